@@ -1,0 +1,1 @@
+"""A train slot search that yields each of its decisions."""

@@ -1,0 +1,1 @@
+"""The A* search and the finishing of the slot that it finds."""

@@ -1,0 +1,40 @@
+"""What a search is asked, as frozen data in SI units. Times are seconds from midnight of the first day."""
+
+from stdcm_core.model.infrastructure import (
+    Edge,
+    Gradient,
+    Infrastructure,
+    Location,
+    Node,
+    PathRange,
+    Restriction,
+    SpeedLimit,
+    Station,
+)
+from stdcm_core.model.occupancy import Block, ScheduledRun
+from stdcm_core.model.request import Allowance, Request, Via, Window
+from stdcm_core.model.rolling_stock import Effort, Resistance, RollingStock
+from stdcm_core.model.scenario import Scenario, ScenarioError
+
+__all__ = [
+    "Allowance",
+    "Block",
+    "Edge",
+    "Effort",
+    "Gradient",
+    "Infrastructure",
+    "Location",
+    "Node",
+    "PathRange",
+    "Request",
+    "Resistance",
+    "Restriction",
+    "RollingStock",
+    "Scenario",
+    "ScenarioError",
+    "ScheduledRun",
+    "SpeedLimit",
+    "Station",
+    "Via",
+    "Window",
+]

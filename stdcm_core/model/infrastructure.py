@@ -1,0 +1,91 @@
+"""The track: a directed graph of edges."""
+
+from collections import defaultdict
+from functools import cached_property
+from typing import Literal
+
+from msgspec import Struct, field
+
+
+class Location(Struct, frozen=True):
+    edge: str
+    offset: float
+
+
+class PathRange(Struct, frozen=True):
+    edge: str
+    start_offset: float
+    end_offset: float
+
+
+class Node(Struct, frozen=True, omit_defaults=True):
+    id: str
+    name: str | None = None
+    x: float | None = None
+    y: float | None = None
+
+
+class Station(Struct, frozen=True, omit_defaults=True):
+    """A named place on one or more edges. A named node is a station too, without being listed as one."""
+
+    name: str
+    locations: tuple[Location, ...]
+    code: str | None = None
+
+
+class SpeedLimit(Struct, frozen=True, gc=False):
+    start: float
+    end: float
+    speed: float
+
+
+class Gradient(Struct, frozen=True, gc=False):
+    start: float
+    end: float
+    permille: float
+
+
+class Restriction(Struct, frozen=True):
+    """Track open only to the power supplies or loading gauges in `admits`."""
+
+    start: float
+    end: float
+    kind: Literal["electrification", "loading_gauge"]
+    admits: tuple[str, ...]
+
+
+class Edge(Struct, frozen=True, omit_defaults=True):
+    id: str
+    source: str = field(name="from")
+    target: str = field(name="to")
+    length: float
+    speed_limits: tuple[SpeedLimit, ...] = ()
+    gradients: tuple[Gradient, ...] = ()
+    next: tuple[str, ...] | None = None
+    restrictions: tuple[Restriction, ...] = ()
+    name: str | None = None
+    geometry: tuple[tuple[float, float], ...] = ()
+    """Points to draw it through, in the nodes' coordinates; a straight line if empty."""
+
+
+class Infrastructure(Struct, frozen=True, omit_defaults=True, dict=True):
+    edges: tuple[Edge, ...]
+    nodes: tuple[Node, ...] = ()
+    stations: tuple[Station, ...] = ()
+
+    @cached_property
+    def edge_by_id(self) -> dict[str, Edge]:
+        return {edge.id: edge for edge in self.edges}
+
+    @cached_property
+    def successors(self) -> dict[str, tuple[Edge, ...]]:
+        """The edges that a train may take after each edge."""
+        leaving: defaultdict[str, list[Edge]] = defaultdict(list)
+        for edge in self.edges:
+            leaving[edge.source].append(edge)
+        return {
+            edge.id: tuple(onward for onward in leaving[edge.target] if onward.target != edge.source)
+            if edge.next is None
+            else tuple(self.edge_by_id[onward] for onward in dict.fromkeys(edge.next))
+            for edge in self.edges
+        }

@@ -1,0 +1,1 @@
+"""How a train moves. Knows nothing of the search."""

@@ -1,0 +1,139 @@
+"""Why a candidate was rejected. Blocks are indices into the scenario's occupancy."""
+
+from msgspec import Struct
+
+from stdcm_core.model import Restriction
+
+
+class Reason(Struct, frozen=True, gc=False, tag_field="reason", tag=True):
+    @property
+    def blocks(self) -> tuple[int, ...]:
+        """The blocks at fault."""
+        return ()
+
+
+class Bound(Struct, frozen=True, gc=False):
+    """A time that the head must keep at a position along the branch. Grid margins are included."""
+
+    position: float
+    time: float
+    block: int | None = None
+    waypoint: int | None = None
+    """Set instead of `block` for an arrival window: an index into `via`, or its length for the destination."""
+
+
+class Leeway(Struct, frozen=True, gc=False):
+    """The delay that one way of losing time could give."""
+
+    seconds: float
+    capped_by: Bound | None
+    """None where the cap is the end of the departure window, or the room to slow down."""
+
+
+class DelayImpossible(Reason, frozen=True, gc=False):
+    """The train is `needed` seconds too early for `wait_for`, and cannot lose that much.
+
+    Each leeway is what that means could give alone. They do not add up.
+    """
+
+    wait_for: Bound
+    needed: float
+    departure: Leeway
+    stop: Leeway | None
+    """None without a stop on the way."""
+    slowdown: Leeway
+
+    @property
+    def blocks(self) -> tuple[int, ...]:
+        caps = (leeway.capped_by for leeway in (self.slowdown, self.stop, self.departure) if leeway)
+        return _blocks_of(self.wait_for, *caps)
+
+
+class TooLate(Reason, frozen=True, gc=False):
+    """The train misses `deadline` by `late_by` seconds, and no later opening follows."""
+
+    deadline: Bound
+    late_by: float
+    held_by: Bound | None
+    """What keeps it from being earlier. None: the start of the departure window."""
+
+    @property
+    def blocks(self) -> tuple[int, ...]:
+        return _blocks_of(self.deadline, self.held_by)
+
+
+class RunTimeExceeded(Reason, frozen=True, gc=False):
+    at_least: float
+    limit: float
+    delay: float
+    """The part of `at_least` that is lost to conflicts."""
+    held_by: Bound | None
+
+    @property
+    def blocks(self) -> tuple[int, ...]:
+        return _blocks_of(self.held_by)
+
+
+class Stalled(Reason, frozen=True, gc=False):
+    offset: float
+    permille: float
+    """The mean gradient under the train."""
+    entry_speed: float
+
+
+class Barred(Reason, frozen=True, gc=False):
+    """Electrification or loading gauge keeps this train off the edge."""
+
+    restriction: Restriction
+
+
+class Beaten(Reason, frozen=True, gc=False):
+    """Node `by` is at the same place no later, no slower, after no longer a run, and free to leave as late."""
+
+    by: int
+    earlier: float
+    shorter: float
+    faster: float
+    later_departure: float
+
+
+class AlreadyVisited(Reason, frozen=True, gc=False):
+    """Under the `close_times` rule: node `by` was at the same place within the tolerance."""
+
+    by: int
+    apart: float
+    tolerance: float
+
+
+class DeadEnd(Reason, frozen=True, gc=False):
+    """No track leads from here to the next waypoint or the destination."""
+
+
+class Circling(Reason, frozen=True, gc=False):
+    """The branch has run over this track before, on the edge `first_use`."""
+
+    first_use: int
+
+
+class FailedVerification(Reason, frozen=True, gc=False):
+    """The verifier refused the slot. This is a fault of the engine; the search goes on without that slot."""
+
+    faults: tuple[str, ...]
+
+
+AnyReason = (
+    DelayImpossible
+    | TooLate
+    | RunTimeExceeded
+    | Stalled
+    | Barred
+    | Beaten
+    | AlreadyVisited
+    | DeadEnd
+    | Circling
+    | FailedVerification
+)
+
+
+def _blocks_of(*bounds: Bound | None) -> tuple[int, ...]:
+    return tuple(dict.fromkeys(bound.block for bound in bounds if bound and bound.block is not None))
