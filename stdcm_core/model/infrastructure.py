@@ -66,6 +66,8 @@ class Edge(Struct, frozen=True, omit_defaults=True):
     name: str | None = None
     geometry: tuple[tuple[float, float], ...] = ()
     """Points to draw it through, in the nodes' coordinates; a straight line if empty."""
+    track: str | None = None
+    """Edges with one `track` run on the same rails. Only a timetable needs it."""
 
 
 class Infrastructure(Struct, frozen=True, omit_defaults=True, dict=True):

@@ -1,0 +1,56 @@
+"""A timetable in our own format: trains by station and time, works, and how the line is signalled."""
+
+from msgspec import Struct
+
+from stdcm_core.model import Allowance, RollingStock
+
+
+class Call(Struct, frozen=True, omit_defaults=True):
+    """A train at a station. It stops if it has a `stop`, or leaves later than it arrives; else it passes."""
+
+    station: str
+    """A name or code."""
+    arrival: float | None = None
+    departure: float | None = None
+    stop: float | None = None
+    """The dwell, where two times do not give it."""
+    track: str | None = None
+    """The id, `name` or `track` of the edge to use there. Left out, the quickest."""
+
+
+class Train(Struct, frozen=True, omit_defaults=True):
+    name: str
+    calls: tuple[Call, ...]
+    """The first needs a time. Other times that are left out come from the train's physics."""
+    rolling_stock: str | None = None
+    """The name of one of the timetable's. Left out, a regional multiple unit."""
+    allowance: Allowance = Allowance()
+    """Added wherever no time is given."""
+
+
+class Works(Struct, frozen=True, omit_defaults=True):
+    name: str
+    tracks: tuple[str, ...]
+    """The id, `name` or `track` of edges. Two-way track is closed both ways."""
+    start_time: float
+    end_time: float | None = None
+    """None: never freed."""
+
+
+class Signalling(Struct, frozen=True, omit_defaults=True):
+    """A signal stands at the start of each edge."""
+
+    sight_distance: float = 400.0
+    blocks_ahead: int = 2
+    """How many blocks must be free for a signal to show green."""
+    block_length: float | None = None
+    """Longer edges are divided by more signals into equal blocks."""
+    loops: tuple[str, ...] = ()
+    """The id, `name` or `track` of edges that the new train may enter with the signal at their end at danger."""
+
+
+class Timetable(Struct, frozen=True, omit_defaults=True):
+    trains: tuple[Train, ...] = ()
+    works: tuple[Works, ...] = ()
+    rolling_stock: tuple[RollingStock, ...] = ()
+    signalling: Signalling = Signalling()
