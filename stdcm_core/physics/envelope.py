@@ -84,13 +84,14 @@ class Envelope(Struct, frozen=True, omit_defaults=True, gc=False):
         return Envelope(position, time, speed, self.allowance)
 
     def driven(self, time_step: float = 2.0) -> "Envelope":
-        """The same run with its real speeds, and a sample at least every `time_step` while the speed changes."""
+        """The same run with its real speeds, and a sample about every `time_step` while it brakes."""
         position, time, speed = [self.position[0]], [self.time[0]], [self.speed[0]]
         for index in range(len(self.position) - 1):
             entry, exit_ = self.speed[index], self.speed[index + 1]
             start, end = self.position[index], self.position[index + 1]
-            if entry != exit_ and end > start:
-                parts = ceil(2 * (end - start) / (entry + exit_) / time_step - 0.25)
+            # Traction holds only on average over a segment, so just the long braking curves are divided.
+            if entry > exit_ and end > start:
+                parts = ceil(min(2 * (end - start) / (entry + exit_) / time_step, (entry - exit_) / 0.5) - 0.25)
                 for part in range(1, parts):
                     share = part / parts
                     at = start + (end - start) * share * (2 * entry + share * (exit_ - entry)) / (entry + exit_)
@@ -110,7 +111,7 @@ def timed(position: Sequence[float], speed: Sequence[float], allowance: Allowanc
     time, now = [start], start
     x0, v0 = position[0], speed[0]
     for x1, v1 in zip(position[1:], speed[1:], strict=True):
-        if x1 > x0:
+        if x1 > x0 and v0 + v1:
             now += (x1 - x0) * (factor / (v0 + v1) + per_metre)
         time.append(now)
         x0, v0 = x1, v1
