@@ -1,0 +1,197 @@
+"""Names for places, trains and works. An id is shown only where the scenario gives no name."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from heapq import heappop, heappush
+
+from stdcm_core.explain import units
+from stdcm_core.model import Edge, Location, PathRange, Scenario, Window
+from stdcm_core.reasons import Bound
+
+AT_STATION = 300.0
+"""Within this many metres of a station, a place takes its name."""
+SIGHT = 60_000.0
+"""How far along the track a station still serves as a landmark."""
+
+Landmark = tuple[float, str]
+"""A distance or an offset, and the station there."""
+
+
+class Places:
+    """Its indexes are built on first use, so keep one for each scenario."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self._network = scenario.infrastructure
+        self._beyond: dict[tuple[str, bool], Landmark | None] = {}
+
+    @cached_property
+    def stations(self) -> dict[str, tuple[Location, ...]]:
+        """The listed stations and the named nodes."""
+        found: defaultdict[str, list[Location]] = defaultdict(list)
+        for station in self._network.stations:
+            found[station.name] += station.locations
+        names = {node.id: node.name for node in self._network.nodes if node.name}
+        for edge in self._network.edges:
+            for node, offset in ((edge.source, 0.0), (edge.target, edge.length)):
+                if node in names:
+                    found[names[node]].append(Location(edge.id, offset))
+        return {name: tuple(locations) for name, locations in found.items()}
+
+    def stations_on(self, edge: str) -> Sequence[Landmark]:
+        return self._stations_by_edge.get(edge, ())
+
+    def stations_along(self, path: Iterable[PathRange]) -> list[Landmark]:
+        """Each station that a path passes, at its position along it."""
+        passed: list[Landmark] = []
+        position = 0.0
+        for part in path:
+            for offset, name in self.stations_on(part.edge):
+                if part.start_offset <= offset <= part.end_offset and not (passed and passed[-1][1] == name):
+                    passed.append((position + offset - part.start_offset, name))
+            position += part.end_offset - part.start_offset
+        return passed
+
+    def name(self, edge: str, offset: float) -> str:
+        """As in "Norbury", "2.1 km before Norbury" or "the end of track e3"."""
+        return self._describe(edge, offset)[1]
+
+    def where(self, edge: str, offset: float) -> str:
+        """The name, with "at" where it needs one."""
+        return "".join(self._describe(edge, offset))
+
+    def on_path(self, path: Sequence[PathRange], position: float) -> str:
+        """Where a position along a path is."""
+        location = locate(path, position)
+        return self.where(location.edge, location.offset)
+
+    def section(self, edge: str, start: float = 0.0, end: float | None = None) -> str:
+        """As in "the line between Norbury and Ashford", "V1 at Norbury" or "track e3"."""
+        track = self._network.edge_by_id[edge]
+        start = min(max(start, 0.0), track.length)
+        end = track.length if end is None else min(max(end, start), track.length)
+        within = [name for offset, name in self.stations_on(edge) if start < offset < end]
+        middle = (start + end) / 2
+        around = [mark[1] for ahead in (False, True) if (mark := self._nearest(track, middle, ahead))]
+        names = list(dict.fromkeys(within or around))
+        if track.name and (not names or any(name in track.name for name in names)):
+            return track.name
+        if len(names) > 1:
+            return f"{track.name or 'the line'} between {names[0]} and {names[-1]}"
+        if names:
+            return f"{track.name or 'the track'} {'at' if within or len(around) > 1 else 'near'} {names[0]}"
+        return f"track {edge}"
+
+    def route(self, path: Sequence[PathRange], limit: int = 6) -> str:
+        """The stations along a path or, without any, its tracks."""
+        names = [name for _, name in self.stations_along(path)]
+        if len(names) < 2:
+            names = list(dict.fromkeys(self._network.edge_by_id[part.edge].name or part.edge for part in path))
+        if len(names) > limit:
+            names = [names[round(rank * (len(names) - 1) / (limit - 1))] for rank in range(limit)]
+        return " \N{EN DASH} ".join(names)
+
+    def origin(self) -> str:
+        return self.any_of(self.scenario.request.origins)
+
+    def waypoint(self, index: int) -> str:
+        """A waypoint of the request. The one after the last is the destination."""
+        request = self.scenario.request
+        return self.any_of(request.via[index].locations if index < len(request.via) else request.destinations)
+
+    def any_of(self, locations: Iterable[Location]) -> str:
+        names = list(dict.fromkeys(self.name(location.edge, location.offset) for location in locations))
+        return " or ".join(names if len(names) <= 3 else [*names[:2], f"{len(names) - 2} other places"])
+
+    def arrival_window(self, waypoint: int) -> Window:
+        request = self.scenario.request
+        return (request.via[waypoint].arrival if waypoint < len(request.via) else request.arrival) or Window()
+
+    def cause(self, block: int) -> str:
+        """The train or works. A block with no cause goes by its index in the occupancy."""
+        return self.scenario.occupancy[block].cause or f"block {block}"
+
+    def block_section(self, block: int) -> str:
+        closed = self.scenario.occupancy[block]
+        return self.section(closed.edge, closed.start_offset, closed.end_offset)
+
+    def holding(self, block: int) -> str:
+        """As in "track e3 is held by IC 8012". The passive suits any name, singular or plural."""
+        closed = self.scenario.occupancy[block]
+        verb = "closed" if closed.kind == "works" or closed.end_time is None or not closed.cause else "held"
+        return f"{self.block_section(block)} is {verb} by {self.cause(block)}"
+
+    def block(self, block: int) -> str:
+        closed = self.scenario.occupancy[block]
+        return f"{self.holding(block)} {units.period(closed.start_time, closed.end_time)}"
+
+    def blamed(self, bound: Bound) -> str:
+        """What sets a bound, in a few words."""
+        if bound.block is not None:
+            return self.cause(bound.block)
+        if bound.waypoint is not None:
+            return f"the arrival window at {self.waypoint(bound.waypoint)}"
+        return "the request"
+
+    @cached_property
+    def _stations_by_edge(self) -> dict[str, list[Landmark]]:
+        found: defaultdict[str, list[Landmark]] = defaultdict(list)
+        for name, locations in self.stations.items():
+            for location in locations:
+                found[location.edge].append((location.offset, name))
+        return {edge: sorted(marks) for edge, marks in found.items()}
+
+    @cached_property
+    def _predecessors(self) -> dict[str, list[Edge]]:
+        found: dict[str, list[Edge]] = {edge.id: [] for edge in self._network.edges}
+        for edge in self._network.edges:
+            for onward in self._network.successors[edge.id]:
+                found[onward.id].append(edge)
+        return found
+
+    def _describe(self, edge: str, offset: float) -> tuple[str, str]:
+        track = self._network.edge_by_id[edge]
+        sides = ((self._nearest(track, offset, True), "before"), (self._nearest(track, offset, False), "past"))
+        if landmarks := [(*mark, side) for mark, side in sides if mark]:
+            away, station, side = min(landmarks)
+            return ("at ", station) if away <= AT_STATION else ("", f"{units.distance(away)} {side} {station}")
+        label = track.name or f"track {edge}"
+        if offset < 0.5 or offset > track.length - 0.5:
+            return "at ", f"the {'start' if offset < 0.5 else 'end'} of {label}"
+        return "", f"{units.distance(offset)} along {label}"
+
+    def _nearest(self, track: Edge, offset: float, ahead: bool) -> Landmark | None:
+        sign = 1 if ahead else -1
+        on_edge = [(sign * (at - offset), name) for at, name in self.stations_on(track.id) if sign * (at - offset) >= 0]
+        if on_edge or not self.stations:
+            return min(on_edge, default=None)
+        if (track.id, ahead) not in self._beyond:
+            self._beyond[track.id, ahead] = self._walk(track, ahead)
+        beyond = self._beyond[track.id, ahead]
+        return beyond and (beyond[0] + (track.length - offset if ahead else offset), beyond[1])
+
+    def _walk(self, start: Edge, ahead: bool) -> Landmark | None:
+        """The first station beyond one end of an edge."""
+        neighbours = self._network.successors if ahead else self._predecessors
+        queue, seen = [(0.0, False, start.id)], {start.id}
+        while queue and queue[0][0] <= SIGHT:
+            away, is_station, name = heappop(queue)
+            if is_station:
+                return away, name
+            for track in neighbours[name]:
+                if track.id not in seen:
+                    seen.add(track.id)
+                    heappush(queue, (away + track.length, False, track.id))
+                    for at, station in self.stations_on(track.id):
+                        heappush(queue, (away + (at if ahead else track.length - at), True, station))
+        return None
+
+
+def locate(path: Sequence[PathRange], position: float) -> Location:
+    """The place at a position along a path, or the nearer of its ends."""
+    for part in path:
+        if position <= part.end_offset - part.start_offset:
+            return Location(part.edge, part.start_offset + max(position, 0.0))
+        position -= part.end_offset - part.start_offset
+    return Location(path[-1].edge, path[-1].end_offset)

@@ -1,0 +1,134 @@
+"""Why this candidate? A sentence for each reason to reject one."""
+
+from typing import assert_never
+
+from stdcm_core import reasons
+from stdcm_core.events import SearchEdge
+from stdcm_core.explain import bounds, units
+from stdcm_core.explain.places import Places
+from stdcm_core.explain.units import capitalised, clock, duration
+
+REASON_TITLES: dict[type[reasons.Reason], str] = {
+    reasons.DelayImpossible: "Cannot lose enough time",
+    reasons.TooLate: "Too late",
+    reasons.RunTimeExceeded: "Run time exceeded",
+    reasons.Stalled: "Stalls",
+    reasons.Barred: "Track barred to this train",
+    reasons.Beaten: "Beaten by another run",
+    reasons.AlreadyVisited: "Already visited",
+    reasons.DeadEnd: "Dead end",
+    reasons.Circling: "Runs in a circle",
+    reasons.FailedVerification: "Refused by the verifier",
+}
+
+
+def rejection_sentence(places: Places, edge: SearchEdge, reason: reasons.AnyReason) -> str:
+    match reason:
+        case reasons.DelayImpossible():
+            return _delay_impossible(places, reason)
+        case reasons.TooLate():
+            return _too_late(places, reason)
+        case reasons.RunTimeExceeded():
+            return _run_time_exceeded(places, edge, reason)
+        case reasons.Stalled():
+            return (
+                f"The train stalls {places.where(edge.track, reason.offset)}: it enters this track at "
+                f"{units.speed(reason.entry_speed)} and cannot climb its gradient of {units.gradient(reason.permille)}."
+            )
+        case reasons.Barred():
+            return _barred(places, edge, reason)
+        case reasons.Beaten():
+            return _beaten(places, edge, reason)
+        case reasons.AlreadyVisited():
+            return (
+                f"Another run (node {reason.by}) was {_tip(places, edge)} within {duration(reason.apart)} of this one. "
+                f"Runs up to {duration(reason.tolerance)} apart count as the same, so this one is dropped, "
+                "even if it is better."
+            )
+        case reasons.DeadEnd():
+            return f"No track leads on from {_track(places, edge)} to {places.waypoint(edge.waypoints_served)}."
+        case reasons.Circling():
+            return (
+                f"This run has been over {_track(places, edge)} before (node {reason.first_use}), "
+                "and a train does not circle to use up time."
+            )
+        case reasons.FailedVerification():
+            return f"The verifier refused this slot, which is a fault of the engine: {'; '.join(reason.faults)}."
+    assert_never(reason)
+
+
+def _tip(places: Places, edge: SearchEdge) -> str:
+    return places.where(edge.track, edge.end_offset)
+
+
+def _track(places: Places, edge: SearchEdge) -> str:
+    # An edge that is rejected before it is simulated has no length.
+    return places.section(
+        edge.track, edge.start_offset, edge.end_offset if edge.end_offset > edge.start_offset else None
+    )
+
+
+def _delay_impossible(places: Places, reason: reasons.DelayImpossible) -> str:
+    means = (
+        ("leaving later", reason.departure, "the departure window"),
+        ("a longer stop", reason.stop, "where the stop is"),
+        ("slowing down", reason.slowdown, "the room to brake"),
+    )
+    by_cap: dict[str, list[str]] = {}
+    for name, leeway, otherwise in means:
+        if leeway:
+            gain = duration(leeway.seconds) if leeway.seconds >= 0.05 else "nothing"
+            by_cap.setdefault(bounds.cap(places, leeway.capped_by, otherwise), []).append(f"{name} gives {gain}")
+    offers = "; ".join(f"{units.listed(gains)} (limited by {cap})" for cap, gains in by_cap.items())
+    return (
+        f"{capitalised(bounds.not_before(places, reason.wait_for))}, so the train would have to lose "
+        f"{duration(reason.needed)}. It cannot: {offers}."
+    )
+
+
+def _too_late(places: Places, reason: reasons.TooLate) -> str:
+    held = (
+        bounds.not_before(places, reason.held_by)
+        if reason.held_by
+        else f"it may not leave before {clock(places.scenario.request.earliest_departure)}"
+    )
+    misses = "is" if reason.deadline.block is None else "would clear it"
+    return (
+        f"{capitalised(bounds.not_after(places, reason.deadline))}, and the train {misses} "
+        f"{duration(reason.late_by)} too late. It cannot be earlier, because {held}."
+    )
+
+
+def _run_time_exceeded(places: Places, edge: SearchEdge, reason: reasons.RunTimeExceeded) -> str:
+    excess = (
+        f"the run would take at least {duration(reason.at_least)}, which is "
+        f"{duration(reason.at_least - reason.limit)} over the limit of {duration(reason.limit)}"
+    )
+    if reason.held_by:
+        wait = capitalised(bounds.not_before(places, reason.held_by))
+        return f"{wait}. With {duration(reason.delay)} lost on the way, {excess}."
+    lost = f", with {duration(reason.delay)} lost to other traffic" if reason.delay >= 0.5 else ""
+    return f"By way of {_track(places, edge)}{lost}, {excess}."
+
+
+def _barred(places: Places, edge: SearchEdge, reason: reasons.Barred) -> str:
+    restriction, train = reason.restriction, places.scenario.rolling_stock
+    section = capitalised(places.section(edge.track, restriction.start, restriction.end))
+    admits = units.listed(restriction.admits, limit=6)
+    if restriction.kind == "electrification":
+        supply = f"is electrified with {admits}" if admits else "is not electrified"
+        return f"{section} {supply}, and the train needs {' or '.join(train.power_supplies)}."
+    gauges = f"admits only the loading gauge {admits}" if admits else "admits no loading gauge"
+    return f"{section} {gauges}, and the train's is {train.loading_gauge}."
+
+
+def _beaten(places: Places, edge: SearchEdge, reason: reasons.Beaten) -> str:
+    leads = (
+        (reason.earlier, f"is there {duration(reason.earlier)} earlier"),
+        (reason.shorter, f"has taken {duration(reason.shorter)} less"),
+        (reason.faster, f"is {units.speed(reason.faster)} faster"),
+        (reason.later_departure, f"can still leave {duration(reason.later_departure)} later"),
+    )
+    better = units.listed(text for lead, text in leads if lead >= 0.05)
+    verdict = f"{better}, and is worse in nothing" if better else "is just as good in every way"
+    return f"{capitalised(_tip(places, edge))}, another run (node {reason.by}) {verdict}, so this one is dropped."
