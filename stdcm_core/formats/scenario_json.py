@@ -1,0 +1,87 @@
+"""The scenario file."""
+
+import os
+from typing import Any
+
+import msgspec
+from msgspec.structs import asdict
+
+from stdcm_core.formats.decoding import decode_json
+from stdcm_core.formats.fields import read_fields
+from stdcm_core.formats.files import AnyPath, read_file
+from stdcm_core.formats.findings import Findings, Warn, python_warning, quoted
+from stdcm_core.formats.validation import Checks
+from stdcm_core.model import Scenario, ScenarioError
+from stdcm_core.timetable import Timetable
+
+FORMAT = 1
+IGNORED_KEYS = ("expected", "$schema")
+
+
+class ScenarioFile(Scenario, frozen=True, kw_only=True):
+    """A slot request with its track, its train and the traffic around it."""
+
+    format: int
+    timetable: Timetable | None = None
+
+
+def load_scenario(path: AnyPath, *, warn: Warn = python_warning) -> Scenario:
+    """Reads a scenario file. Raises `ScenarioError`, which names the file, the field and the cause."""
+    return parse_scenario(read_file(path), os.fspath(path), warn=warn)
+
+
+def parse_scenario(data: bytes, name: str, *, warn: Warn = python_warning) -> Scenario:
+    """Reads the content of the scenario file called `name`."""
+    findings = Findings(name)
+    scenario = examine_scenario(data, name, findings)
+    findings.settle(warn)
+    return scenario
+
+
+def examine_scenario(data: bytes, name: str, findings: Findings) -> Scenario:
+    """Notes every problem in `findings`; with any, the answer is of no use. Raises if this is no scenario at all."""
+    members = _members(decode_json(data, name), name)
+    fields = asdict(read_fields(members, ScenarioFile, findings))
+    del members, fields["format"]
+    timetable = fields.pop("timetable")
+    scenario = Scenario(**fields)
+    checks = Checks(scenario.infrastructure, findings)
+    checks.scenario(scenario)
+    if timetable:
+        checks.timetable(timetable)
+    return scenario
+
+
+def dump_scenario(scenario: Scenario) -> bytes:
+    """JSON that reads back as the same scenario, with one edge or block a line."""
+    heading = {key: getattr(scenario, key) for key in ("name", "description") if getattr(scenario, key) is not None}
+    return _laid_out({"format": FORMAT, **heading, **_given(scenario)}, b"") + b"\n"
+
+
+def _members(document: Any, name: str) -> dict[str, Any]:
+    if not isinstance(document, dict):
+        raise ScenarioError(f"{name}: not a scenario: it must be a JSON object, not {quoted(document)}")
+    if document.keys().isdisjoint(("infrastructure", "request")):
+        hint = "; OSRD files are read by `stdcm import`" if {"track_sections", "effort_curves"} & set(document) else ""
+        raise ScenarioError(f"{name}: not a scenario: infrastructure and request are missing{hint}")
+    version = document.get("format", FORMAT)
+    if version != FORMAT:
+        raise ScenarioError(f"{name}: format: this version of stdcm reads format {FORMAT}, not {quoted(version)}")
+    return {key: value for key, value in document.items() if key not in IGNORED_KEYS}
+
+
+def _given(struct: msgspec.Struct) -> dict[str, Any]:
+    members = ((field, getattr(struct, field.name)) for field in msgspec.structs.fields(struct))
+    return {field.encode_name: value for field, value in members if value != field.default}
+
+
+def _laid_out(value: Any, indent: bytes) -> bytes:
+    inner = indent + b"  "
+    if isinstance(value, msgspec.Struct) and len(indent) <= 2:
+        value = _given(value)
+    if isinstance(value, dict):
+        lines = [b'"%s": %s' % (key.encode(), _laid_out(member, inner)) for key, member in value.items()]
+        return b"{\n%s%s\n%s}" % (inner, (b",\n" + inner).join(lines), indent)
+    if isinstance(value, tuple) and len(value) > 1 and isinstance(value[0], msgspec.Struct):
+        return b"[\n%s%s\n%s]" % (inner, (b",\n" + inner).join(map(msgspec.json.encode, value)), indent)
+    return msgspec.json.encode(value)
