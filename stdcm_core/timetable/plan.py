@@ -26,6 +26,9 @@ class Train(Struct, frozen=True, omit_defaults=True):
     """The name of one of the timetable's. Left out, a regional multiple unit."""
     allowance: Allowance = Allowance()
     """Added wherever no time is given."""
+    followed_by: tuple[str, ...] = ()
+    """The names of trains that make the same run, each `every` seconds after the one before."""
+    every: float = 3600.0
 
 
 class Works(Struct, frozen=True, omit_defaults=True):
@@ -43,6 +46,8 @@ class Signalling(Struct, frozen=True, omit_defaults=True):
     sight_distance: float = 400.0
     blocks_ahead: int = 2
     """How many blocks must be free for a signal to show green."""
+    blocks_at_departure: int = 1
+    """The least number of blocks that a scheduled train holds from the moment it appears, its own included."""
     block_length: float | None = None
     """Longer edges are divided by more signals into equal blocks."""
     loops: tuple[str, ...] = ()

@@ -1,0 +1,82 @@
+"""How far back a held zone closes the line: to where the new train would sight a signal that is not green."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from math import inf
+
+from msgspec import Struct
+
+from stdcm_core.model import Edge, Infrastructure
+from stdcm_core.physics.envelope import SAME_PLACE
+from stdcm_core.timetable.layout import Layout
+
+_MOST_EDGES_BACK = 100
+"""Bounds the walk over track that has no signals."""
+
+
+class Approach(Struct, frozen=True):
+    start: float
+    """An offset on the zone's edge. Where several ways lead there, the farthest back."""
+    waits: bool = False
+    """Whether it was cut short at a place where the train may wait for a signal at danger."""
+    beside: tuple[tuple[Edge, float], ...] = ()
+    """Edges beside such a place, and where the approach starts on each. They lead nowhere but to the zone."""
+    farthest: float = inf
+    """Where those on `beside` start, as an offset on the zone's edge."""
+
+
+class Approaches:
+    """`waits` gives, by edge id, the offset where the new train may stand with the next signal at danger."""
+
+    def __init__(self, infrastructure: Infrastructure, layout: Layout, waits: Mapping[str, float]) -> None:
+        self._successors, self._signals, self._waits = infrastructure.successors, layout.signals, waits
+        self._farthest = max((signal.blocks for signals in layout.signals.values() for signal in signals), default=0)
+        self._predecessors: defaultdict[str, list[Edge]] = defaultdict(list)
+        for edge in infrastructure.edges:
+            for onward in self._successors[edge.id]:
+                self._predecessors[onward.id].append(edge)
+        self._known: dict[tuple[str, float, int, float], Approach] = {}
+
+    def to(self, edge: Edge, offset: float) -> Approach:
+        return self._back(edge, offset, 0, inf, 0)
+
+    def _back(self, edge: Edge, offset: float, passed: int, start: float, depth: int) -> Approach:
+        """Walk back from `offset`, having `passed` signals of which the farthest that counts is sighted at `start`."""
+        key = (edge.id, offset, passed, start)
+        if key in self._known:
+            return self._known[key]
+        for signal in reversed(self._signals[edge.id]):
+            if signal.offset <= offset + SAME_PLACE and passed < self._farthest:
+                passed += 1
+                if passed <= signal.blocks:
+                    start = min(start, signal.offset - signal.sight)
+        # Stored first, so that a ring of track ends the walk.
+        self._known[key] = Approach(start if passed else 0.0)
+        is_settled = passed == self._farthest and start >= 0
+        if self._predecessors[edge.id] and not is_settled and depth < _MOST_EDGES_BACK:
+            self._known[key] = self._merged(edge, passed, start, depth)
+        return self._known[key]
+
+    def _merged(self, edge: Edge, passed: int, start: float, depth: int) -> Approach:
+        ways = []
+        for before in self._predecessors[edge.id]:
+            way = self._back(before, before.length, passed, start + before.length, depth + 1)
+            if passed and self._waits.get(before.id, -inf) > way.start:
+                way = Approach(self._waits[before.id], waits=True)
+            ways.append((before, way))
+        waits = any(way.waits for _, way in ways)
+        starts, farthest = [], inf
+        beside: list[tuple[Edge, float]] = []
+        for before, way in ways:
+            whole = min(way.start, way.farthest) - before.length
+            if len(self._successors[before.id]) > 1 or not waits:
+                starts.append(whole)
+                continue
+            farthest = min(farthest, whole)
+            if way.waits:
+                starts.append(way.start - before.length)
+                beside += way.beside
+            elif way.start < before.length:
+                # On the zone's own edge, this longer approach would also drive the train out of the loop.
+                beside.append((before, way.start))
+        return Approach(min(starts), waits, tuple(beside), farthest)

@@ -1,0 +1,70 @@
+"""Things found by the names that people type."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from typing import Generic, TypeVar
+from unicodedata import combining, normalize
+
+from stdcm_core.model import Edge, Infrastructure, Location
+
+_Thing = TypeVar("_Thing")
+
+
+class UnknownName(LookupError):
+    """The message says what was sought, and suggests a near miss."""
+
+
+class Directory(Generic[_Thing]):
+    """A name that is not there as typed is sought without regard to case, accents, spaces and hyphens."""
+
+    def __init__(self, kind: str, entries: Iterable[tuple[str | None, _Thing]]) -> None:
+        self._kind = kind
+        self._things: defaultdict[str, list[_Thing]] = defaultdict(list)
+        self._spellings: defaultdict[str, dict[str, None]] = defaultdict(dict)
+        for name, thing in entries:
+            if name:
+                self._things[name].append(thing)
+                self._spellings[_plain(name)][name] = None
+
+    def find(self, name: str) -> list[_Thing]:
+        """Raises `UnknownName`."""
+        if name in self._things:
+            return self._things[name]
+        if spellings := self._spellings.get(plain := _plain(name)):
+            return [thing for spelling in spellings for thing in self._things[spelling]]
+        near = [known for known in self._spellings if len(plain) > 2 and plain in known]
+        near = get_close_matches(plain, self._spellings, n=1) or near
+        advice = f"; did you mean {next(iter(self._spellings[near[0]]))!r}?" if near else ""
+        raise UnknownName(f"there is no {self._kind} {name!r}{advice}")
+
+
+def station_directory(infrastructure: Infrastructure) -> Directory[Location]:
+    """Stations by name or code. A node that is not listed as one answers to its name and its id."""
+    entries = [
+        (name, location)
+        for station in infrastructure.stations
+        for name in (station.name, station.code)
+        for location in station.locations
+    ]
+    listed = {name for name, _ in entries}
+    node_names = {node.id: node.name for node in infrastructure.nodes}
+    for edge in infrastructure.edges:
+        for node, offset in ((edge.target, edge.length), (edge.source, 0.0)):
+            entries += [
+                (name, Location(edge.id, offset)) for name in (node_names.get(node), node) if name not in listed
+            ]
+    return Directory("station", entries)
+
+
+def track_directory(edges: Iterable[Edge]) -> Directory[Edge]:
+    return Directory("track", ((name, edge) for edge in edges for name in (edge.id, edge.name, edge.track)))
+
+
+def some_of(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+
+
+def _plain(name: str) -> str:
+    letters = (letter for letter in normalize("NFKD", name.casefold()) if not combining(letter))
+    return "".join(letter for letter in letters if not letter.isspace() and letter not in "-_")

@@ -1,0 +1,152 @@
+"""A scheduled train's run: the fastest one, slowed to its allowances and to the times it must keep."""
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from stdcm_core.model import Allowance, Effort, Infrastructure, PathRange, RollingStock, ScheduledRun
+from stdcm_core.physics.braking import top_speeds
+from stdcm_core.physics.envelope import NO_ALLOWANCE, SAME_PLACE, Envelope, timed
+from stdcm_core.physics.track import Range, Stretch, Trail, joined_stretch, lowest_limits, survey
+from stdcm_core.physics.traction import Dynamics
+from stdcm_core.timetable.names import some_of
+
+_TIME_STEP = 2.0
+_DRAWN_EVERY = 10.0
+_ROUNDED_TIMES = 60.0
+"""Timetables give whole minutes, so a train may seem too slow by this much."""
+
+
+class Timing(Struct, frozen=True):
+    """A waypoint of a run. Times count from the moment the train appears at its origin."""
+
+    position: float
+    dwell: float | None = None
+    """None to pass."""
+    arrival: float | None = None
+    allowance: Allowance = NO_ALLOWANCE
+    """On the way here."""
+    is_held: bool = False
+    """Whether the train stands here with the next signal at danger."""
+
+
+class Journey(Struct, frozen=True):
+    train: RollingStock
+    path: tuple[PathRange, ...]
+    timings: tuple[Timing, ...]
+    """From the origin to the destination, where the train always stops."""
+    initial_speed: float = 0.0
+    efforts: tuple[tuple[float, Effort], ...] = ()
+    """Positions from which another effort curve applies."""
+    head_limits: tuple[Range, ...] = ()
+    """Speed limits that end as soon as the head has passed."""
+    keeps_impossible_times: bool = False
+    """Whether a time that the train is too slow for is kept anyway, or missed."""
+
+
+def drive(infrastructure: Infrastructure, journey: Journey) -> tuple[Envelope, float]:
+    """The run from time 0, and the most seconds by which the train is too slow for its times. Raises `Stall`."""
+    timings = _deciding(journey.timings)
+    fastest = _fastest(_stretch(infrastructure, journey), journey)
+    legs = [fastest.between(before.position, timing.position) for before, timing in pairwise(timings)]
+    durations, shortfall = _durations(legs, timings, journey.keeps_impossible_times)
+    position, time, speed = [0.0], [0.0], [fastest.speed[0]]
+    for timing, leg, duration in zip(timings, [None, *legs], [0.0, *durations], strict=True):
+        if leg is not None and leg.duration > 0 and duration > 0:
+            ratio, start = duration / leg.duration, time[-1]
+            position += leg.position
+            time += [start + (moment - leg.time[0]) * ratio for moment in leg.time]
+            speed += [pace / ratio for pace in leg.speed]
+        if stands := (timing.dwell or 0.0) + (duration if leg is None or leg.duration <= 0 else 0.0):
+            position.append(position[-1])
+            time.append(time[-1] + stands)
+            speed.append(0.0)
+    return Envelope(tuple(position), tuple(time), tuple(speed)), shortfall
+
+
+def drawn(name: str, path: tuple[PathRange, ...], run: Envelope) -> ScheduledRun:
+    """The run with no more samples than a chart needs."""
+    points = [(0.0, round(run.time[0], 1))]
+    for index, (position, time, speed) in enumerate(zip(run.position, run.time, run.speed, strict=True)):
+        onward = run.time[index + 1] if index + 1 < len(run.time) else None
+        is_needed = speed == 0 or onward is None or onward - points[-1][1] > _DRAWN_EVERY
+        if is_needed and (point := (round(position, 1), round(time, 1))) != points[-1]:
+            points.append(point)
+    return ScheduledRun(name, path, tuple(at for at, _ in points), tuple(time for _, time in points))
+
+
+def hurried_note(shortfalls: Mapping[str, float], effect: str) -> list[str]:
+    """One note for all the trains that are too slow for their times, by the seconds in `shortfalls`."""
+    slow = [f"{name} (by {seconds / 60:.0f} min)" for name, seconds in shortfalls.items() if seconds > _ROUNDED_TIMES]
+    return [f"These trains are too slow for their times: {some_of(slow)}. {effect}"] if slow else []
+
+
+def _deciding(timings: Sequence[Timing]) -> list[Timing]:
+    """Without the waypoints that the train passes at no set time and under one allowance."""
+    between = [
+        timing
+        for timing, onward in pairwise(timings[1:])
+        if timing.dwell is not None or timing.arrival is not None or timing.allowance != onward.allowance
+    ]
+    return [timings[0], *between, timings[-1]]
+
+
+def _stretch(infrastructure: Infrastructure, journey: Journey) -> Stretch:
+    parts, trail, position = [], Trail(), 0.0
+    for part in journey.path:
+        edge = infrastructure.edge_by_id[part.edge]
+        stretch, trail = survey(journey.train, trail, edge, part.start_offset, part.end_offset)
+        parts.append((stretch, position - part.start_offset))
+        position += part.end_offset - part.start_offset
+    whole = joined_stretch(parts)
+    limits = lowest_limits([*whole.limits, *journey.head_limits], 0.0, whole.knots[-1], journey.train.max_speed)
+    return replace(whole, limits=limits)
+
+
+def _fastest(stretch: Stretch, journey: Journey) -> Envelope:
+    train, end = journey.train, stretch.knots[-1]
+    stops = [timing.position for timing in journey.timings[1:-1] if timing.dwell is not None]
+    marks, tops = top_speeds(stretch, [*stops, end], train.deceleration)
+    positions, speeds = [0.0], [0.0 if journey.timings[0].dwell else min(journey.initial_speed, tops[0])]
+    changes = [(0.0, train.effort), *journey.efforts, (end, train.effort)]
+    for (_, effort), (until, _) in pairwise(changes):
+        if until > positions[-1] + SAME_PLACE:
+            dynamics = Dynamics(replace(train, effort=effort), NO_ALLOWANCE, _TIME_STEP)
+            part = _part(stretch, positions[-1], min(until, end))
+            further, faster = dynamics.accelerate(part, marks, tops, positions[-1], speeds[-1])
+            positions += further[1:]
+            speeds += faster[1:]
+    return timed(positions, speeds, NO_ALLOWANCE)
+
+
+def _part(stretch: Stretch, start: float, end: float) -> Stretch:
+    knots = (start, *[knot for knot in stretch.knots if start < knot < end], end)
+    limits = lowest_limits(list(stretch.limits), start, end, max(speed for _, _, speed in stretch.limits))
+    return Stretch(limits, knots, tuple(map(stretch.permille_at, knots)))
+
+
+def _durations(legs: list[Envelope], timings: list[Timing], hurries: bool) -> tuple[list[float], float]:
+    """Each leg's time in motion. Up to a set time, what is spare or lacking is shared among the legs before it."""
+    least = [leg.duration for leg in legs]
+    durations = [
+        leg.duration * timing.allowance.factor + (leg.position[-1] - leg.position[0]) * timing.allowance.per_metre
+        for leg, timing in zip(legs, timings[1:], strict=True)
+    ]
+    first, shortfall = 0, 0.0
+    for last, timing in enumerate(timings[1:], 1):
+        if timing.arrival is None:
+            continue
+        spent = sum(durations[:first]) + sum(before.dwell or 0.0 for before in timings[:last])
+        given, fastest, usual = timing.arrival - spent, sum(least[first:last]), sum(durations[first:last])
+        shortfall = max(shortfall, fastest - given)
+        for index in range(first, last):
+            if given >= usual:
+                durations[index] += (given - usual) * (least[index] / fastest if fastest else 1 / (last - first))
+            elif given >= fastest:
+                durations[index] -= (usual - given) * (durations[index] - least[index]) / (usual - fastest)
+            else:
+                durations[index] = least[index] * (given / fastest if hurries and given > 0 else 1.0)
+        first = last
+    return durations, shortfall

@@ -1,0 +1,74 @@
+"""The zones and signals of a network in our own format, which has only edges."""
+
+from collections import defaultdict
+from itertools import pairwise
+from math import ceil
+
+from stdcm_core.model import Edge, Infrastructure
+from stdcm_core.timetable.layout import Crossing, Layout, Signal
+from stdcm_core.timetable.plan import Signalling
+
+_POINTS_LENGTH = 30.0
+"""How far past a junction's node a train must be for another to cross behind it."""
+
+_Rails = dict[str, tuple[Edge, bool]]
+"""By edge id: the first edge on the same rails, and whether this one runs against it."""
+
+
+def derive_layout(infrastructure: Infrastructure, signalling: Signalling) -> Layout:
+    """Each block is a zone, shared with the edges on the same rails. So is each node where tracks join or cross."""
+    rails = _rails(infrastructure)
+    junctions = _junctions(infrastructure, rails)
+    crossings, signals = {}, {}
+    for edge in infrastructure.edges:
+        first, is_reversed = rails[edge.id]
+        count = ceil(first.length / signalling.block_length) if signalling.block_length else 1
+        cuts = [edge.length * index / count for index in range(count)] + [edge.length]
+        zones = [
+            Crossing(f"track {first.id} {count - 1 - index if is_reversed else index}", start, end)
+            for index, (start, end) in enumerate(pairwise(cuts))
+        ]
+        if edge.id in junctions:
+            zones.insert(0, Crossing(junctions[edge.id], 0.0, min(_POINTS_LENGTH, cuts[1])))
+        crossings[edge.id] = tuple(zones)
+        signals[edge.id] = tuple(Signal(cut, signalling.sight_distance, signalling.blocks_ahead) for cut in cuts[:-1])
+    return Layout(crossings, signals, frozenset(junctions.values()), signalling.blocks_at_departure)
+
+
+def _rails(infrastructure: Infrastructure) -> _Rails:
+    rails: _Rails = {}
+    named: dict[tuple[str, frozenset[str]], Edge] = {}
+    unpaired: defaultdict[tuple[str, str, float], list[Edge]] = defaultdict(list)
+    for edge in infrastructure.edges:
+        if edge.track is not None:
+            first = named.setdefault((edge.track, frozenset((edge.source, edge.target))), edge)
+        elif opposite := unpaired[edge.target, edge.source, edge.length]:
+            first = opposite.pop(0)
+        else:
+            first = edge
+            unpaired[edge.source, edge.target, edge.length].append(edge)
+        rails[edge.id] = (first, first.source != edge.source)
+    return rails
+
+
+def _junctions(infrastructure: Infrastructure, rails: _Rails) -> dict[str, str]:
+    """By edge id, the zone of the points or crossing at its start."""
+    touching: defaultdict[str, list[Edge]] = defaultdict(list)
+    for edge in infrastructure.edges:
+        touching[edge.source].append(edge)
+        touching[edge.target].append(edge)
+    zones = {}
+    for node, edges in touching.items():
+        neighbours = {end for edge in edges for end in (edge.source, edge.target)} - {node}
+        tracks = {edge.id: rails[edge.id][0].id for edge in edges}
+        # Where lines meet, the node is a flat junction. Along one line, only tracks that lead to each other meet.
+        groups = {track: {track} if len(neighbours) <= 2 else set(tracks.values()) for track in tracks.values()}
+        for edge in edges:
+            for onward in infrastructure.successors[edge.id] if edge.target == node else ():
+                if onward.id in tracks:
+                    joined = groups[tracks[edge.id]] | groups[tracks[onward.id]]
+                    groups.update(dict.fromkeys(joined, joined))
+        for edge in edges:
+            if edge.source == node and len(group := groups[tracks[edge.id]]) > 2:
+                zones[edge.id] = f"junction {node} {min(group)}"
+    return zones
