@@ -1,32 +1,28 @@
 """The scenarios that come with the package."""
 
 from functools import cache
-from importlib.resources import files
 
-from stdcm_core.formats.findings import quoted, suggestion
+import msgspec
+
+from stdcm_core.formats.sample_files import sample_bytes, sample_names
 from stdcm_core.formats.scenario_json import parse_scenario
-from stdcm_core.model import Scenario, ScenarioError
+from stdcm_core.model import Scenario
+
+__all__ = ["DEFAULT_SAMPLE", "Heading", "load_sample", "sample_bytes", "sample_heading", "sample_names"]
 
 DEFAULT_SAMPLE = "region"
-_PACKAGE = "stdcm_core.samples"
-_FIRST = (DEFAULT_SAMPLE, "region_refused", "shift", "braking", "engineering", "routes", "allowance", "mareco_split")
 
 
-def sample_names() -> list[str]:
-    """In the order in which they are best seen."""
-    names = {file.name.removesuffix(".json") for file in files(_PACKAGE).iterdir() if file.name.endswith(".json")}
-    return [name for name in _FIRST if name in names] + sorted(names.difference(_FIRST))
-
-
-def sample_bytes(name: str) -> bytes:
-    names = sample_names()
-    if name not in names:
-        raise ScenarioError(
-            f"no sample is called {quoted(name)}{suggestion(name, names)}; there are {', '.join(names)}"
-        )
-    return files(_PACKAGE).joinpath(f"{name}.json").read_bytes()
+class Heading(msgspec.Struct, frozen=True):
+    name: str
+    description: str
 
 
 @cache
 def load_sample(name: str) -> Scenario:
     return parse_scenario(sample_bytes(name), name)
+
+
+def sample_heading(name: str) -> Heading:
+    """Much quicker than loading the sample, which runs the trains of its timetable."""
+    return msgspec.json.decode(sample_bytes(name), type=Heading)

@@ -10,9 +10,10 @@ from stdcm_core.formats.decoding import decode_json
 from stdcm_core.formats.fields import read_fields
 from stdcm_core.formats.files import AnyPath, read_file
 from stdcm_core.formats.findings import Findings, Warn, python_warning, quoted
+from stdcm_core.formats.sample_files import sample_bytes
 from stdcm_core.formats.validation import Checks
 from stdcm_core.model import Scenario, ScenarioError
-from stdcm_core.timetable import Timetable
+from stdcm_core.timetable import Timetable, TimetableError, with_timetable
 
 FORMAT = 1
 IGNORED_KEYS = ("expected", "$schema")
@@ -49,6 +50,12 @@ def examine_scenario(data: bytes, name: str, findings: Findings) -> Scenario:
     checks.scenario(scenario)
     if timetable:
         checks.timetable(timetable)
+    if timetable and not findings.problems:
+        try:
+            return with_timetable(scenario, timetable)
+        except TimetableError as error:
+            for field, cause in error.problems:
+                findings.problem(f"timetable.{field}", cause)
     return scenario
 
 
@@ -61,6 +68,11 @@ def dump_scenario(scenario: Scenario) -> bytes:
 def _members(document: Any, name: str) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise ScenarioError(f"{name}: not a scenario: it must be a JSON object, not {quoted(document)}")
+    while "based_on" in document:
+        try:
+            document = decode_json(sample_bytes(document.pop("based_on")), name) | document
+        except ScenarioError as error:
+            raise ScenarioError(f"{name}: based_on: {error}") from None
     if document.keys().isdisjoint(("infrastructure", "request")):
         hint = "; OSRD files are read by `stdcm import`" if {"track_sections", "effort_curves"} & set(document) else ""
         raise ScenarioError(f"{name}: not a scenario: infrastructure and request are missing{hint}")
