@@ -19,5 +19,7 @@ class SearchOptions(Struct, frozen=True, omit_defaults=True, kw_only=True):
     """Growth of the process's memory since the search began."""
 
 
+DEFAULT_OPTIONS = SearchOptions()
+
 StopCheck = Callable[[], bool]
 """Asked between steps. Once it is true, the work ends as `gave_up`."""

@@ -1,1 +1,1 @@
-"""The A* search and the finishing of the slot that it finds."""
+"""The search. Start reading at `astar.py`."""

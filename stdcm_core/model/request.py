@@ -54,3 +54,8 @@ class Request(Struct, frozen=True, omit_defaults=True):
     margin_before: float = 0.0
     margin_after: float = 0.0
     time_step: float = 2.0
+
+    @property
+    def waypoints(self) -> tuple[Via, ...]:
+        """The `via`, and then the destination as a halt."""
+        return (*self.via, Via(self.destinations, 0.0, self.arrival))

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
 from math import ceil, sqrt
 
 from msgspec import Struct
@@ -83,6 +84,15 @@ class Envelope(Struct, frozen=True, omit_defaults=True, gc=False):
             return Envelope((*position, end), (*time, self.leaves(end)), (*speed, self.speed_at(end)), self.allowance)
         return Envelope(position, time, speed, self.allowance)
 
+    def without_allowance(self) -> "Envelope":
+        """The same speeds in the time that they really take. Waits stay as long."""
+        factor, per_metre = self.allowance.factor, self.allowance.per_metre
+        steps = (
+            (t1 - t0 - per_metre * (x1 - x0)) / factor if x1 > x0 else t1 - t0
+            for (x0, t0), (x1, t1) in pairwise(zip(self.position, self.time, strict=True))
+        )
+        return Envelope(self.position, tuple(accumulate(steps, initial=self.time[0])), self.speed)
+
     def driven(self, time_step: float = 2.0) -> "Envelope":
         """The same run with its real speeds, and a sample about every `time_step` while it brakes."""
         position, time, speed = [self.position[0]], [self.time[0]], [self.speed[0]]
@@ -131,3 +141,14 @@ def joined(parts: Iterable[tuple[Envelope, float, float]]) -> Envelope:
         speed += part.speed[skip:]
         allowance = part.allowance
     return Envelope(tuple(position), tuple(time), tuple(speed), allowance)
+
+
+def spliced(run: Envelope, part: Envelope) -> Envelope:
+    """`run` with `part` in place of what it had there. If `part` starts later, the train stands until then."""
+    start, end = part.position[0], part.position[-1]
+    head = run.between(run.position[0], start)
+    if part.time[0] > head.time[-1] + 1e-6:
+        kept = len(head.time) - (len(head.time) > 1 and head.position[-2] >= start - SAME_PLACE)
+        head = Envelope((*head.position[:kept], start), (*head.time[:kept], part.time[0]), (*head.speed[:kept], 0.0))
+    tail = run.between(end, run.position[-1])
+    return joined([(head, 0.0, 0.0), (part, 0.0, 0.0), (tail, 0.0, part.time[-1] - tail.time[0])])

@@ -34,7 +34,7 @@ class Dynamics:
         self.time_step = min(time_step, _LONGEST_STEP)
         self.deceleration = train.deceleration
         self.factor, self.per_metre = allowance.factor, allowance.per_metre
-        self.acceleration = _acceleration(train, allowance)
+        self.acceleration = _acceleration(train)
 
     def braking_time(self, distance: float) -> float:
         """How long the last `distance` metres of a braking to rest take."""
@@ -42,6 +42,18 @@ class Dynamics:
 
     def braking_distance(self, speed: float) -> float:
         return speed * speed / (2 * self.deceleration)
+
+    def stopping_loss(self, speed: float) -> float:
+        """How much later a train at `speed` reaches a place if it brakes to rest there."""
+        return self.factor * speed / (2 * self.deceleration)
+
+    def stop_and_go_distance(self) -> float:
+        """Roughly the level track that it takes to brake from top speed to rest and to pull away again."""
+        speed, distance, step = 0.0, 0.0, self.train.max_speed / 50
+        while speed < self.train.max_speed - step and (rate := self.acceleration(speed + step / 2, 0.0)) > 0.02:
+            distance += (speed + step / 2) * step / rate
+            speed += step
+        return distance + self.braking_distance(self.train.max_speed)
 
     def accelerate(
         self,
@@ -161,7 +173,7 @@ def _step_time(time_step: float, speed: float, rate: float) -> float:
     return time_step if abs(rate) * time_step <= most else most / abs(rate)
 
 
-def _acceleration(train: RollingStock, allowance: Allowance) -> Callable[[float, float], float]:
+def _acceleration(train: RollingStock) -> Callable[[float, float], float]:
     """Acceleration at full traction by speed and gradient, as a closure over floats: the innermost call of all."""
     inertia = train.mass * train.inertia_coefficient
     resistance, speeds, forces = train.resistance, train.effort.speeds, train.effort.forces
@@ -172,17 +184,9 @@ def _acceleration(train: RollingStock, allowance: Allowance) -> Callable[[float,
     pieces.append((forces[-1], 0.0))
     terms = [((force - resistance.a) / inertia, (slope - resistance.b) / inertia) for force, slope in pieces]
     drag, pull = resistance.c / inertia, train.mass * GRAVITY / 1000 / inertia
-    factor, per_metre, has_allowance = allowance.factor, allowance.per_metre, bool(allowance)
 
     def acceleration(speed: float, permille: float) -> float:
         constant, linear = terms[bisect_right(speeds, speed)]
-        rate = constant + speed * (linear - drag * speed) - pull * permille
-        if rate < 0 and has_allowance:
-            # An allowance also softens a loss of speed uphill, which the train may lack the effort for.
-            ratio = factor + per_metre * speed
-            speed /= ratio
-            constant, linear = terms[bisect_right(speeds, speed)]
-            return min(rate, (constant + speed * (linear - drag * speed) - pull * permille) * ratio**3 / factor)
-        return rate
+        return constant + speed * (linear - drag * speed) - pull * permille
 
     return acceleration

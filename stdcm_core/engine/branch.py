@@ -1,0 +1,147 @@
+"""A branch of the search: a chain of nodes, each with the run that it drives and the bounds that it keeps."""
+
+from collections.abc import Iterable, Iterator
+from math import inf
+
+from msgspec import Struct
+
+from stdcm_core.engine.legs import Leg
+from stdcm_core.engine.spans import Span
+from stdcm_core.events import SearchEdge
+from stdcm_core.physics.envelope import SAME_PLACE, Envelope, joined
+from stdcm_core.physics.track import Stretch, joined_stretch
+from stdcm_core.reasons import Bound
+
+SLACK = 0.01
+"""Seconds by which a bound may be missed: rounding must not close an opening."""
+
+PlacedSpan = tuple[float, Span]
+"""A span, after the position along the branch of its edge's offset 0."""
+
+
+class Passage(Struct, frozen=True, gc=False):
+    """A leg and the opening chosen on it. Replacing an edge changes how it is driven, never its passage."""
+
+    leg: Leg
+    start: float
+    end: float
+    after: tuple[Bound, ...]
+    """The head leaves each position no earlier than its time."""
+    before: tuple[Bound, ...]
+    """The head leaves each position no later than its time. Those beyond the leg pass on to the next."""
+    spans_ahead: tuple[PlacedSpan, ...]
+    """Spans that bind this branch but start beyond the leg."""
+    recent: tuple[Bound, ...]
+    """The `before` bounds near enough to hinder a future slowdown, the farthest along first."""
+    least_remoteness: float
+
+
+class Timing(Struct, frozen=True, gc=False):
+    """The departures with which a branch keeps its bounds. If `earliest` is after `latest`, there is none."""
+
+    earliest: float
+    latest: float
+    held_by: Bound | None = None
+    capped_by: Bound | None = None
+    pin: float = -inf
+    """Where the branch last waits for a bound after losing time. From the first such pin, the departure is fixed."""
+    credit: float = 0.0
+    """How much later it could leave, at the price of passing a pin more slowly. The destination settles which pays."""
+
+    @property
+    def is_pinned(self) -> bool:
+        return self.pin > -inf
+
+
+class Node(Struct, eq=False, gc=False):
+    edge: SearchEdge
+    parent: "Node | None"
+    """None for the train that stands at an origin, which no event shows."""
+    passage: Passage
+    timing: Timing
+    elapsed: float
+    """Seconds from the departure to the end of the leg."""
+    lost: float = 0.0
+    """The part of `elapsed` that is lost to conflicts."""
+    braking_loss: float | None = None
+    """What coming to rest here would add to `elapsed`, once it has been asked for."""
+
+    @property
+    def id(self) -> int | None:
+        return self.edge.id if self.parent else None
+
+    @property
+    def speed(self) -> float:
+        return self.edge.profile.speed[-1]
+
+    @property
+    def owed(self) -> float:
+        """Delay that no departure can give, and that is not yet driven."""
+        owed = self.timing.earliest - self.timing.latest
+        return owed if owed > SLACK else 0.0
+
+    @property
+    def cost(self) -> float:
+        return self.elapsed + self.owed - self.timing.credit
+
+    def leaves(self, position: float) -> float:
+        """Seconds from the departure until the head leaves `position`, or the end of the branch if that is nearer."""
+        if position >= self.passage.end:
+            return self.elapsed
+        node = self
+        while position < node.passage.start - SAME_PLACE and node.parent:
+            node = node.parent
+        edge, passage = node.edge, node.passage
+        return edge.elapsed + edge.profile.leaves(position - passage.start + passage.leg.start)
+
+    def ancestry(self) -> Iterator["Node"]:
+        """This node and those before it, back to the first edge."""
+        node = self
+        while node.parent:
+            yield node
+            node = node.parent
+
+    def chain(self, start: float = -inf) -> list["Node"]:
+        """The nodes that cover the branch from `start` on, in the order of travel."""
+        nodes = []
+        for node in self.ancestry():
+            nodes.append(node)
+            if node.passage.start < start:
+                break
+        return nodes[::-1]
+
+
+def tightened(timing: Timing, node: Node, after: Iterable[Bound], before: Iterable[Bound]) -> Timing:
+    """`timing`, with the bounds kept as well by the run that ends at `node`."""
+    earliest, latest, held_by, capped_by = timing.earliest, timing.latest, timing.held_by, timing.capped_by
+    for bound in after:
+        if (departure := bound.time - node.leaves(bound.position)) > earliest + SLACK / 10:
+            earliest, held_by = departure, bound
+    for bound in before:
+        if (departure := bound.time - node.leaves(bound.position)) < latest:
+            latest, capped_by = departure, bound
+    return Timing(earliest, latest, held_by, capped_by, timing.pin, timing.credit)
+
+
+def run_of(nodes: Iterable[Node]) -> Envelope:
+    """Positions along the branch, and times from its departure."""
+    return joined((node.edge.profile, node.passage.start - node.passage.leg.start, node.edge.elapsed) for node in nodes)
+
+
+def stretch_of(nodes: Iterable[Node]) -> Stretch:
+    return joined_stretch((node.passage.leg.stretch, node.passage.start - node.passage.leg.start) for node in nodes)
+
+
+def bounds_of(nodes: list[Node]) -> tuple[list[Bound], list[Bound]]:
+    """The `after` and the `before` bounds, each by position, and none beyond the last node."""
+    end = nodes[-1].passage.end
+    after = [bound for node in nodes for bound in node.passage.after]
+    before = [
+        bound if bound.position <= end else Bound(end, bound.time, bound.block, bound.waypoint)
+        for bound in dict.fromkeys(bound for node in nodes for bound in node.passage.before)
+    ]
+    return sorted(after, key=_place_then_latest), sorted(before, key=_place_then_latest)
+
+
+def _place_then_latest(bound: Bound) -> tuple[float, float]:
+    return bound.position, -bound.time

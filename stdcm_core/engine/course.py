@@ -1,0 +1,71 @@
+"""The branch that won, laid out along one axis for finishing."""
+
+from stdcm_core.engine.backtracking import fastest_over
+from stdcm_core.engine.branch import SLACK, Node, bounds_of, run_of, stretch_of
+from stdcm_core.engine.context import Context
+from stdcm_core.engine.dips import STANDS_AT
+from stdcm_core.model import PathRange
+from stdcm_core.physics.envelope import NO_ALLOWANCE, SAME_PLACE, Envelope
+from stdcm_core.physics.traction import Dynamics
+from stdcm_core.reasons import Bound
+from stdcm_core.slot import Call
+from stdcm_core.verify import faults
+
+TIGHT = 0.05
+"""A run waits for a bound that it passes within this many seconds."""
+
+
+class Course:
+    def __init__(self, context: Context, goal: Node) -> None:
+        nodes, self._context = goal.chain(), context
+        self.dynamics = context.dynamics
+        self.real_dynamics = Dynamics(context.scenario.rolling_stock, NO_ALLOWANCE, context.request.time_step)
+        self.stretch = stretch_of(nodes)
+        self.after, self.before = bounds_of(nodes)
+        self.path = _path(nodes)
+        self.calls = tuple(
+            Call(leg.stage, node.passage.end, leg.serves.stop)
+            for node in nodes[:-1]
+            if (leg := node.passage.leg).serves
+        )
+        self.searched = run_of(nodes).moved(delay=goal.edge.departure)
+        """The run as the search drives it."""
+        self.standard = fastest_over(context.dynamics, nodes)[0].moved(delay=goal.edge.departure)
+        """The run with its standard allowance and least dwells, and no delay."""
+
+    @property
+    def dwells(self) -> dict[float, float]:
+        """The least dwell by position, in the order of travel."""
+        dwells: dict[float, float] = {}
+        for call in self.calls:
+            if call.least_dwell is not None:
+                dwells[call.position] = dwells.get(call.position, 0.0) + call.least_dwell
+        return dwells
+
+    def driven(self, run: Envelope) -> Envelope:
+        return run.driven(self.dynamics.time_step)
+
+    def faults(self, run: Envelope) -> list[str]:
+        return faults(self._context.scenario, self.path, run)
+
+    def waited_for(self, run: Envelope) -> list[Bound]:
+        """The `after` bounds on the way that `run` only just keeps, one for each place."""
+        tight = [b for b in self.after if b.position > SAME_PLACE and run.leaves(b.position) < b.time + TIGHT]
+        return list({bound.position: bound for bound in reversed(tight)}.values())[::-1]
+
+    def conflicts(self, run: Envelope) -> list[tuple[Bound, float]]:
+        """The bounds that part of a run breaks, in the order of travel, and how much later than each it is."""
+        start, end = run.position[0], run.position[-1]
+        early = [(b, run.leaves(b.position) - b.time) for b in self.after if start < b.position < end]
+        late = [(b, run.leaves(b.position, STANDS_AT) - b.time) for b in self.before if start < b.position < end]
+        broken = [(b, by) for b, by in early if by < -2 * SLACK] + [(b, by) for b, by in late if by > 2 * SLACK]
+        return sorted(broken, key=lambda conflict: conflict[0].position)
+
+
+def _path(nodes: list[Node]) -> tuple[PathRange, ...]:
+    ranges: list[PathRange] = []
+    for node in nodes:
+        leg = node.passage.leg
+        start = ranges.pop().start_offset if leg.spans is None else leg.start
+        ranges.append(PathRange(leg.track.id, start, leg.place.offset))
+    return tuple(ranges)

@@ -1,0 +1,125 @@
+"""Lower bounds on the run time that is left. A stage is the number of waypoints served so far."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from heapq import heapify, heappop, heappush
+from math import dist, inf
+
+from stdcm_core.model import Edge, Scenario
+from stdcm_core.physics.track import lowest_limits
+
+Point = tuple[float, float]
+
+
+class Heuristic(ABC):
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._edges = scenario.infrastructure.edge_by_id
+        self._targets: dict[int, dict[str, list[tuple[float, float]]]] = {}
+        """By stage and edge: the offset of each target, and the least time from arriving there."""
+        for stage, waypoint in reversed(list(enumerate(scenario.request.waypoints))):
+            targets = defaultdict(list)
+            for place in waypoint.locations:
+                onward = self.time_left(stage + 1, self._edges[place.edge], place.offset)
+                targets[place.edge].append((place.offset, (waypoint.stop or 0.0) + onward))
+            self._targets[stage] = dict(targets)
+
+    def time_left(self, stage: int, track: Edge, offset: float) -> float:
+        """Infinite where no track leads to the destination."""
+        return self._time_left(stage, track, offset) if stage in self._targets else 0.0
+
+    @abstractmethod
+    def _time_left(self, stage: int, track: Edge, offset: float) -> float: ...
+
+    def _time_for(self, distance: float, speed: float) -> float:
+        return distance / self._scenario.request.allowance.slowed(speed)
+
+
+class NoHeuristic(Heuristic):
+    def _time_left(self, stage: int, track: Edge, offset: float) -> float:
+        return 0.0
+
+
+class NetworkHeuristic(Heuristic):
+    """A backward pass over the network at the speed limits, with the allowance and the dwells still to come."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._from_end: dict[int, dict[str, float]] = {}
+        self._crossing: dict[str, float] = {}
+        self._predecessors: defaultdict[str, list[Edge]] = defaultdict(list)
+        for edge in scenario.infrastructure.edges:
+            for onward in scenario.infrastructure.successors[edge.id]:
+                self._predecessors[onward.id].append(edge)
+        super().__init__(scenario)
+
+    def from_end(self, stage: int) -> dict[str, float]:
+        """The time left at the end of each edge that leads on to the destination."""
+        if stage not in self._from_end:
+            self._from_end[stage] = self._backward_pass(stage)
+        return self._from_end[stage]
+
+    def _time_left(self, stage: int, track: Edge, offset: float) -> float:
+        ways = [(track.length, self.from_end(stage).get(track.id, inf)), *self._targets[stage].get(track.id, ())]
+        return min(self._along(track, offset, end) + onward for end, onward in ways if end >= offset)
+
+    def _backward_pass(self, stage: int) -> dict[str, float]:
+        queue = [
+            (self._along(self._edges[track], 0.0, offset) + onward, track)
+            for track, targets in self._targets[stage].items()
+            for offset, onward in targets
+        ]
+        heapify(queue)
+        from_end: dict[str, float] = {}
+        while queue:
+            time, track = heappop(queue)
+            for edge in self._predecessors[track]:
+                if edge.id not in from_end:
+                    from_end[edge.id] = time
+                    if edge.id not in self._crossing:
+                        self._crossing[edge.id] = self._along(edge, 0.0, edge.length)
+                    heappush(queue, (time + self._crossing[edge.id], edge.id))
+        return from_end
+
+    def _along(self, track: Edge, start: float, end: float) -> float:
+        if end <= start:
+            return 0.0
+        limits = [(limit.start, limit.end, limit.speed) for limit in track.speed_limits]
+        lowest = lowest_limits(limits, start, end, self._scenario.rolling_stock.max_speed)
+        return sum(self._time_for(last - first, speed) for first, last, speed in lowest)
+
+
+class GeographicHeuristic(Heuristic):
+    """Straight lines at top speed, scaled so that no edge is shorter than it is drawn."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        nodes = scenario.infrastructure.nodes
+        self._points = {node.id: (node.x, node.y) for node in nodes if node.x is not None and node.y is not None}
+        self._scale = _metres_a_unit(scenario, self._points)
+        super().__init__(scenario)
+
+    def _time_left(self, stage: int, track: Edge, offset: float) -> float:
+        here, top_speed = self._point(track, offset), self._scenario.rolling_stock.max_speed
+        return min(
+            self._time_for(self._scale * dist(here, self._point(self._edges[edge], target)), top_speed) + onward
+            for edge, targets in self._targets[stage].items()
+            for target, onward in targets
+        )
+
+    def _point(self, track: Edge, offset: float) -> Point:
+        if not self._scale:
+            return 0.0, 0.0
+        (x, y), (far_x, far_y), share = self._points[track.source], self._points[track.target], offset / track.length
+        return x + share * (far_x - x), y + share * (far_y - y)
+
+
+def _metres_a_unit(scenario: Scenario, points: dict[str, Point]) -> float:
+    """0 where the drawing bounds nothing: a node has no place, or a train can jump from one node to another."""
+    infrastructure, scale = scenario.infrastructure, inf
+    for edge in infrastructure.edges:
+        if edge.source not in points or edge.target not in points:
+            return 0.0
+        if any(points.get(onward.source) != points[edge.target] for onward in infrastructure.successors[edge.id]):
+            return 0.0
+        if drawn := dist(points[edge.source], points[edge.target]):
+            scale = min(scale, edge.length / drawn)
+    return scale if scale < inf else 0.0

@@ -1,0 +1,61 @@
+"""The occupancy as the search reads it: ranges of track, each with the times at which it is closed."""
+
+from collections import defaultdict
+from math import inf
+
+from msgspec import Struct
+
+from stdcm_core.model import Scenario
+
+
+class Span(Struct, frozen=True, eq=False, gc=False):
+    """All blocks with the same offsets on one edge. Closures include the margins, and are sorted and merged."""
+
+    start: float
+    end: float
+    closes: list[float]
+    reopens: list[float]
+    closing_blocks: list[int]
+    reopening_blocks: list[int]
+
+
+class SpanIndex:
+    """Spans by edge, built on first use: a search visits a small part of a large network."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._blocks = scenario.occupancy
+        self._request = scenario.request
+        self._spans: dict[str, tuple[Span, ...]] = {}
+        self._by_edge: defaultdict[str, list[int]] = defaultdict(list)
+        for index, block in enumerate(scenario.occupancy):
+            self._by_edge[block.edge].append(index)
+
+    def on(self, track: str) -> tuple[Span, ...]:
+        """In the order of their starts."""
+        if track not in self._spans:
+            self._spans[track] = self._build(track)
+        return self._spans[track]
+
+    def _build(self, track: str) -> tuple[Span, ...]:
+        request = self._request
+        closures: defaultdict[tuple[float, float], list[tuple[float, float, int]]] = defaultdict(list)
+        for index in self._by_edge.get(track, ()):
+            block = self._blocks[index]
+            reopens = inf if block.end_time is None else block.end_time + request.margin_before
+            if reopens > request.earliest_departure:
+                closes = block.start_time - request.margin_after
+                closures[block.start_offset, block.end_offset].append((closes, reopens, index))
+        return tuple(_merged(*offsets, closures[offsets]) for offsets in sorted(closures))
+
+
+def _merged(start: float, end: float, closures: list[tuple[float, float, int]]) -> Span:
+    span = Span(start, end, [], [], [], [])
+    for closes, reopens, block in sorted(closures):
+        if not span.closes or closes >= span.reopens[-1]:
+            span.closes.append(closes)
+            span.reopens.append(reopens)
+            span.closing_blocks.append(block)
+            span.reopening_blocks.append(block)
+        elif reopens > span.reopens[-1]:
+            span.reopens[-1], span.reopening_blocks[-1] = reopens, block
+    return span

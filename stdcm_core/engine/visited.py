@@ -1,0 +1,102 @@
+"""Which nodes at one place are not worth following."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+
+from stdcm_core.engine.backtracking import braking_loss
+from stdcm_core.engine.branch import SLACK, Node
+from stdcm_core.options import SearchOptions
+from stdcm_core.physics.traction import Dynamics
+from stdcm_core.reasons import AlreadyVisited, Beaten
+
+_SAME_SPEED = 0.005
+_SAME_DISTANCE = 1e-3
+
+
+class Visited:
+    def __init__(self, dynamics: Dynamics, options: SearchOptions) -> None:
+        self._dynamics = dynamics
+        self._tolerance = options.visited_tolerance if options.visited == "close_times" else None
+        self._unbeaten: defaultdict[Hashable, list[Node]] = defaultdict(list)
+        self._taken: defaultdict[Hashable, list[Node]] = defaultdict(list)
+
+    def beaten(self, node: Node) -> Beaten | None:
+        for rival in self._unbeaten.get(_prospect(node), ()):
+            if self._beats(rival, node):
+                return _margins(rival, node)
+        return None
+
+    def add(self, node: Node) -> list[tuple[Node, Beaten]]:
+        """Record a node that owes nothing, and give the nodes that it beats."""
+        if node.passage.leg.place.at_destination:
+            return []
+        rivals = self._unbeaten[_prospect(node)]
+        beaten = [(rival, _margins(node, rival)) for rival in rivals if self._beats(node, rival)]
+        for rival, _ in beaten:
+            rivals.remove(rival)
+        rivals.append(node)
+        return beaten
+
+    def close_visit(self, node: Node) -> AlreadyVisited | None:
+        """OSRD's rule: a node is dropped if one was taken at the same place and about the same time."""
+        if self._tolerance is None:
+            return None
+        place = node.passage.leg.place
+        taken = self._taken[place.track.id, place.offset, place.stage]
+        for rival in taken:
+            if (apart := abs(_arrival(rival) - _arrival(node))) <= self._tolerance:
+                return AlreadyVisited(rival.edge.id, apart, self._tolerance)
+        taken.append(node)
+        return None
+
+    def _beats(self, node: Node, rival: Node) -> bool:
+        """Whether `node` can do all that `rival` can, as early and after as short a run."""
+        mine, theirs = node.timing, rival.timing
+        earlier = theirs.earliest + rival.elapsed - mine.earliest - node.elapsed
+        if earlier < -SLACK or mine.latest < theirs.latest - SLACK:
+            return False
+        shorter = min(rival.cost - node.cost, rival.elapsed + rival.owed - node.elapsed)
+        if shorter < -SLACK or node.speed < rival.speed - _SAME_SPEED:
+            return False
+        if mine.latest + mine.credit < theirs.latest + theirs.credit - SLACK or not _is_as_free(node, rival):
+            return False
+        # The faster train has more to lose if a braking curve is carried back over both.
+        return (
+            braking_loss(self._dynamics, node) - braking_loss(self._dynamics, rival)
+            <= min(earlier, shorter) + 2 * SLACK
+        )
+
+
+def _prospect(node: Node) -> Hashable:
+    """Equal for nodes that face the same track and the same blocks."""
+    passage = node.passage
+    if not passage.spans_ahead:
+        return passage.leg.place
+    return passage.leg.place, *[(round(zero - passage.end, 3), span) for zero, span in passage.spans_ahead]
+
+
+def _is_as_free(node: Node, rival: Node) -> bool:
+    """Whether each recent `before` bound of `node` is matched by one that binds `rival` at least as much."""
+    offset = rival.passage.end - node.passage.end - _SAME_DISTANCE
+    for bound in node.passage.recent:
+        for match in rival.passage.recent:
+            if match.time <= bound.time + SLACK and match.position >= bound.position + offset:
+                break
+        else:
+            return False
+    return True
+
+
+def _arrival(node: Node) -> float:
+    return node.timing.earliest + node.elapsed
+
+
+def _margins(winner: Node, loser: Node) -> Beaten:
+    slowed = winner.edge.profile.allowance.slowed
+    return Beaten(
+        winner.edge.id,
+        max(_arrival(loser) - _arrival(winner), 0.0),
+        max(loser.cost - winner.cost, 0.0),
+        max(slowed(winner.speed) - slowed(loser.speed), 0.0),
+        max(winner.timing.latest - loser.timing.latest, 0.0),
+    )
