@@ -1,6 +1,7 @@
 """What a search is asked, as frozen data in SI units. Times are seconds from midnight of the first day."""
 
 from stdcm_core.model.infrastructure import (
+    Crossing,
     Edge,
     Gradient,
     Infrastructure,
@@ -8,6 +9,7 @@ from stdcm_core.model.infrastructure import (
     Node,
     PathRange,
     Restriction,
+    Signal,
     SpeedLimit,
     Station,
 )
@@ -19,6 +21,7 @@ from stdcm_core.model.scenario import Scenario, ScenarioError
 __all__ = [
     "Allowance",
     "Block",
+    "Crossing",
     "Edge",
     "Effort",
     "Gradient",
@@ -33,6 +36,7 @@ __all__ = [
     "Scenario",
     "ScenarioError",
     "ScheduledRun",
+    "Signal",
     "SpeedLimit",
     "Station",
     "Via",

@@ -54,6 +54,23 @@ class Restriction(Struct, frozen=True):
     admits: tuple[str, ...]
 
 
+class Crossing(Struct, frozen=True, gc=False):
+    """Where an edge runs through a zone: track that one train holds at a time, whatever its direction."""
+
+    zone: str
+    start: float
+    end: float
+
+
+class Signal(Struct, frozen=True, gc=False):
+    offset: float
+    """Where its block begins."""
+    sight: float
+    """How far before `offset` the driver sees it."""
+    blocks: int
+    """How many blocks must be free for it to show green."""
+
+
 class Edge(Struct, frozen=True, omit_defaults=True):
     id: str
     source: str = field(name="from")
@@ -67,7 +84,9 @@ class Edge(Struct, frozen=True, omit_defaults=True):
     geometry: tuple[tuple[float, float], ...] = ()
     """Points to draw it through, in the nodes' coordinates; a straight line if empty."""
     track: str | None = None
-    """Edges with one `track` run on the same rails. Only a timetable needs it."""
+    """Edges with one `track` run on the same rails. Only a timetable needs it, as it does `zones` and `signals`."""
+    zones: tuple[Crossing, ...] = ()
+    signals: tuple[Signal, ...] = ()
 
 
 class Infrastructure(Struct, frozen=True, omit_defaults=True, dict=True):
