@@ -11,6 +11,7 @@ import typer
 
 from stdcm_core.model import ScenarioError
 from stdcm_ui.commands.check import check
+from stdcm_ui.commands.import_osrd import import_osrd
 from stdcm_ui.commands.samples import samples
 from stdcm_ui.commands.solve import solve
 from stdcm_ui.commands.terminal import ExitCode, complain, say
@@ -25,6 +26,7 @@ app = typer.Typer(
 
 app.command()(solve)
 app.command()(trace)
+app.command("import")(import_osrd)
 app.command()(check)
 app.command()(samples)
 

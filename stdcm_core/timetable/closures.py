@@ -8,11 +8,11 @@ from typing import Literal
 from msgspec import Struct
 from msgspec.structs import replace
 
-from stdcm_core.model import Block, Edge, Infrastructure
+from stdcm_core.model import Block, Crossing, Edge, Infrastructure
 from stdcm_core.physics.envelope import SAME_PLACE
 from stdcm_core.timetable.approach import Approaches
 from stdcm_core.timetable.holds import Hold
-from stdcm_core.timetable.layout import ROUTE_SETTING, Crossing, Layout
+from stdcm_core.timetable.layout import ROUTE_SETTING, Layout
 
 Kind = Literal["occupied", "works"]
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
-from stdcm_core.model import PathRange
+from stdcm_core.model import Crossing, PathRange, Signal
 from stdcm_core.physics.envelope import SAME_PLACE, Envelope
-from stdcm_core.timetable.layout import ROUTE_SETTING, Crossing, Layout, Signal
+from stdcm_core.timetable.layout import ROUTE_SETTING, Layout
 
 
 class Hold(Struct, frozen=True, gc=False):

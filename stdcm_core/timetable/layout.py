@@ -4,25 +4,10 @@ from collections.abc import Mapping
 
 from msgspec import Struct
 
+from stdcm_core.model import Crossing, Signal
+
 ROUTE_SETTING = 20.0
 """Seconds before a train restarts from a signal at danger that it needs the track beyond."""
-
-
-class Crossing(Struct, frozen=True, gc=False):
-    """Where an edge runs through a zone: track that one train holds at a time, whatever its direction."""
-
-    zone: str
-    start: float
-    end: float
-
-
-class Signal(Struct, frozen=True, gc=False):
-    offset: float
-    """Where its block begins."""
-    sight: float
-    """How far before `offset` the driver sees it."""
-    blocks: int
-    """How many blocks must be free for it to show green."""
 
 
 class Layout(Struct, frozen=True):

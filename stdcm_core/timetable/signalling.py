@@ -1,11 +1,11 @@
-"""The zones and signals of a network in our own format, which has only edges."""
+"""The zones and signals of a network, worked out from its edges."""
 
 from collections import defaultdict
 from itertools import pairwise
 from math import ceil
 
-from stdcm_core.model import Edge, Infrastructure
-from stdcm_core.timetable.layout import Crossing, Layout, Signal
+from stdcm_core.model import Crossing, Edge, Infrastructure, Signal
+from stdcm_core.timetable.layout import Layout
 from stdcm_core.timetable.plan import Signalling
 
 _POINTS_LENGTH = 30.0
@@ -16,11 +16,15 @@ _Rails = dict[str, tuple[Edge, bool]]
 
 
 def derive_layout(infrastructure: Infrastructure, signalling: Signalling) -> Layout:
-    """Each block is a zone, shared with the edges on the same rails. So is each node where tracks join or cross."""
+    """Unless an edge lists its own, each block is a zone, and so is each node where tracks join or cross."""
     rails = _rails(infrastructure)
     junctions = _junctions(infrastructure, rails)
     crossings, signals = {}, {}
     for edge in infrastructure.edges:
+        if edge.zones:
+            crossings[edge.id] = tuple(sorted(edge.zones, key=lambda zone: zone.start))
+            signals[edge.id] = tuple(sorted(edge.signals, key=lambda signal: signal.offset))
+            continue
         first, is_reversed = rails[edge.id]
         count = ceil(first.length / signalling.block_length) if signalling.block_length else 1
         cuts = [edge.length * index / count for index in range(count)] + [edge.length]

@@ -32,8 +32,11 @@ class Traffic:
         run = run.moved(delay=start_time)
         held_at = [timing.position for timing in journey.timings if timing.is_held]
         holds = zone_holds(self._layout, journey.path, run, journey.train.length, held_at)
-        self._blocks += self._closures.blocks(name, holds)
+        self.add_holds(name, holds)
         self._runs.append(drawn(name, journey.path, run))
+
+    def add_holds(self, name: str, holds: Iterable[Hold]) -> None:
+        self._blocks += self._closures.blocks(name, holds)
 
     def add_works(self, name: str, zones: Iterable[str], start_time: float, end_time: float | None) -> None:
         holds = [Hold(zone, start_time, inf if end_time is None else end_time) for zone in dict.fromkeys(zones)]
