@@ -13,7 +13,7 @@ from stdcm_core.model.infrastructure import (
     SpeedLimit,
     Station,
 )
-from stdcm_core.model.occupancy import Block, ScheduledRun
+from stdcm_core.model.occupancy import Block, ScheduledRun, SwitchedOff
 from stdcm_core.model.request import Allowance, Request, Via, Window
 from stdcm_core.model.rolling_stock import Effort, Resistance, RollingStock
 from stdcm_core.model.scenario import Scenario, ScenarioError
@@ -39,6 +39,7 @@ __all__ = [
     "Signal",
     "SpeedLimit",
     "Station",
+    "SwitchedOff",
     "Via",
     "Window",
 ]

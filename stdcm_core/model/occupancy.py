@@ -29,3 +29,10 @@ class ScheduledRun(Struct, frozen=True):
     path: tuple[PathRange, ...]
     position: tuple[float, ...]
     time: tuple[float, ...]
+
+
+class SwitchedOff(Struct, frozen=True, omit_defaults=True):
+    """Set aside by a what-if edit, so that it can be switched on again. The search does not see it."""
+
+    occupancy: tuple[Block, ...] = ()
+    scheduled_runs: tuple[ScheduledRun, ...] = ()

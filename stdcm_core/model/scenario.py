@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from stdcm_core.model.infrastructure import Infrastructure
-from stdcm_core.model.occupancy import Block, ScheduledRun
+from stdcm_core.model.occupancy import Block, ScheduledRun, SwitchedOff
 from stdcm_core.model.request import Request
 from stdcm_core.model.rolling_stock import RollingStock
 
@@ -25,3 +25,4 @@ class Scenario(Struct, frozen=True, omit_defaults=True):
     time_zone: str | None = None
     notes: tuple[str, ...] = ()
     """What an import could not model, and its effect."""
+    switched_off: SwitchedOff = SwitchedOff()
