@@ -1,1 +1,21 @@
-"""A train slot search that yields each of its decisions."""
+"""A train slot search that yields each of its decisions. docs/library.md says which names are public."""
+
+from stdcm_core.engine.astar import search
+from stdcm_core.formats.samples import load_sample, sample_names
+from stdcm_core.formats.scenario_json import load_scenario
+from stdcm_core.model import Scenario, ScenarioError
+from stdcm_core.options import SearchOptions
+from stdcm_core.result import Result
+from stdcm_core.solving import solve
+
+__all__ = [
+    "Result",
+    "Scenario",
+    "ScenarioError",
+    "SearchOptions",
+    "load_sample",
+    "load_scenario",
+    "sample_names",
+    "search",
+    "solve",
+]

@@ -181,7 +181,7 @@ def _driving_faults(route: _Route, run: _Run) -> Iterator[str]:
     # On a steep climb the train may lose speed under full traction faster than its brakes would take it.
     least = np.minimum(np.min(gravity, axis=0) + np.min(level, axis=0), -train.deceleration)
     gain, duration = np.diff(v), np.diff(run.t)
-    slack = 0.004 * duration + 0.01
+    slack = 0.0025 * duration + 0.009
     yield from _where(x, gain > (most + 0.02 * np.abs(most)) * duration + slack, "the train lacks the traction")
     yield from _where(x, gain < 1.02 * least * duration - slack, "the train brakes harder than it can")
 

@@ -143,7 +143,10 @@ class DipPlanner:
             plan = plan.previous
         run = plan.run
         index, start = braking_start(dynamics, run, halt)
-        if index < 0:
+        if start > bottom:
+            # The run is already on this braking curve, and may dwell at its end.
+            start, moment = bottom, run.leaves(bottom)
+        elif index < 0:
             moment = run.time[0] - (run.position[0] - start) / max(run.speed[0], 1e-3)
         else:
             moment = run.within(index, start)[0] if index < len(run.time) - 1 else run.time[-1]
