@@ -12,10 +12,13 @@ import typer
 from stdcm_core.model import ScenarioError
 from stdcm_ui.commands.check import check
 from stdcm_ui.commands.import_osrd import import_osrd
+from stdcm_ui.commands.explain import explain
 from stdcm_ui.commands.samples import samples
+from stdcm_ui.commands.schema import schema
 from stdcm_ui.commands.solve import solve
 from stdcm_ui.commands.terminal import ExitCode, complain, say
 from stdcm_ui.commands.trace import trace
+from stdcm_ui.commands.ui import ui
 
 app = typer.Typer(
     add_completion=False,
@@ -24,11 +27,14 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
+app.command()(ui)
 app.command()(solve)
 app.command()(trace)
+app.command()(explain)
 app.command("import")(import_osrd)
 app.command()(check)
 app.command()(samples)
+app.command()(schema)
 
 
 def _show_version(asked: bool) -> None:

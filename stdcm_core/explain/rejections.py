@@ -46,10 +46,10 @@ def rejection_sentence(places: Places, edge: SearchEdge, reason: reasons.AnyReas
                 "even if it is better."
             )
         case reasons.DeadEnd():
-            return f"No track leads on from {_track(places, edge)} to {places.waypoint(edge.waypoints_served)}."
+            return f"No track leads on from {track_of(places, edge)} to {places.waypoint(edge.waypoints_served)}."
         case reasons.Circling():
             return (
-                f"This run has been over {_track(places, edge)} before (node {reason.first_use}), "
+                f"This run has been over {track_of(places, edge)} before (node {reason.first_use}), "
                 "and a train does not circle to use up time."
             )
         case reasons.FailedVerification():
@@ -61,7 +61,7 @@ def _tip(places: Places, edge: SearchEdge) -> str:
     return places.where(edge.track, edge.end_offset)
 
 
-def _track(places: Places, edge: SearchEdge) -> str:
+def track_of(places: Places, edge: SearchEdge) -> str:
     # An edge that is rejected before it is simulated has no length.
     return places.section(
         edge.track, edge.start_offset, edge.end_offset if edge.end_offset > edge.start_offset else None
@@ -108,7 +108,7 @@ def _run_time_exceeded(places: Places, edge: SearchEdge, reason: reasons.RunTime
         wait = capitalised(bounds.not_before(places, reason.held_by))
         return f"{wait}. With {duration(reason.delay)} lost on the way, {excess}."
     lost = f", with {duration(reason.delay)} lost to other traffic" if reason.delay >= 0.5 else ""
-    return f"By way of {_track(places, edge)}{lost}, {excess}."
+    return f"By way of {track_of(places, edge)}{lost}, {excess}."
 
 
 def _barred(places: Places, edge: SearchEdge, reason: reasons.Barred) -> str:

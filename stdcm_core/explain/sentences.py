@@ -123,10 +123,9 @@ class Narrator:
 
     def _started(self, event: events.SearchStarted) -> str:
         request = self._request
-        first, last = clock(request.earliest_departure), clock(request.latest_departure)
         asked = (
             f"Looking for a slot from {self.places.origin()} to {self.places.waypoint(len(request.via))}, "
-            f"leaving {f'at {first}' if first == last else f'between {first} and {last}'}."
+            f"leaving {units.window(request.earliest_departure, request.latest_departure)}."
         )
         if event.least_run_time is None:
             return f"{asked} No track leads there."

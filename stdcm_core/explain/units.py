@@ -55,6 +55,10 @@ def period(start: float, end: float | None) -> str:
     return f"from {clock(start)} on" if end is None else f"from {clock(start)} to {clock(end)}"
 
 
+def window(first: float, last: float) -> str:
+    return f"at {clock(first)}" if clock(first) == clock(last) else f"between {clock(first)} and {clock(last)}"
+
+
 def allowance(standard: Allowance) -> str:
     amounts = ((standard.percent, "%"), (standard.minutes_per_100km, " min/100 km"))
     return " and ".join(f"{amount:g}{unit}" for amount, unit in amounts if amount) or "none"

@@ -1,0 +1,101 @@
+"""How far a search got, and the run that got there."""
+
+from collections.abc import Collection, Sequence
+from math import inf
+from typing import Any
+
+from msgspec import Struct
+
+from stdcm_core import reasons
+from stdcm_core.events import AnyEvent, CandidateRejected, NodeTaken, SearchEdge
+from stdcm_core.explain import units
+from stdcm_core.explain.places import Places
+from stdcm_core.explain.rejections import rejection_sentence
+from stdcm_core.model import PathRange
+from stdcm_core.physics.envelope import Envelope, joined
+from stdcm_core.trace import edge_of
+
+_NO_OBSTACLE = (reasons.Beaten, reasons.AlreadyVisited, reasons.Circling, reasons.DeadEnd)
+
+
+class Attempt(Struct, frozen=True):
+    """A rejected run, up to what stopped it. Positions count from 0, times are absolute, speeds are real."""
+
+    text: str
+    step: int
+    """The index of its rejection among the search's events."""
+    node: int
+    blocks: tuple[int, ...]
+    path: tuple[PathRange, ...]
+    envelope: Envelope
+
+    def to_dict(self) -> dict[str, Any]:
+        run = self.envelope
+        ends = {"departure_time": run.time[0], "position": run.position[-1], "time": run.time[-1]}
+        return {"text": self.text, "blocks": list(self.blocks), **ends}
+
+
+def furthest_rejection(
+    events: Sequence[AnyEvent], blaming: Collection[int] | None = None
+) -> tuple[int, CandidateRejected] | None:
+    """The rejection nearest to the destination, and its step. One that blames a block of `blaming` comes first."""
+    best: tuple[tuple[bool, bool, float, float], int, CandidateRejected] | None = None
+    remaining = inf
+    for step, event in enumerate(events):
+        if isinstance(event, NodeTaken):
+            remaining = event.estimate
+        elif isinstance(event, CandidateRejected) and not isinstance(event.reason, _NO_OBSTACLE):
+            blocks = event.reason.blocks
+            off_topic = blaming is not None and not any(block in blaming for block in blocks)
+            # Without a heuristic nothing is known of what remains, and the distance run decides.
+            rank = (off_topic, not blocks, remaining, -event.edge.position)
+            if best is None or rank < best[0]:
+                best = rank, step, event
+    return best and best[1:]
+
+
+def furthest_attempt(
+    places: Places, events: Sequence[AnyEvent], blaming: Collection[int] | None = None
+) -> Attempt | None:
+    if not (furthest := furthest_rejection(events, blaming)):
+        return None
+    step, rejected = furthest
+    tip = rejected.edge
+    edges = {edge.id: edge for event in events[:step] if (edge := edge_of(event))}
+    branch = [tip]
+    while branch[-1].parent is not None:
+        branch.append(edges[branch[-1].parent])
+    branch.reverse()
+    parts = ((edge.profile, edge.position - edge.start_offset, tip.departure + edge.elapsed) for edge in branch)
+    end = min(max(_stopped_at(places, rejected), 0.0), tip.end_position)
+    envelope, path = joined(parts).between(0.0, end).driven(), _path(branch)
+    got = f"gets {units.distance(end)} from the origin" if end >= 1 else "does not get away from the origin"
+    text = (
+        f"The furthest attempt leaves at {units.clock(tip.departure)} and {got}. "
+        f"{rejection_sentence(places, tip, rejected.reason)}"
+    )
+    return Attempt(text, step, tip.id, rejected.reason.blocks, path, envelope)
+
+
+def _stopped_at(places: Places, rejected: CandidateRejected) -> float:
+    edge = rejected.edge
+    match rejected.reason:
+        case reasons.DelayImpossible(wait_for=bound) | reasons.RunTimeExceeded(held_by=reasons.Bound() as bound):
+            return bound.position
+        case reasons.TooLate(deadline=reasons.Bound(position=position, block=index)):
+            # The deadline is at the block's far end. The run meets the block when it is taken, or where it starts.
+            if index is None:
+                return position
+            block = places.scenario.occupancy[index]
+            return edge.position + block.start_offset - edge.start_offset if block.edge == edge.track else position
+        case reasons.Stalled(offset=offset):
+            return edge.position + offset - edge.start_offset
+    return edge.end_position
+
+
+def _path(branch: Sequence[SearchEdge]) -> tuple[PathRange, ...]:
+    path: list[PathRange] = []
+    for edge in branch:
+        continues = path and (path[-1].edge, path[-1].end_offset) == (edge.track, edge.start_offset)
+        path.append(PathRange(edge.track, path.pop().start_offset if continues else edge.start_offset, edge.end_offset))
+    return tuple(path)

@@ -1,0 +1,104 @@
+"""Why is there no slot even without other traffic?"""
+
+from typing import Literal
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from stdcm_core.edits import with_request
+from stdcm_core.events import CandidateRejected
+from stdcm_core.explain.inquiry import Inquiry
+from stdcm_core.explain.places import Places
+from stdcm_core.explain.rejections import rejection_sentence
+from stdcm_core.explain.units import clock, duration
+from stdcm_core.model import Effort, Resistance, Scenario
+from stdcm_core.reasons import Barred, Stalled
+from stdcm_core.slot import Slot
+
+CLIMBS_ANYTHING = 10.0
+"""An effort in newtons a kilogram that exceeds the train's own weight."""
+
+
+class Obstacle(Struct, frozen=True):
+    cause: Literal["no_route", "undrivable", "run_time_limit", "arrival_window"]
+    summary: str
+
+
+def find_obstacle(inquiry: Inquiry, places: Places) -> Obstacle:
+    """Lift one demand after another, until a search finds a slot."""
+    request = places.scenario.request
+    empty = replace(places.scenario, occupancy=())
+    untimed = with_request(without_windows(empty), max_run_time=None)
+    inquiry.purpose = "Searching with no limit on time"
+    if not (free_run := inquiry.slot(untimed)):
+        return _no_way(inquiry, places, untimed)
+    if request.max_run_time is not None and free_run.run_time > request.max_run_time:
+        return Obstacle(
+            "run_time_limit",
+            f"The run time limit is too short. Even with no other traffic the run takes {duration(free_run.run_time)}, "
+            f"which is {duration(free_run.run_time - request.max_run_time)} over the limit of "
+            f"{duration(request.max_run_time)}.",
+        )
+    return Obstacle("arrival_window", _missed_window(places, free_run))
+
+
+def without_windows(scenario: Scenario) -> Scenario:
+    return with_request(scenario, arrival=None, via=tuple(replace(via, arrival=None) for via in scenario.request.via))
+
+
+def arrivals(scenario: Scenario, slot: Slot) -> dict[int, float]:
+    """When the slot reaches each waypoint, the destination included."""
+    at_waypoints = {call.waypoint: slot.envelope.reaches(call.position) for call in slot.calls}
+    return {**at_waypoints, len(scenario.request.via): slot.arrival_time}
+
+
+def _no_way(inquiry: Inquiry, places: Places, untimed: Scenario) -> Obstacle:
+    train, request = untimed.rolling_stock, untimed.request
+    effort = Effort((0.0,), (CLIMBS_ANYTHING * train.mass,))
+    able = replace(train, effort=effort, resistance=Resistance(0, 0, 0), power_supplies=(), loading_gauge=None)
+    any_train = replace(untimed, rolling_stock=able)
+    inquiry.purpose = "Searching for a train that can go anywhere"
+    if inquiry.slot(any_train):
+        # A heuristic would steer clear of the very track that is to be named.
+        events = inquiry.events(untimed, replace(inquiry.options, heuristic="none"))
+        refusals = [e for e in events if isinstance(e, CandidateRejected) and isinstance(e.reason, Stalled | Barred)]
+        refusals.sort(key=lambda refusal: -refusal.edge.position)
+        said = dict.fromkeys(rejection_sentence(places, refusal.edge, refusal.reason) for refusal in refusals)
+        return Obstacle("undrivable", " ".join(["There is a route, but this train cannot drive it.", *list(said)[:2]]))
+
+    stops = [request.origins, *(via.locations for via in request.via), request.destinations]
+    names = [places.origin(), *map(places.waypoint, range(len(request.via) + 1))]
+    leg = 0
+    while leg < len(request.via) and (
+        set(stops[leg + 1]) & set(request.origins)
+        or inquiry.slot(with_request(any_train, via=request.via[:leg], destinations=stops[leg + 1]))
+    ):
+        leg += 1
+    summary = f"There is no route: no track leads {'on ' if leg else ''}from {names[leg]} to {names[leg + 1]}."
+    backwards = with_request(any_train, via=(), origins=stops[leg + 1], destinations=stops[leg])
+    if set(stops[leg]).isdisjoint(stops[leg + 1]) and inquiry.slot(backwards):
+        summary += " There is a route the other way, but the train cannot reverse or run against a track's direction."
+    return Obstacle("no_route", summary)
+
+
+def _missed_window(places: Places, free_run: Slot) -> str:
+    request = places.scenario.request
+    opening = "An arrival window cannot be met, even with no other traffic."
+    reached = arrivals(places.scenario, free_run)
+    for waypoint, time in reached.items():
+        latest = places.arrival_window(waypoint).latest
+        if latest is not None and time > latest:
+            return (
+                f"{opening} Leaving at {clock(free_run.departure_time)}, the train reaches "
+                f"{places.waypoint(waypoint)} at {clock(time)}, {duration(time - latest)} after {clock(latest)}."
+            )
+    for waypoint, time in reached.items():
+        earliest = places.arrival_window(waypoint).earliest
+        last_chance = time + request.latest_departure - free_run.departure_time
+        if earliest is not None and last_chance < earliest:
+            return (
+                f"{opening} Leaving as late as {clock(request.latest_departure)}, the train reaches "
+                f"{places.waypoint(waypoint)} at {clock(last_chance)}, which is {duration(earliest - last_chance)} "
+                f"before {clock(earliest)}, and the request leaves no way to lose that time."
+            )
+    return f"{opening} No run keeps all of the windows at once."

@@ -1,0 +1,94 @@
+"""The searches that one explanation runs to confirm its claims, under one budget."""
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from time import monotonic
+
+from msgspec.structs import replace
+
+from stdcm_core.edits import with_request
+from stdcm_core.engine.astar import search
+from stdcm_core.events import AnyEvent, Budget, PathFound, SearchEnded
+from stdcm_core.explain.sentences import BUDGET_ENDINGS
+from stdcm_core.model import Scenario
+from stdcm_core.options import SearchOptions, StopCheck
+from stdcm_core.slot import Slot
+
+DEFAULT_SECONDS = 60.0
+
+Progress = Callable[[str], object]
+"""Told what each search is for, as it starts."""
+
+
+class CutShort(Exception):
+    """A search of the inquiry did not finish."""
+
+    def __init__(self, budget: Budget | None) -> None:
+        super().__init__(f"the explanation {BUDGET_ENDINGS[budget]}")
+
+
+class Inquiry:
+    def __init__(
+        self,
+        options: SearchOptions | None = None,
+        seconds: float = DEFAULT_SECONDS,
+        should_stop: StopCheck | None = None,
+        on_progress: Progress | None = None,
+    ) -> None:
+        options = options or SearchOptions()
+        # Under dominance all heuristics agree, so the quickest will do. Under the other rule they may not.
+        heuristic = "network" if options.visited == "dominance" else options.heuristic
+        self.options = replace(options, heuristic=heuristic, max_steps=None, max_seconds=None)
+        self.searches = 0
+        self.purpose = "Searching"
+        self._deadline = monotonic() + seconds
+        self._should_stop = should_stop or (lambda: False)
+        self._on_progress = on_progress
+
+    def events(self, scenario: Scenario, options: SearchOptions | None = None) -> Iterator[AnyEvent]:
+        """A search with a linear allowance, as MARECO changes neither whether there is a slot nor its times."""
+        self._check()
+        self.searches += 1
+        if self._on_progress:
+            self._on_progress(f"{self.purpose} (search {self.searches})")
+        linear = with_request(scenario, distribution="linear")
+        for event in search(linear, options or self.options, should_stop=self._is_spent):
+            if isinstance(event, SearchEnded) and event.status == "gave_up":
+                self._check()
+                raise CutShort(event.budget)
+            yield event
+
+    def slot(self, scenario: Scenario, options: SearchOptions | None = None) -> Slot | None:
+        return next(event.slot for event in self.events(scenario, options) if isinstance(event, SearchEnded))
+
+    def is_closed_by(self, scenario: Scenario, blocks: Collection[int]) -> bool:
+        """Whether these blocks leave no slot by themselves. It settles the same for all blocks, at far less cost."""
+        alone = replace(scenario, occupancy=tuple(scenario.occupancy[index] for index in blocks))
+        return not any(isinstance(event, PathFound) for event in self.events(alone))
+
+    @contextmanager
+    def share(self, fraction: float) -> Iterator[None]:
+        """Spend only part of the time that is left, so that one hard question does not starve the next."""
+        deadline = self._deadline
+        self._deadline = monotonic() + fraction * (deadline - monotonic())
+        try:
+            yield
+        finally:
+            self._deadline = deadline
+
+    def _is_spent(self) -> bool:
+        return monotonic() >= self._deadline or self._should_stop()
+
+    def _check(self) -> None:
+        if self._is_spent():
+            raise CutShort("cancelled" if self._should_stop() else "time")
+
+
+def slot_of(events: list[AnyEvent]) -> Slot | None:
+    ended = events[-1]
+    return ended.slot if isinstance(ended, SearchEnded) else None
+
+
+def without(scenario: Scenario, blocks: Collection[int]) -> Scenario:
+    gone = set(blocks)
+    return replace(scenario, occupancy=tuple(b for index, b in enumerate(scenario.occupancy) if index not in gone))

@@ -1,0 +1,225 @@
+"""What would work? Changes that open a slot, each confirmed by a search."""
+
+from collections.abc import Callable, Collection, Iterator
+from math import ceil, floor, isfinite
+from typing import Any, Literal
+
+from msgspec import Struct, to_builtins
+from msgspec.structs import replace
+
+from stdcm_core import edits
+from stdcm_core.explain import units
+from stdcm_core.explain.blocking import same_cause
+from stdcm_core.explain.clearance import clearances
+from stdcm_core.explain.empty_network import arrivals, without_windows
+from stdcm_core.explain.inquiry import Inquiry, without
+from stdcm_core.explain.places import Places
+from stdcm_core.explain.units import clock, duration
+from stdcm_core.model import Allowance, Scenario, Window
+from stdcm_core.slot import Slot
+
+MINUTE = 60.0
+ALLOWANCE_STEP = 0.5
+"""In percent, or in minutes for 100 km."""
+MARGIN_STEP = 5.0
+
+
+class Move(Struct, frozen=True):
+    """A train or works, moved in time as a whole."""
+
+    block: int
+    """One of its blocks."""
+    seconds: float
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        block = scenario.occupancy[self.block]
+        if block.cause:
+            return edits.move_train(scenario, block.cause, self.seconds)
+        moved = edits.delayed(block, self.seconds)
+        return replace(
+            scenario, occupancy=(*scenario.occupancy[: self.block], moved, *scenario.occupancy[self.block + 1 :])
+        )
+
+
+class Remedy(Struct, frozen=True):
+    kind: Literal["later", "earlier", "run_time", "arrival", "allowance", "margins", "move"]
+    action: str
+    """As in "Leave at 11:14"."""
+    slot: Slot
+    """What the confirming search found."""
+    request: dict[str, Any] = {}
+    """The fields of the request to replace."""
+    move: Move | None = None
+
+    @property
+    def outcome(self) -> str:
+        slot = self.slot
+        return f"{clock(slot.departure_time)} to {clock(slot.arrival_time)}, {duration(slot.run_time)}"
+
+    @property
+    def text(self) -> str:
+        return f"{self.action}. The train then runs from {self.outcome}."
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        return self.move.apply(scenario) if self.move else edits.with_request(scenario, **self.request)
+
+    def to_dict(self) -> dict[str, Any]:
+        change = {"move": self.move} if self.move else {"request": self.request}
+        times = {"departure_time": self.slot.departure_time, "run_time": self.slot.run_time}
+        return {"text": self.text, "kind": self.kind, **to_builtins(change), **times}
+
+
+class RemedyFinder:
+    """Each method yields ever smaller remedies of one kind, so that one cut short still has its best so far."""
+
+    def __init__(self, inquiry: Inquiry, places: Places, blocking: Collection[int]) -> None:
+        self._inquiry, self._places, self._blocking = inquiry, places, blocking
+        self._scenario, self._request = places.scenario, places.scenario.request
+
+    def departure(self, direction: Literal[-1, 1]) -> Iterator[Remedy]:
+        request = self._request
+        edge = request.latest_departure if direction > 0 else request.earliest_departure
+        # Steps end on whole minutes of the clock.
+        zero = MINUTE * (floor if direction > 0 else ceil)(edge / MINUTE)
+
+        def window(failed: int, minutes: int) -> dict[str, Any]:
+            ends = (zero + direction * MINUTE * failed if failed else edge, zero + direction * MINUTE * minutes)
+            return {"earliest_departure": min(ends), "latest_departure": max(ends)}
+
+        most = ceil(direction * (self._horizon(direction) - zero) / MINUTE) + 1
+        for failed, minutes, slot in self._least(lambda *steps: self._asking(window(*steps)), most):
+            beyond = duration(abs(slot.departure_time - edge))
+            side = "after the window closes" if direction > 0 else "before the window opens"
+            action = f"Leave at {clock(slot.departure_time)}, {beyond} {side}"
+            yield Remedy("later" if direction > 0 else "earlier", action, slot, window(failed, minutes))
+
+    def run_time(self) -> Iterator[Remedy]:
+        limit, unlimited = self._request.max_run_time, self._asking({"max_run_time": None})
+        # The search returns the shortest run, so one search without a limit finds the least that will do.
+        if limit is not None and (slot := self._slot(unlimited)):
+            enough = MINUTE * (floor(slot.run_time / MINUTE) + 1)
+            action = f"Allow a run time of {duration(enough)}, which is {duration(enough - limit)} more"
+            yield Remedy("run_time", action, slot, {"max_run_time": enough})
+
+    def arrival(self) -> Iterator[Remedy]:
+        request, places = self._request, self._places
+        if (request.arrival or any(via.arrival for via in request.via)) and (
+            slot := self._slot(without_windows(self._scenario))
+        ):
+            reached = arrivals(self._scenario, slot)
+            wider = {at: _widened(places.arrival_window(at), time) for at, time in reached.items()}
+            changed = [at for at, window in wider.items() if window != places.arrival_window(at)]
+            fields: dict[str, Any] = {"arrival": wider[len(request.via)]} if len(request.via) in changed else {}
+            if any(at < len(request.via) for at in changed):
+                fields["via"] = tuple(
+                    replace(via, arrival=wider[at]) if at in changed else via for at, via in enumerate(request.via)
+                )
+            if changed and (slot := self._inquiry.slot(self._asking(fields))):
+                reached = arrivals(self._scenario, slot)
+                times = units.listed(f"at {places.waypoint(at)} at {clock(reached[at])}" for at in changed)
+                yield Remedy("arrival", f"Accept an arrival {times}", slot, fields)
+
+    def allowance(self) -> Iterator[Remedy]:
+        old = self._request.allowance
+        most = ceil(max(old.percent, old.minutes_per_100km) / ALLOWANCE_STEP)
+
+        def cut(steps: int) -> Allowance:
+            kept = (most - steps) * ALLOWANCE_STEP
+            return Allowance(min(old.percent, kept), min(old.minutes_per_100km, kept))
+
+        for _, steps, slot in self._least(lambda _, steps: self._asking({"allowance": cut(steps)}), most):
+            new, was = cut(steps), units.allowance(old)
+            action = (
+                f"Cut the allowance from {was} to {units.allowance(new)}" if new else f"Drop the allowance of {was}"
+            )
+            yield Remedy("allowance", action, slot, {"allowance": new})
+
+    def margins(self) -> Iterator[Remedy]:
+        old = {"margin_before": self._request.margin_before, "margin_after": self._request.margin_after}
+        most = ceil(max(old.values()) / MARGIN_STEP)
+
+        def cut(steps: int) -> dict[str, Any]:
+            return {name: min(margin, (most - steps) * MARGIN_STEP) for name, margin in old.items()}
+
+        for _, steps, slot in self._least(lambda _, steps: self._asking(cut(steps)), most):
+            kept = max(cut(steps).values())
+            action = (
+                f"Cut the margins to other trains to {duration(kept)}" if kept else "Drop the margins to other trains"
+            )
+            yield Remedy("margins", action, slot, cut(steps))
+
+    def move(self, block: int) -> Iterator[Remedy]:
+        """The train or works of a block, in whichever direction takes less."""
+        scenario, own = self._scenario, same_cause(self._scenario, [block])
+        others = [index for index in self._blocking if index not in own]
+        if others and self._inquiry.is_closed_by(scenario, others):
+            return
+        if not (slot := self._inquiry.slot(without(scenario, own))):
+            return
+        gaps = [gap for gap in clearances(scenario, slot) if gap.block in own]
+        # Either move clears the whole of that slot, so the least one is no larger.
+        enough = {1: max((-gap.ahead for gap in gaps), default=0), -1: max((-gap.behind for gap in gaps), default=0)}
+        best = None
+        for direction in sorted((way for way in enough if isfinite(enough[way])), key=enough.__getitem__):
+
+            def moved(_: int, minutes: int, direction: int = direction) -> Scenario:
+                return Move(block, direction * MINUTE * minutes).apply(scenario)
+
+            most = floor(enough[direction] / MINUTE) + 1 if best is None else best - 1
+            for _, best, opened in self._least(moved, most, own):
+                way = "later" if direction > 0 else "earlier"
+                action = f"Move {self._places.cause(block)} {duration(best * MINUTE)} {way}"
+                yield Remedy("move", action, opened, move=Move(block, direction * MINUTE * best))
+
+    def _asking(self, fields: dict[str, Any]) -> Scenario:
+        return edits.with_request(self._scenario, **fields)
+
+    def _slot(self, changed: Scenario) -> Slot | None:
+        return None if self._inquiry.is_closed_by(changed, self._blocking) else self._inquiry.slot(changed)
+
+    def _least(
+        self, change: Callable[[int, int], Scenario], most: int, suspects: Collection[int] = ()
+    ) -> Iterator[tuple[int, int, Slot]]:
+        """Ever fewer steps of a change that open a slot, each after the number of steps known to fail.
+
+        `change` gets both numbers, so that it can leave out what has been searched.
+        """
+        suspects = {*self._blocking, *suspects}
+        if most < 1 or self._inquiry.is_closed_by(change(0, most), suspects):
+            return
+        # The blocking blocks alone rule out most amounts, in searches that cost little.
+        failed, passed = 0, most
+        while passed - failed > 1:
+            middle = (failed + passed) // 2
+            if self._inquiry.is_closed_by(change(failed, middle), suspects):
+                failed = middle
+            else:
+                passed = middle
+        stride, opens = 1, None
+        while failed < most and (opens is None or opens - failed > 1):
+            steps = min(failed + stride, most) if opens is None else (failed + opens) // 2
+            if slot := self._inquiry.slot(change(failed, steps)):
+                opens = steps
+                yield failed, steps, slot
+            else:
+                failed, stride = steps, stride * 4
+
+    def _horizon(self, direction: int) -> float:
+        """The departure beyond which the train meets nothing new."""
+        request, occupancy = self._request, self._scenario.occupancy
+        windows = [self._places.arrival_window(waypoint) for waypoint in range(len(request.via) + 1)]
+        if direction > 0:
+            ends = [block.end_time + request.margin_before for block in occupancy if block.end_time is not None]
+            return max([request.latest_departure, *ends, *(w.earliest for w in windows if w.earliest is not None)])
+        starts = [block.start_time - request.margin_after for block in occupancy]
+        first = min([request.earliest_departure, *starts, *(w.latest for w in windows if w.latest is not None)])
+        return first - (request.max_run_time or units.DAY)
+
+
+def _widened(window: Window, time: float) -> Window:
+    """To the whole minute."""
+    earliest, latest = window.earliest, window.latest
+    return Window(
+        earliest if earliest is None or earliest <= time else MINUTE * floor(time / MINUTE),
+        latest if latest is None or latest >= time else MINUTE * ceil(time / MINUTE),
+    )
