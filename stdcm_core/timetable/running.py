@@ -9,12 +9,15 @@ from msgspec.structs import replace
 from stdcm_core.model import Allowance, Effort, Infrastructure, PathRange, RollingStock, ScheduledRun
 from stdcm_core.physics.braking import top_speeds
 from stdcm_core.physics.envelope import NO_ALLOWANCE, SAME_PLACE, Envelope, timed
+from stdcm_core.physics.mareco import mareco
+from stdcm_core.physics.section import Section
 from stdcm_core.physics.track import Range, Stretch, Trail, joined_stretch, lowest_limits, survey
 from stdcm_core.physics.traction import Dynamics
 from stdcm_core.timetable.names import some_of
 
 _TIME_STEP = 2.0
 _DRAWN_EVERY = 10.0
+_WORTH_COASTING = 1.0
 _ROUNDED_TIMES = 60.0
 """Timetables give whole minutes, so a train may seem too slow by this much."""
 
@@ -42,6 +45,8 @@ class Journey(Struct, frozen=True):
     """Positions from which another effort curve applies."""
     head_limits: tuple[Range, ...] = ()
     """Speed limits that end as soon as the head has passed."""
+    coasts: bool = False
+    """Whether spare time is spent as MARECO does, rather than evenly."""
     keeps_impossible_times: bool = False
     """Whether a time that the train is too slow for is kept anyway, or missed."""
 
@@ -49,16 +54,17 @@ class Journey(Struct, frozen=True):
 def drive(infrastructure: Infrastructure, journey: Journey) -> tuple[Envelope, float]:
     """The run from time 0, and the most seconds by which the train is too slow for its times. Raises `Stall`."""
     timings = _deciding(journey.timings)
-    fastest = _fastest(_stretch(infrastructure, journey), journey)
+    stretch = _stretch(infrastructure, journey)
+    fastest = _fastest(stretch, journey)
     legs = [fastest.between(before.position, timing.position) for before, timing in pairwise(timings)]
     durations, shortfall = _durations(legs, timings, journey.keeps_impossible_times)
     position, time, speed = [0.0], [0.0], [fastest.speed[0]]
     for timing, leg, duration in zip(timings, [None, *legs], [0.0, *durations], strict=True):
         if leg is not None and leg.duration > 0 and duration > 0:
-            ratio, start = duration / leg.duration, time[-1]
-            position += leg.position
-            time += [start + (moment - leg.time[0]) * ratio for moment in leg.time]
-            speed += [pace / ratio for pace in leg.speed]
+            slowed = _slowed(leg, duration, stretch, journey).moved(delay=time[-1])
+            position += slowed.position
+            time += slowed.time
+            speed += slowed.speed
         if stands := (timing.dwell or 0.0) + (duration if leg is None or leg.duration <= 0 else 0.0):
             position.append(position[-1])
             time.append(time[-1] + stands)
@@ -125,6 +131,20 @@ def _part(stretch: Stretch, start: float, end: float) -> Stretch:
     knots = (start, *[knot for knot in stretch.knots if start < knot < end], end)
     limits = lowest_limits(list(stretch.limits), start, end, max(speed for _, _, speed in stretch.limits))
     return Stretch(limits, knots, tuple(map(stretch.permille_at, knots)))
+
+
+def _slowed(leg: Envelope, duration: float, stretch: Stretch, journey: Journey) -> Envelope:
+    """The leg from time 0 to `duration`."""
+    ratio, start = duration / leg.duration, leg.time[0]
+    times, speeds = [(time - start) * ratio for time in leg.time], [speed / ratio for speed in leg.speed]
+    even = Envelope(leg.position, tuple(times), tuple(speeds))
+    if not journey.coasts or duration < leg.duration + _WORTH_COASTING:
+        return even
+    middle = (leg.position[0] + leg.position[-1]) / 2
+    efforts = [journey.train.effort, *(effort for position, effort in journey.efforts if position <= middle)]
+    dynamics = Dynamics(replace(journey.train, effort=efforts[-1]), NO_ALLOWANCE, _TIME_STEP)
+    coasting = mareco(Section(dynamics, stretch, even))
+    return coasting.run if coasting else even
 
 
 def _durations(legs: list[Envelope], timings: list[Timing], hurries: bool) -> tuple[list[float], float]:

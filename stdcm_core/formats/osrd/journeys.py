@@ -36,7 +36,7 @@ class Simulator:
 
     def __init__(self, network: Network, stocks: Mapping[str, Stock]) -> None:
         self._network, self._stocks = network, stocks
-        self._routers: dict[tuple[str | None, RollingStock], Router] = {}
+        self._routers: dict[RollingStock, Router] = {}
         self._known: dict[bytes, Simulated] = {}
 
     def simulate(self, schedule: Schedule) -> Simulated:
@@ -54,7 +54,7 @@ class Simulator:
     def _journey(self, schedule: Schedule, infrastructure: Infrastructure) -> Journey:
         stock = self._stock(schedule.rolling_stock_name)
         train = stock.train(schedule.comfort)
-        itinerary = self._itinerary(schedule, infrastructure, train)
+        itinerary = self._itinerary(schedule, train)
         items = _schedule_items(schedule)
         timings = tuple(
             Timing(
@@ -74,6 +74,7 @@ class Simulator:
             schedule.initial_speed or 0.0,
             tuple((position, stock.effort([mode], schedule.comfort)) for position, mode in modes),
             tuple(self._safety_speeds(itinerary, items, infrastructure)),
+            coasts=schedule.constraint_distribution == "MARECO",
         )
 
     def _stock(self, name: str | None) -> Stock:
@@ -84,12 +85,12 @@ class Simulator:
             raise ScenarioError(f"no rolling stock is called {quoted(name)}{advice}; give its file, as {name}=FILE")
         return self._stocks[name]
 
-    def _itinerary(self, schedule: Schedule, infrastructure: Infrastructure, train: RollingStock) -> Itinerary:
+    def _itinerary(self, schedule: Schedule, train: RollingStock) -> Itinerary:
         places, waypoints = [item.location or item for item in schedule.path], []
         for index, place in enumerate(places):
             with within(f"path[{index}]"):
                 waypoints.append(self._network.places.find(place))
-        router = self._routers.setdefault((schedule.speed_limit_tag, train), Router(infrastructure, train))
+        router = self._routers.setdefault(train, Router(self._network.as_routed(), train))
         try:
             itinerary = router.through(waypoints)
         except NoRoute as fault:

@@ -30,6 +30,7 @@ from stdcm_core.timetable.layout import Layout
 from stdcm_core.timetable.names import some_of
 
 _Value = TypeVar("_Value")
+_ROUTED_BY_TIME_SINCE = (3, 4, 4)
 _SHORTEST_EDGE = 0.001
 """Two detectors on either side of a switch can enclose no track at all."""
 
@@ -62,6 +63,10 @@ class Network:
         if tag not in self._by_tag:
             self._by_tag[tag] = self._limited(self._unlimited, Speeds(self.railjson.speed_sections), tag)
         return self._by_tag[tag]
+
+    def as_routed(self) -> Infrastructure:
+        """OSRD routes a scheduled train the quickest way, whatever its tag. In 2023 it took the shortest."""
+        return self.infrastructure() if self.railjson.release >= _ROUTED_BY_TIME_SINCE else self._unlimited
 
     def notes(self) -> Iterator[str]:
         infra = self.railjson
