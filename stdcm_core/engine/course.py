@@ -56,8 +56,20 @@ class Course:
     def conflicts(self, run: Envelope) -> list[tuple[Bound, float]]:
         """The bounds that part of a run breaks, in the order of travel, and how much later than each it is."""
         start, end = run.position[0], run.position[-1]
-        early = [(b, run.leaves(b.position) - b.time) for b in self.after if start < b.position < end]
-        late = [(b, run.leaves(b.position, STANDS_AT) - b.time) for b in self.before if start < b.position < end]
+        after, before = (
+            [b for b in side if start < b.position < end and b.block is not None] for side in (self.after, self.before)
+        )
+        early = [(b, run.leaves(b.position) - b.time) for b in after]
+        late = [(b, run.leaves(b.position, STANDS_AT) - b.time) for b in before]
+        # The search's bounds for an arrival window assume the linear run's braking, so the window itself is tested.
+        for call in self.calls:
+            window = self._context.request.via[call.waypoint].arrival
+            if window and start < call.position < end:
+                for side, time in ((early, window.earliest), (late, window.latest)):
+                    if time is not None:
+                        side.append(
+                            (Bound(call.position, time, None, call.waypoint), run.reaches(call.position) - time)
+                        )
         broken = [(b, by) for b, by in early if by < -2 * SLACK] + [(b, by) for b, by in late if by > 2 * SLACK]
         return sorted(broken, key=lambda conflict: conflict[0].position)
 

@@ -21,6 +21,8 @@ _SPEED_TOLERANCE = 0.005
 _ROUNDING = 0.005
 """The share of traction by which integrating forwards may differ from integrating backwards."""
 _LEAST_SQUARE = 0.25
+_SLOW = 8.0
+"""Below this speed a cell of the grid would last too long to integrate in one step."""
 _AROUND_A_HALT = np.array([-60.0, -15.0, 0.0, 2.0, 10.0, 25.0, 50.0, 85.0, 130.0])
 
 
@@ -32,6 +34,7 @@ class Section:
         self.dynamics, self.run = dynamics, run
         self._waits = _waits(ceiling or run)
         marks = [*stretch.knots, *[limit[0] for limit in stretch.limits], *(ceiling.position if ceiling else ())]
+        marks += [at for at, speed in zip(run.position, run.speed, strict=True) if speed < _SLOW]
         self._grid = grid = _grid(run.position[0], run.position[-1], marks, list(self._waits))
         self._lengths = lengths = np.diff(grid)
         middles = grid[:-1] + lengths / 2
@@ -72,7 +75,7 @@ class Section:
             if aim > top:
                 aim = top
             gain = length * acceleration(speed, grade)
-            if aim > square + gain - 0.5 * abs(gain):
+            if aim > square + 2 * gain - abs(gain):
                 rate = acceleration(sqrt(max(square + gain, 0.0)), grade)
                 aim = min(aim, max(square + 2 * length * (rate + _ROUNDING * abs(rate)), 1e-6))
             squares.append(square := aim)
@@ -95,6 +98,8 @@ class Section:
         # The time is nearly linear in the pace, and the answer is seldom far above the mean speed.
         guesses = (fastest, *[ratio * self.mean_speed for ratio in (2.5, 1.4, 1.0, 0.5)], slowest)
         paces = [1 / speed for speed in guesses if slowest <= speed <= fastest]
+        if not paces:
+            return None
         index = min(2, len(paces) - 1)
         sample = (paces[index], delay(paces[index]))
         direction = 1 if sample[1] < 0 else -1
