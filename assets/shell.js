@@ -1,0 +1,115 @@
+// Keys, clicks and hovers from the whole page, sent to the server one batch at a time.
+// What happens while a batch is in flight waits for the next, so a held key never builds up a backlog.
+
+const TYPING = "input:not([type=range], [type=checkbox], [type=radio]), select, textarea"
+const TARGETS = "[data-press], [data-seek], [data-node], [data-blocks], [data-tab], [data-mode], [data-maximise]"
+const LATEST_ONLY = ["hover", "scrub"]
+const root = document.documentElement
+
+const closest = (event, selector) => event.composedPath().find((node) => node !== root && node.matches?.(selector))
+
+function keyName(event) {
+  const key = event.key === " " ? "Space" : event.key
+  const letter = /^[a-z]$/i.test(key)
+  const shift = event.shiftKey && (letter || key.length > 1)
+  return (event.ctrlKey || event.metaKey ? "Ctrl+" : "") + (shift ? "Shift+" : "") + (letter ? key.toUpperCase() : key)
+}
+
+export function render({ model }) {
+  let waiting = []
+  let inFlight = false
+
+  const flush = () => {
+    if (inFlight || !waiting.length) return
+    inFlight = true
+    root.dataset.busy = "true"
+    model.send_msg(waiting)
+    waiting = []
+  }
+  const send = (name, value) => {
+    if (LATEST_ONLY.includes(name)) waiting = waiting.filter((command) => command.name !== name)
+    waiting.push({ name, value })
+    flush()
+  }
+  model.on("handled", () =>
+    requestAnimationFrame(() =>
+      setTimeout(() => {
+        inFlight = false
+        root.dataset.busy = "false"
+        flush()
+      }),
+    ),
+  )
+
+  addEventListener("keydown", (event) => {
+    const name = keyName(event)
+    const field = closest(event, TYPING)
+    if (field && name === "Escape") field.blur()
+    const presses = ["Space", "Enter"].includes(name) && closest(event, ":is(button, summary, a, input):focus-visible")
+    if (field || presses || event.altKey || event.defaultPrevented || !model.keys.includes(name)) return
+    event.preventDefault()
+    if (name === "Escape" && root.dataset.maximised) delete root.dataset.maximised
+    else send("press", name)
+  })
+  addEventListener("click", (event) => {
+    // After a click with the mouse, Space should play and not press the button again.
+    if (event.detail) closest(event, "button, input[type=checkbox], input[type=range]")?.blur()
+    const fit = closest(event, "[data-fit]")
+    if (fit) Bokeh.documents.forEach((doc) => doc.get_model_by_id(fit.dataset.fit)?.reset.emit())
+    const data = closest(event, TARGETS)?.dataset
+    if (!data) return
+    if (!data.maximise) send("click", { ...data })
+    else if (root.dataset.maximised) delete root.dataset.maximised
+    else root.dataset.maximised = data.maximise
+  })
+  addEventListener("input", (event) => {
+    const slider = closest(event, "[data-scrub]")
+    if (slider) send("scrub", Number(slider.value))
+  })
+
+  let hovered = "{}"
+  const hover = (target) => {
+    if (JSON.stringify(target) === hovered) return
+    hovered = JSON.stringify(target)
+    send("hover", target)
+  }
+  addEventListener("mousemove", (event) => {
+    if (closest(event, ".bk-Canvas")) return
+    const { node, blocks } = closest(event, "[data-node], [data-blocks]")?.dataset ?? {}
+    hover({ node, blocks })
+  })
+  addEventListener("stdcm-hover", ({ detail }) => hover(detail))
+  addEventListener("stdcm-pick", ({ detail }) => send("pick", detail))
+
+  // The browser keeps time, and asks for more steps at once when the server cannot keep up.
+  let played = 0
+  setInterval(() => {
+    const due = Math.floor(((performance.now() - played) * model.pace) / 1000)
+    if (!model.playing) played = performance.now() - 1000 / model.pace
+    else if (due > 0 && !inFlight) {
+      played = performance.now()
+      send("play", Math.min(due, model.pace))
+    }
+  }, 20)
+
+  const reflect = () => {
+    Object.assign(root.dataset, model.flags)
+    document.title = model.title
+  }
+  model.on(["flags", "title"], reflect)
+  // Browsers limit how often the address may change.
+  let linking
+  const link = () => {
+    clearTimeout(linking)
+    linking = setTimeout(() => history.replaceState(null, "", location.pathname + model.link), 150)
+  }
+  model.on("link", link)
+  model.on("flags", () => model.flags.theme === startTheme || localStorage.setItem("stdcm-theme", (startTheme = model.flags.theme)))
+
+  let startTheme = root.dataset.theme
+  reflect()
+  root.dataset.theme = startTheme
+  link()
+  send("theme", startTheme)
+  root.dataset.ready = "true"
+}

@@ -1,0 +1,64 @@
+"""`stdcm ui`."""
+
+import sys
+import threading
+import time
+import webbrowser
+from contextlib import suppress
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from stdcm_core.formats.samples import DEFAULT_SAMPLE
+from stdcm_core.options import SearchOptions
+from stdcm_core.trace import Trace
+from stdcm_ui.commands.task import Task, takes_task
+from stdcm_ui.commands.terminal import say, warn
+from stdcm_ui.window import find_browser, show_window
+
+if TYPE_CHECKING:
+    from stdcm_ui.server import Opener, Source
+
+
+@takes_task(DEFAULT_SAMPLE)
+def ui(
+    task: Task,
+    port: Annotated[
+        int | None, typer.Option(min=0, max=65535, metavar="N", help="Left out: 5006, or any if that is in use.")
+    ] = None,
+    host: Annotated[str, typer.Option(metavar="ADDRESS", help="Where to listen.")] = "127.0.0.1",
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+    window: Annotated[
+        bool, typer.Option("--window", help="Open a window of its own, and stop when it closes.")
+    ] = False,
+) -> None:
+    """Open the debugger."""
+    browser = find_browser() if window else None
+    source, opener = _first_tab(task)
+
+    from stdcm_ui.server import serve_in_thread
+
+    address, stop = serve_in_thread(source, host=host, port=port, opener=opener)
+    if not (host == "localhost" or host.startswith("127.")):
+        warn(f"there is no login, so anyone who can reach {host} can use the debugger")
+    say(f"The debugger is at {address}", "Press Ctrl-C to stop it.")
+    sys.stdout.flush()
+    with suppress(KeyboardInterrupt):
+        try:
+            if browser:
+                show_window(browser, address)
+                return
+            if not no_browser:
+                threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+            while True:
+                time.sleep(3600)
+        finally:
+            stop()
+
+
+def _first_tab(task: Task) -> tuple["Source", "Opener | None"]:
+    """The file is read here, so that a bad one is refused before a server starts."""
+    scenario = task.scenario
+    if task.sample and task.options == SearchOptions():
+        return task.sample, None
+    return lambda: Trace(scenario, task.options), None

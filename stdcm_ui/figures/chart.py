@@ -1,0 +1,270 @@
+"""What the three charts share: named layers, colours by role, a legend, zoom and labels.
+
+All that changes from step to step is in `sources`, so a page without a server can replay a chart by setting them.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, TypeAlias
+
+from bokeh import events
+from bokeh.model import Model
+from bokeh.models import (
+    CategoricalColorMapper,
+    ColumnDataSource,
+    CustomJS,
+    CustomJSTicker,
+    CustomJSTickFormatter,
+    GlyphRenderer,
+    Grid,
+    HoverTool,
+    LinearAxis,
+    NoOverlap,
+    PanTool,
+    Range1d,
+    WheelZoomTool,
+)
+from bokeh.plotting import figure
+
+from stdcm_ui.figures.curves import Columns, columns, same
+from stdcm_ui.figures.moment import Moment
+from stdcm_ui.figures.palette import FONT, PALETTES, Theme
+from stdcm_ui.markup import asset
+
+Frame = dict[str, Columns]
+"""Layers by name."""
+
+Renderer: TypeAlias = "GlyphRenderer[Any]"
+
+LABEL_COLUMNS = "x y text tone"
+_GEOMETRY = {
+    "line": ("x", "y"),
+    "patch": ("x", "y"),
+    "scatter": ("x", "y"),
+    "multi_line": ("xs", "ys"),
+    "quad": ("left", "right", "top", "bottom"),
+}
+
+
+@dataclass
+class LegendEntry:
+    internal: bool
+    """Whether it shows the engine's workings, which a planner need not see."""
+    renderers: list[Renderer] = field(default_factory=list)
+    layers: list[str] = field(default_factory=list)
+    swatch: dict[str, Any] = field(default_factory=dict)
+    """The glyph and properties of its first layer."""
+
+    @property
+    def visible(self) -> bool:
+        return bool(self.renderers[0].visible)
+
+
+class Chart:
+    name: ClassVar[str]
+    title: ClassVar[str]
+    legend_rows: ClassVar[int] = 2
+
+    def __init__(self, large: bool = False) -> None:
+        """`large` sets it in type that can be read across a room."""
+        self.large = large
+        self.font_size = 15 if large else 11
+        self.sources: dict[str, ColumnDataSource] = {}
+        self.legend: dict[str, LegendEntry] = {}
+        self._prefix = f"large {self.name}" if large else self.name
+        self._shown: Frame = {}
+        self._theme: Theme = "light"
+        self._colours: list[tuple[Model, str, str]] = []
+        self._pickable: list[ColumnDataSource] = []
+        self._tones = CategoricalColorMapper(factors=list(PALETTES["light"]), palette=list(PALETTES["light"].values()))
+        self.tone = {"field": "tone", "transform": self._tones}
+        """A colour for each row, from the role in its column `tone`."""
+        pan, wheel = PanTool(), WheelZoomTool()
+        self.figure: Any = figure(
+            name=self._prefix, x_range=Range1d(0, 1), y_range=Range1d(0, 1), x_axis_type=None, y_axis_type=None,
+            tools=[pan, wheel], active_drag=pan, active_scroll=wheel, toolbar_location=None,
+            sizing_mode="stretch_both", min_border=6, lod_threshold=None, context_menu=None,
+        )  # fmt: skip
+        self.paint(
+            self.figure, background_fill_color="surface", border_fill_color="surface", outline_line_color="border"
+        )
+        view = self.source("view", "x0 x1 y0 y1 subject")
+        view.js_on_change("data", CustomJS(code=asset("follow_view.js"), args={"plot": self.figure}))
+        self.figure.js_on_event(events.DoubleTap, CustomJS(code="cb_obj.origin.reset.emit()"))
+
+    def data(self, moment: Moment) -> Frame:
+        """Every layer at a moment. Its `view` holds the ranges of the axes."""
+        raise NotImplementedError
+
+    def pointed(self, moment: Moment, node: int | None, blocks: Sequence[int]) -> Frame:
+        """The layers that follow the pointer."""
+        raise NotImplementedError
+
+    def caption(self, moment: Moment) -> str:
+        """What the chart is of, and what it leaves out."""
+        return ""
+
+    def show(self, frame: Mapping[str, Columns]) -> None:
+        for layer, data in frame.items():
+            if not same(self._shown.get(layer), data):
+                self._shown[layer] = data
+                self.sources[layer].data = dict(data)
+        if "view" in frame and not self.figure.document:
+            # In a page the browser moves the axes, as only it knows whether the user has zoomed.
+            (x0,), (x1,), (y0,), (y1,), subject = frame["view"].values()
+            self.figure.x_range.update(start=x0, end=x1, reset_start=x0, reset_end=x1, tags=subject)
+            self.figure.y_range.update(start=y0, end=y1, reset_start=y0, reset_end=y1)
+
+    def set_visible(self, label: str, visible: bool) -> None:
+        for renderer in self.legend[label].renderers:
+            renderer.visible = visible
+
+    def hide_internals(self) -> None:
+        for label, entry in self.legend.items():
+            if entry.internal:
+                self.set_visible(label, False)
+
+    def theme_values(self, theme: Theme) -> list[tuple[Model, str, Any]]:
+        """Each model, attribute and value that a theme sets."""
+        palette = PALETTES[theme]
+        colours = ((model, attribute, palette[role]) for model, attribute, role in self._colours)
+        return [(self._tones, "palette", list(palette.values())), *colours]
+
+    def set_theme(self, theme: Theme) -> None:
+        if theme != self._theme:
+            self._theme = theme
+            for model, attribute, value in self.theme_values(theme):
+                setattr(model, attribute, value)
+
+    def paint(self, model: Model, **roles: str) -> None:
+        """Colour attributes of a model by roles of the palette, in every theme."""
+        for attribute, role in roles.items():
+            self._colours.append((model, attribute, role))
+            setattr(model, attribute, PALETTES[self._theme][role])
+
+    def source(self, layer: str, names: str | Iterable[str] = ()) -> ColumnDataSource:
+        if layer not in self.sources:
+            self.sources[layer] = ColumnDataSource(name=f"{self._prefix}.{layer}")
+        source = self.sources[layer]
+        for name in names.split() if isinstance(names, str) else names:
+            source.data.setdefault(name, [])
+        return source
+
+    def draw(
+        self, layer: str, glyph: str, legend: str | None = None, *, internal: bool = False, **properties: Any
+    ) -> Renderer:
+        """Draw a layer with a glyph method of Bokeh's. A colour may be a role of the palette."""
+        properties = {name: name for name in _GEOMETRY.get(glyph, ())} | properties
+        roles = {
+            name: value
+            for name, value in properties.items()
+            if name.endswith("color") and isinstance(value, str) and value in PALETTES["light"]
+        }
+        plain = {
+            name: PALETTES[self._theme][roles[name]] if name in roles else value for name, value in properties.items()
+        }
+        renderer: Renderer = getattr(self.figure, glyph)(source=self.source(layer), **plain)
+        renderer.update(nonselection_glyph=None, selection_glyph=None, muted_glyph=None)
+        self.paint(renderer.glyph, **roles)
+        specs = (renderer.glyph.lookup(name).get_value(renderer.glyph) for name in renderer.glyph.dataspecs())
+        self.source(layer, [spec.field for spec in specs if hasattr(spec, "field")])
+        if legend:
+            entry = self.legend.setdefault(legend, LegendEntry(internal, swatch={"glyph": glyph, **properties}))
+            entry.renderers.append(renderer)
+            entry.layers.append(layer)
+        return renderer
+
+    def draw_labels(self, layer: str, legend: str | None = None, *, boxed: bool = False) -> None:
+        """Text beside points. The browser finds each label room, first rows first, and leaves out those with none."""
+        wanted = self.source(layer, LABEL_COLUMNS)
+        placed = ColumnDataSource(
+            columns(f"{LABEL_COLUMNS} dx dy", ()), name=f"{self._prefix}.{layer}.placed", syncable=False
+        )
+        size, weight = f"{self.font_size}px", "bold" if boxed else "normal"
+        renderer = self.figure.text(
+            source=placed, x_offset="dx", y_offset="dy", text_color=self.tone, text_font={"value": FONT},
+            text_font_size=size, text_font_style=weight, anchor="center", padding=(1, 3), border_radius=3,
+            background_fill_alpha=0.9 if boxed else 0.65,
+        )  # fmt: skip
+        renderer.update(nonselection_glyph=None, selection_glyph=None, muted_glyph=None)
+        self.paint(renderer.glyph, background_fill_color="surface")
+        arguments = {"plot": self.figure, "wanted": wanted, "placed": placed, "font": f"{weight} {size} {FONT}"}
+        place = CustomJS(code=asset("place_labels.js"), args=arguments)
+        wanted.js_on_change("data", place)
+        for model, attributes in (
+            (self.figure, ("inner_width", "inner_height")),
+            (self.figure.x_range, ("start", "end")),
+            (self.figure.y_range, ("start", "end")),
+        ):
+            for attribute in attributes:
+                model.js_on_change(attribute, place)
+        if legend:
+            self.legend[legend].renderers.append(renderer)
+
+    def add_tooltips(self, *renderers: Renderer, **options: Any) -> None:
+        """Show the columns `title` and `detail` on hover. A column `node` or `block` makes the other panes follow."""
+        for renderer in renderers:
+            self._pickable.append(renderer.data_source)  # type: ignore[arg-type]
+        self.figure.add_tools(HoverTool(renderers=list(renderers), tooltips=_TOOLTIP, limit=2, **options))
+
+    def link_pointer(self) -> None:
+        """Tell the page what the pointer is on, and what it clicks."""
+        report = CustomJS(code=asset("report_pointer.js"), args={"pane": self.name, "sources": self._pickable})
+        for event in (events.MouseMove, events.MouseLeave, events.Tap):
+            self.figure.js_on_event(event, report)
+
+    def add_axis(self, side: str, label: str = "", **properties: Any) -> LinearAxis:
+        size = f"{self.font_size}px"
+        axis = LinearAxis(
+            axis_label=label, axis_label_text_font_style="normal", axis_label_text_font=FONT, axis_label_standoff=2,
+            axis_label_text_font_size=size, major_label_text_font=FONT, major_label_text_font_size=size,
+            axis_line_color=None, minor_tick_line_color=None, major_tick_in=0, major_tick_out=3, major_label_standoff=3,
+        )  # fmt: skip
+        axis.update(**properties)
+        self.paint(axis, major_label_text_color="muted", axis_label_text_color="muted", major_tick_line_color="border")
+        self.figure.add_layout(axis, side)
+        return axis
+
+    def add_station_axis(self, side: str, **properties: Any) -> LinearAxis:
+        arguments = {"stations": self.source("stations", "at name")}
+        within = "return [...stations.data.at].filter((at) => (at - cb_data.start) * (at - cb_data.end) <= 0)"
+        name = "return stations.data.name[[...stations.data.at].indexOf(tick)] ?? ''"
+        axis = self.add_axis(
+            side,
+            ticker=CustomJSTicker(args=arguments, major_code=within),
+            formatter=CustomJSTickFormatter(args=arguments, code=name),
+            major_label_policy=NoOverlap(min_distance=1 if side == "left" else 8),
+            **properties,
+        )
+        self.paint(axis, major_label_text_color="ink")
+        return axis
+
+    def add_grid(self, axis: LinearAxis, dimension: int) -> None:
+        grid = Grid(dimension=dimension, ticker=axis.ticker)
+        self.paint(grid, grid_line_color="grid")
+        self.figure.add_layout(grid)
+
+
+def view(x: tuple[float, float], y: tuple[float, float], moment: Moment) -> Columns:
+    """The ranges of the axes. The user's zoom lasts until their subject changes."""
+    network = moment.scene.scenario.infrastructure
+    return columns(
+        "x0 x1 y0 y1 subject",
+        [(*x, *y, f"{network.edges[0].id} {len(network.edges)} {moment.scene.scenario.name} {moment.framing}")],
+    )
+
+
+def station_marks(moment: Moment) -> Columns:
+    """The corridor's stations or, where it has none, its tracks."""
+    corridor = moment.corridor
+    marks = corridor.stations or [
+        (at, track.name or track.id) for (track, _), at in zip(corridor.tracks(), corridor.starts, strict=True)
+    ]
+    return columns("at name", ((round(at) / 1000, shortened(name)) for at, name in marks))
+
+
+def shortened(name: str, length: int = 16) -> str:
+    return name if len(name) <= length else f"{name[: length - 1].rstrip()}…"
+
+
+_TOOLTIP = '<div style="max-width: 280px; font: 12px/1.4 var(--font)"><b>@title</b><br>@detail</div>'

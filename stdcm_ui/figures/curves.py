@@ -1,0 +1,90 @@
+"""Runs as arrays to draw."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stdcm_core.physics.envelope import Envelope
+
+Curve = NDArray[np.float64]
+"""Rows of position, time and speed. A column of NaN lifts the pen."""
+Columns = dict[str, Any]
+"""What one layer of a chart draws."""
+
+POSITION, TIME, SPEED = range(3)
+NOTHING: Curve = np.empty((3, 0))
+
+_VISIBLE_SPEED_CHANGE = 1.0
+_VISIBLE_ACCELERATION_CHANGE = 0.02
+
+
+def curve_of(envelope: Envelope) -> Curve:
+    """A run at its real speeds, without the samples that would not show."""
+    run = envelope.driven()
+    time, speed = run.time, run.speed
+    rates = [
+        (v1 - v0) / (t1 - t0) if t1 > t0 else 0.0
+        for t0, t1, v0, v1 in zip(time, time[1:], speed, speed[1:], strict=False)
+    ]
+    kept = [0]
+    for index in range(1, len(time) - 1):
+        last = kept[-1]
+        if (
+            not speed[index]
+            or abs(speed[index + 1] - speed[last]) > _VISIBLE_SPEED_CHANGE
+            or abs(rates[index] - rates[last]) > _VISIBLE_ACCELERATION_CHANGE
+        ):
+            kept.append(index)
+    return np.array((run.position, time, speed))[:, [*kept, -1]]
+
+
+def moved(curve: Curve, distance: float = 0.0, delay: float = 0.0) -> Curve:
+    return curve + np.array(((distance,), (delay,), (0.0,)))
+
+
+def between(curve: Curve, start: float, end: float) -> Curve:
+    """The part from reaching `start` to leaving `end`."""
+    first, last = ([[np.interp(at, curve[POSITION], row)] for row in curve] for at in (start, end))
+    inside = curve[:, (curve[POSITION] >= start - 1e-3) & (curve[POSITION] <= end + 1e-3)]
+    starts_on_sample = inside.size and inside[POSITION, 0] <= start + 1e-3
+    return np.hstack((inside, last) if starts_on_sample else (first, inside, last))
+
+
+def separated(curves: Iterable[Curve], rows: int = 3) -> Curve:
+    """Many curves as one, which Bokeh draws far faster."""
+    gap = np.full((rows, 1), np.nan)
+    return np.concatenate([part for curve in curves for part in (gap, curve)][1:] or [np.empty((rows, 0))], axis=1)
+
+
+def line(x: NDArray[Any], y: NDArray[Any]) -> Columns:
+    return {"x": packed(x), "y": packed(y)}
+
+
+def packed(values: NDArray[Any]) -> Any:
+    """An array travels as a message of its own, which only pays for a long one."""
+    return values.astype(np.float32) if len(values) > 64 else values.round(4).tolist()
+
+
+def columns(names: str, rows: Iterable[Sequence[object]]) -> Columns:
+    """From rows, as in `columns("x y", [(1, 2), (3, 4)])`."""
+    listed = list(rows)
+    return {name: [row[index] for row in listed] for index, name in enumerate(names.split())}
+
+
+def same(first: Any, second: Any) -> bool:
+    """Whether two layers, or two columns, draw the same."""
+    if first is second:
+        return True
+    if isinstance(first, dict):
+        return (
+            isinstance(second, dict)
+            and first.keys() == second.keys()
+            and all(same(first[key], second[key]) for key in first)
+        )
+    if isinstance(first, np.ndarray):
+        return isinstance(second, np.ndarray) and np.array_equal(first, second, equal_nan=True)
+    if isinstance(first, list):
+        return isinstance(second, list) and len(first) == len(second) and all(map(same, first, second))
+    return bool(first == second or (first != first and second != second))

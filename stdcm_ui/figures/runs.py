@@ -1,0 +1,74 @@
+"""The runs that the space-time chart and the speed chart both draw, each on its own axes."""
+
+from collections.abc import Sequence
+
+from stdcm_core import events
+from stdcm_ui.figures.chart import Chart, Frame
+from stdcm_ui.figures.curves import NOTHING, Columns, Curve, between, columns, separated
+from stdcm_ui.figures.moment import Moment
+
+
+class RunChart(Chart):
+    def line(self, curve: Curve) -> Columns:
+        """A curve on this chart's axes."""
+        raise NotImplementedError
+
+    def draw_runs(self) -> None:
+        self.draw("old", "line", "Replaced", line_color="old", line_width=2, line_dash=[5, 3], internal=True)
+        self.draw("branch", "line", "This run", line_color="branch", line_width=2.5, line_join="round")
+        self.draw("new", "line", "Replacement", line_color="new", line_width=3.5, line_join="round", internal=True)
+        self.draw(
+            "delays",
+            "line",
+            "Engineering allowance",
+            line_color="frontier",
+            line_width=9,
+            line_alpha=0.45,
+            line_cap="round",
+        )
+        self.draw("linear", "line", "Linear", line_color="branch", line_width=1.5, line_dash=[6, 3])
+        self.draw("mareco", "line", "MARECO", line_color="slot", line_width=2.8, line_join="round")
+        self.draw("slot", "line", "Slot", line_color="slot", line_width=2.8, line_join="round")
+        self.draw(
+            "splits",
+            "scatter",
+            "Split point",
+            marker="square",
+            size=8,
+            fill_color="surface",
+            line_color="ink",
+            line_width=1.5,
+        )
+        self.draw("overlays", "multi_line", line_color=self.tone, line_width=2.2)
+        self.draw("dashed_overlays", "multi_line", line_color=self.tone, line_width=2.2, line_dash=[6, 4])
+        self.draw("pointed", "line", line_color="ink", line_width=6, line_alpha=0.3, line_cap="round", level="overlay")
+
+    def runs(self, moment: Moment) -> Frame:
+        slot, run = moment.slot, moment.finished
+        is_mareco = isinstance(moment.event, events.MarecoRound) or bool(slot and slot.envelope != slot.linear)
+        shown = run if run.size else moment.searching
+        old, new = moment.replaced
+        overlays = [(overlay, self.line(moment.run(overlay.envelope, overlay.path))) for overlay in moment.overlays]
+        return {
+            "branch": self.line(moment.searching),
+            "old": self.line(old),
+            "new": self.line(new),
+            "delays": self.line(separated(between(shown, delay.start, delay.end) for delay in moment.delays)),
+            "linear": self.line(moment.run(slot.linear) if slot and is_mareco else NOTHING),
+            "mareco": self.line(run if is_mareco else NOTHING),
+            "slot": self.line(NOTHING if is_mareco else run),
+            "splits": self.line(separated(between(shown, at, at)[:, :1] for at in moment.splits)[:, ::2]),
+        } | {
+            layer: columns(
+                "xs ys tone",
+                ((line["x"], line["y"], overlay.tone) for overlay, line in overlays if overlay.dashed == dashed),
+            )
+            for layer, dashed in (("overlays", False), ("dashed_overlays", True))
+        }
+
+    def pointed(self, moment: Moment, node: int | None, blocks: Sequence[int]) -> Frame:
+        if node is None:
+            return {"pointed": self.line(NOTHING)}
+        other = Moment(moment.scene, moment.step, node)
+        curve = other.searching if other.searching.size else other.finished
+        return {"pointed": self.line(moment.projected(curve, other.path))}

@@ -1,0 +1,197 @@
+"""The train graph: clock time across, kilometres down."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from bokeh.models import BasicTicker, CustomJSTicker, CustomJSTickFormatter
+
+from stdcm_core import events, reasons
+from stdcm_core.explain import units
+from stdcm_core.reasons import Bound
+from stdcm_ui.figures.chart import LABEL_COLUMNS, Frame, shortened, station_marks, view
+from stdcm_ui.figures.curves import NOTHING, POSITION, TIME, Columns, Curve, columns, line, moved
+from stdcm_ui.figures.markers import draw_markers, markers
+from stdcm_ui.figures.moment import MAX_EDGES, Moment
+from stdcm_ui.figures.runs import RunChart
+from stdcm_ui.figures.traffic import boxes, traffic
+
+_CLOCK_TICKS = """
+const span = cb_data.end - cb_data.start, room = Math.max(2, ([...cb_data.range.linked_plots][0]?.frame.bbox.width || 600) / spacing)
+const sizes = [1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200]
+const size = sizes.find((size) => span / size <= room) ?? 86400 * Math.ceil(span / 86400 / room)
+const first = Math.ceil(cb_data.start / size)
+return Array.from({ length: Math.floor(cb_data.end / size) - first + 1 }, (_, index) => (first + index) * size)
+"""
+_CLOCK_LABEL = """
+const day = Math.floor(tick / 86400), text = new Date(tick * 1000).toISOString()
+return text.slice(11, ticks.some((other) => other % 60) ? 19 : 16) + (day ? ` ${day > 0 ? "+" : ""}${day}d` : "")
+"""
+
+
+class SpaceTimeChart(RunChart):
+    name = "space_time"
+    title = "Space-time chart"
+
+    def __init__(self, large: bool = False) -> None:
+        super().__init__(large)
+        self.figure.update(min_border_left=self.font_size * 10, min_border_right=self.font_size * 5)
+        clock = CustomJSTicker(args={"spacing": self.font_size * 6}, major_code=_CLOCK_TICKS)
+        self.add_grid(self.add_axis("below", ticker=clock, formatter=CustomJSTickFormatter(code=_CLOCK_LABEL)), 0)
+        self.add_grid(self.add_station_axis("left"), 1)
+        kilometres = CustomJSTickFormatter(code="return `${+tick.toFixed(3)} km`")
+        self.add_axis("right", ticker=BasicTicker(), formatter=kilometres)
+
+        own = {"fill_color": "colour", "line_color": None}
+        self.draw("margins", "quad", "Margin", fill_color="explored", fill_alpha=0.09, line_color=None)
+        approach = self.draw("approach", "quad", "Approach, tail", fill_alpha=0.15, **own)
+        occupied = self.draw("occupied", "quad", "Occupied", fill_alpha=0.45, **own)
+        works = self.draw(
+            "works", "quad", "Works", fill_color="works", fill_alpha=0.12, line_color="works", line_alpha=0.5,
+            hatch_pattern="/", hatch_color="works", hatch_alpha=0.55, hatch_scale=9,
+        )  # fmt: skip
+        self.draw("trains", "multi_line", "Other trains", line_color="colour", line_width=1.6)
+        self.draw("lit", "quad", fill_color="frontier", fill_alpha=0.3, line_color="ink", line_width=1.5)
+        self.draw(
+            "conflicts",
+            "quad",
+            "In the way",
+            fill_color="conflict",
+            fill_alpha=0.3,
+            line_color="conflict",
+            line_width=1.5,
+        )
+        self.draw("band", "patch", "Shift left", fill_color="branch", fill_alpha=0.11, line_color=None, internal=True)
+        self.draw("explored", "line", "Explored", line_color="explored", line_alpha=0.8, internal=True)
+        self.draw(
+            "elsewhere", "line", "Other tracks", line_color="explored", line_alpha=0.8, line_dash=[3, 3], internal=True
+        )
+        self.draw("window", "line", "Departure window", line_color="branch", line_width=6, line_alpha=0.4)
+        self.draw(
+            "ghost", "line", "Before the shift", line_color="branch", line_width=1.5, line_alpha=0.7, line_dash=[2, 3]
+        )
+        self.draw_runs()
+        self.draw(
+            "openings",
+            "scatter",
+            "Opening",
+            marker="triangle",
+            angle="angle",
+            size=10,
+            fill_color="new",
+            line_color="surface",
+            internal=True,
+        )
+        self.draw("bounds", "scatter", marker="diamond", size=13, fill_color="conflict", line_color="surface")
+        self.draw("pointed_blocks", "quad", fill_color=None, line_color="ink", line_width=2, level="overlay")
+        draw_markers(self)
+        self.draw_labels("names")
+        self.draw_labels("notes", boxed=True)
+        self.add_tooltips(occupied, works, approach, point_policy="follow_mouse", attachment="vertical")
+
+    def line(self, curve: Curve) -> Columns:
+        return line(curve[TIME], curve[POSITION] / 1000)
+
+    def data(self, moment: Moment) -> Frame:
+        scene, corridor, request, framing = moment.scene, moment.corridor, moment.scene.scenario.request, moment.framing
+        times = (framing.start_time, framing.end_time) if framing else moment.period
+        top, bottom = (framing.start, framing.end) if framing else (-0.04 * moment.extent, 1.04 * moment.extent)
+        tip, run = moment.edge, moment.searching
+        shifted = isinstance(moment.event, events.DepartureShifted) and tip
+        band = np.hstack((run, moved(run, delay=tip.shift_left)[:, ::-1])) if tip and tip.shift_left else NOTHING
+        failures = [(time, at / 1000) for at, time in filter(None, (overlay.conflict for overlay in moment.overlays))]
+        return {
+            "view": view(times, (bottom / 1000, top / 1000), moment),
+            "stations": station_marks(moment),
+            **traffic(scene, corridor, moment.period)[0],
+            "lit": boxes(scene, corridor, moment.blocks),
+            "conflicts": boxes(scene, corridor, moment.at_fault),
+            "window": {"x": [request.earliest_departure, request.latest_departure], "y": [0, 0]},
+            "band": self.line(band),
+            "ghost": self.line(moved(run, delay=-shifted.shift_added) if shifted else NOTHING),
+            **self._explored(moment),
+            **self.runs(moment),
+            **markers(
+                moment, lambda edge: (edge.departure + edge.run_time, moment.position(edge, edge.end_offset) / 1000)
+            ),
+            "openings": columns("x y angle", _corners(moment)),
+            "bounds": columns("x y", [*(_point(bound) for bound in _bounds(moment)), *failures]),
+            "notes": columns(LABEL_COLUMNS, _notes(moment)),
+        }
+
+    def pointed(self, moment: Moment, node: int | None, blocks: Sequence[int]) -> Frame:
+        outlines = boxes(moment.scene, moment.corridor, tuple(blocks))
+        return super().pointed(moment, node, blocks) | {"pointed_blocks": outlines}
+
+    def caption(self, moment: Moment) -> str:
+        scenario = moment.scene.scenario
+        left_out = traffic(moment.scene, moment.corridor, moment.period)[1]
+        capped = moment.trace.node_count(moment.step) > MAX_EDGES and not moment.finished.size
+        parts = (
+            " ".join(filter(None, (scenario.date, scenario.time_zone and f"{scenario.time_zone} time"))),
+            capped and f"newest {MAX_EDGES:,} edges",
+            left_out and f"{left_out:,} far blocks left out",
+            moment.corridor.name,
+        )
+        return " · ".join(filter(None, parts))
+
+    def _explored(self, moment: Moment) -> Frame:
+        """Each edge at the departure of the branch that ends with it."""
+        trace, step = moment.trace, moment.step
+        nodes = [] if moment.finished.size else trace.newest_nodes(step, MAX_EDGES)
+        rows: dict[str, list[tuple[float, float]]] = {"explored": [], "elsewhere": []}
+        for edge in (trace.edge(node, step) for node in nodes):
+            zero = moment.corridor.position_of(edge.track, 0.0)
+            points = rows["elsewhere" if zero is None else "explored"]
+            zero = edge.position - edge.start_offset if zero is None else zero
+            entry, time, position = edge.departure + edge.elapsed, edge.profile.time, edge.profile.position
+            samples = (*range(0, len(time) - 1, 1 + len(time) // (24 if len(nodes) < 300 else 4)), -1)
+            points += [(entry + time[index], zero + position[index]) for index in samples]
+            points.append((np.nan, np.nan))
+        arrays = {layer: np.reshape(points, (-1, 2)).T for layer, points in rows.items()}
+        return {layer: line(time, position / 1000) for layer, (time, position) in arrays.items()}
+
+
+def _point(bound: Bound) -> tuple[float, float]:
+    return bound.time, bound.position / 1000
+
+
+def _bounds(moment: Moment) -> list[Bound]:
+    """The corner that the step is held up by or misses."""
+    match moment.event:
+        case (
+            events.DepartureShifted(wait_for=bound)
+            | events.NodeQueued(wait_for=bound)
+            | events.MarecoRound(conflict=bound)
+            | events.CandidateRejected(
+                reason=reasons.DelayImpossible(wait_for=bound)
+                | reasons.TooLate(deadline=bound)
+                | reasons.RunTimeExceeded(held_by=bound)
+            )
+        ):
+            return [bound] if bound else []
+        case events.EngineeringAllowance(delay=delay):
+            return [delay.wait_for]
+    return []
+
+
+def _corners(moment: Moment) -> Iterator[tuple[float, float, float]]:
+    """Each corner of an opening, pointing to the side on which the train must pass."""
+    if isinstance(moment.event, events.OpeningsFound):
+        for opening in moment.event.openings:
+            yield from ((*_point(bound), -np.pi / 2) for bound in opening.after)
+            yield from ((*_point(bound), np.pi / 2) for bound in opening.before)
+
+
+def _notes(moment: Moment) -> Iterator[tuple[float, float, str, str]]:
+    for bound in _bounds(moment):
+        yield *_point(bound), shortened(moment.scene.places.blamed(bound), 32), "conflict"
+    if isinstance(moment.event, events.DepartureShifted):
+        edge = moment.event.edge
+        yield edge.departure, 0.0, f"+{units.duration(edge.shift_added)}", "branch"
+    if moment.finished.size:
+        for position, time, _ in moment.finished.T[[0, -1]]:
+            yield float(time), float(position) / 1000, units.clock(time, seconds=False), "slot"
+    for overlay in moment.overlays:
+        curve = moment.run(overlay.envelope, overlay.path)
+        position, time, _ = curve[:, curve.shape[1] // 2]
+        yield float(time), float(position) / 1000, shortened(overlay.label, 32), overlay.tone
