@@ -168,7 +168,7 @@ def _driving_faults(route: _Route, run: _Run) -> Iterator[str]:
     start, end = start + PLACE_TOLERANCE, np.maximum(end - PLACE_TOLERANCE, start + PLACE_TOLERANCE)
     # Speed is monotonic between samples, so over a limit it peaks at one of its ends or at a sample.
     peaks = np.sqrt(np.maximum(np.interp(start, x, v * v), np.interp(end, x, v * v)))
-    for index, (first, last) in enumerate(zip(np.searchsorted(x, start), np.searchsorted(x, end), strict=True)):
+    for index, (first, last) in enumerate(np.searchsorted(x, np.column_stack((start, end))).tolist()):
         peaks[index] = v[first:last].max(initial=peaks[index])
     if (speeding := peaks > limit + SPEED_TOLERANCE).any():
         at = speeding.argmax()

@@ -11,8 +11,8 @@ import typer
 
 from stdcm_core.model import ScenarioError
 from stdcm_ui.commands.check import check
-from stdcm_ui.commands.import_osrd import import_osrd
 from stdcm_ui.commands.explain import explain
+from stdcm_ui.commands.import_osrd import import_osrd
 from stdcm_ui.commands.samples import samples
 from stdcm_ui.commands.schema import schema
 from stdcm_ui.commands.solve import solve

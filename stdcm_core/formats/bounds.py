@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from stdcm_core import model, timetable
+from stdcm_core import model
 from stdcm_core.formats.findings import quoted
 
 
@@ -33,6 +33,7 @@ BOUNDS: dict[type, dict[str, Range]] = {
     model.Edge: {"length": Range(1e-3, 1e7, "m")},
     model.SpeedLimit: {"speed": Range(0.01, 1e6, "m/s")},
     model.Gradient: {"permille": Range(-1000, 1000)},
+    model.Signal: {"sight": Range(0, 1e7, "m"), "blocks": Range(1, 8)},
     model.RollingStock: {
         "length": Range(1e-3, 1e5, "m"),
         "mass": Range(1, 1e9, "kg"),
@@ -54,12 +55,5 @@ BOUNDS: dict[type, dict[str, Range]] = {
         "margin_before": _DURATION,
         "margin_after": _DURATION,
         "time_step": Range(0.01, 600, "s"),
-    },
-    timetable.Call: {"arrival": TIME, "departure": TIME, "stop": _DURATION},
-    timetable.Works: {"start_time": BLOCK_TIME, "end_time": BLOCK_TIME},
-    timetable.Signalling: {
-        "sight_distance": Range(0, 1e4, "m"),
-        "blocks_ahead": Range(1, 10),
-        "block_length": Range(50, 1e7, "m"),
     },
 }

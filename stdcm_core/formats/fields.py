@@ -1,6 +1,7 @@
 """From JSON values to the model's types, noting every field that does not fit."""
 
 from collections import Counter
+from collections.abc import Callable
 from functools import cache
 from math import nan
 from typing import Any, TypeVar, cast
@@ -20,7 +21,7 @@ CLOCK_FIELDS = frozenset(
 """Numbers under these keys may also be written as clock times."""
 _BATCH = 2_000
 _SCALARS = (inspect.FloatType, inspect.IntType, inspect.StrType, inspect.LiteralType)
-_type_info = cache(inspect.type_info)
+_type_info: Callable[[Any], inspect.Type] = cache(inspect.type_info)
 
 
 def read_fields(value: object, kind: type[T], findings: Findings) -> T:

@@ -1,4 +1,4 @@
-"""How large an input may be. A national network with a day's traffic uses about a tenth of each limit."""
+"""How large an input may be. Each limit lies well above a national network with a day of traffic."""
 
 MAX_FILE_BYTES = 1_500_000_000
 MAX_NESTING = 64
@@ -9,3 +9,8 @@ MAX_WAYPOINTS = 1_000
 MAX_TRAINS = 200_000
 MAX_FINDINGS = 200
 """Problems, and warnings, that are listed for one file."""
+MAX_CSV_BYTES = 500_000_000
+MAX_XLSX_BYTES = 1_000_000_000
+"""Once unpacked."""
+MAX_SHEET_ROWS = 5_000_000
+MAX_SHEET_COLUMNS = 200

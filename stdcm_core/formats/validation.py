@@ -1,14 +1,24 @@
 """Whether a scenario makes sense. Whatever passes here, the engine can search."""
 
 import datetime
-from collections.abc import Sequence, Sized
+from collections.abc import Iterator, Sequence, Sized
 from functools import lru_cache
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from stdcm_core.formats import limits
 from stdcm_core.formats.bounds import BLOCK_TIME, BOUNDS, COORDINATE, OFFSET, Range
 from stdcm_core.formats.findings import Findings, quoted, suggestion
-from stdcm_core.model import Block, Edge, Infrastructure, Location, Request, RollingStock, Scenario, ScheduledRun
+from stdcm_core.model import (
+    Block,
+    Edge,
+    Infrastructure,
+    Location,
+    Request,
+    RollingStock,
+    Scenario,
+    ScheduledRun,
+    SwitchedOff,
+)
 from stdcm_core.timetable import Timetable
 
 _ROUNDING = 1e-3
@@ -34,11 +44,8 @@ class Checks:
         self._infrastructure(scenario.infrastructure)
         self._rolling_stock(scenario.rolling_stock, "rolling_stock")
         self._request(scenario.request)
-        if self._count(scenario.occupancy, "occupancy", 0, limits.MAX_BLOCKS):
-            for index, block in self._suspects(scenario.occupancy):
-                self.block(block, f"occupancy[{index}].")
-        for index, run in enumerate(scenario.scheduled_runs):
-            self._scheduled_run(run, f"scheduled_runs[{index}]")
+        self._traffic(scenario, "")
+        self._traffic(scenario.switched_off, "switched_off.")
         try:
             datetime.date.fromisoformat(scenario.date or "2000-01-01")
         except ValueError:
@@ -51,18 +58,18 @@ class Checks:
         self._order(block, prefix, "start_time", "end_time")
 
     def timetable(self, timetable: Timetable) -> None:
-        """Its numbers. Stations and tracks are checked as the trains are placed."""
-        self._numbers(timetable.signalling, "timetable.signalling.")
+        """The rest of it is checked as its trains are placed."""
         for index, train in enumerate(timetable.rolling_stock):
             self._rolling_stock(train, f"timetable.rolling_stock[{index}]")
-        for index, works in enumerate(timetable.works):
-            self._numbers(works, f"timetable.works[{index}].")
-            self._order(works, f"timetable.works[{index}].", "start_time", "end_time")
-        if self._count(timetable.trains, "timetable.trains", 0, limits.MAX_TRAINS):
-            for index, planned in enumerate(timetable.trains):
-                self._numbers(planned.allowance, f"timetable.trains[{index}].allowance.")
-                for number, call in enumerate(planned.calls):
-                    self._numbers(call, f"timetable.trains[{index}].calls[{number}].")
+        runs = sum(1 + len(train.followed_by) for train in timetable.trains)
+        self._count(range(runs), "timetable.trains", 0, limits.MAX_TRAINS)
+
+    def _traffic(self, traffic: Scenario | SwitchedOff, prefix: str) -> None:
+        if self._count(traffic.occupancy, f"{prefix}occupancy", 0, limits.MAX_BLOCKS):
+            for index, block in islice(self._suspects(traffic.occupancy), limits.MAX_FINDINGS):
+                self.block(block, f"{prefix}occupancy[{index}].")
+        for index, run in enumerate(traffic.scheduled_runs):
+            self._scheduled_run(run, f"{prefix}scheduled_runs[{index}]")
 
     def _infrastructure(self, infrastructure: Infrastructure) -> None:
         if not self._count(infrastructure.edges, "infrastructure.edges", 1, limits.MAX_EDGES):
@@ -80,7 +87,7 @@ class Checks:
 
     def _track(self, edge: Edge, prefix: str) -> None:
         self._numbers(edge, prefix)
-        for key in ("speed_limits", "gradients", "restrictions"):
+        for key in ("speed_limits", "gradients", "restrictions", "zones"):
             for index, part in enumerate(getattr(edge, key)):
                 inner = f"{prefix}{key}[{index}]."
                 self._numbers(part, inner)
@@ -88,6 +95,9 @@ class Checks:
                     self._offset(part.start, edge, f"{inner}start", _ROUNDING)
                     self._offset(part.end, edge, f"{inner}end", _ROUNDING)
                     self._order(part, inner, "start", "end")
+        for index, signal in enumerate(edge.signals):
+            self._numbers(signal, f"{prefix}signals[{index}].")
+            self._offset(signal.offset, edge, f"{prefix}signals[{index}].offset", _ROUNDING)
         for index, edge_id in enumerate(edge.next or ()):
             onward = self._edge(edge_id, f"{prefix}next[{index}]")
             if onward and onward.source != edge.target:
@@ -134,16 +144,16 @@ class Checks:
                 self._numbers(window, prefix)
                 self._order(window, prefix, "earliest", "latest")
 
-    def _suspects(self, blocks: Sequence[Block]) -> list[tuple[int, Block]]:
+    def _suspects(self, blocks: Sequence[Block]) -> Iterator[tuple[int, Block]]:
         """The blocks that are not plainly right, in one quick pass since there may be millions."""
         edges, far, late = self.edges, OFFSET.high, BLOCK_TIME.high
-        return [
+        return (
             (index, block)
             for index, block in enumerate(blocks)
             if block.edge not in edges
             or not -far <= block.start_offset <= block.end_offset <= far
             or not -late <= block.start_time <= (late if block.end_time is None else block.end_time) <= late
-        ][: 2 * limits.MAX_FINDINGS]
+        )
 
     def _scheduled_run(self, run: ScheduledRun, path: str) -> None:
         self._numbers(run, f"{path}.")

@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, wraps
 from math import isfinite
@@ -14,13 +14,35 @@ import typer
 from stdcm_core.formats.files import read_file
 from stdcm_core.formats.findings import suggestion
 from stdcm_core.formats.samples import sample_bytes, sample_names
+from stdcm_core.formats.saved_search import SavedSearch, is_saved_search, parse_search
 from stdcm_core.formats.scenario_json import parse_scenario
+from stdcm_core.formats.spreadsheets import is_spreadsheet, with_spreadsheets
 from stdcm_core.model import Scenario, ScenarioError
 from stdcm_core.options import SearchOptions
 from stdcm_ui.commands.terminal import warn
 
 Command = Callable[..., None]
 File = Annotated[str, typer.Argument(metavar="FILE", help="A scenario, a saved search, or the name of a sample.")]
+Traffic = Annotated[
+    list[str] | None,
+    typer.Option(metavar="SHEET", help="Add occupancy, works or a timetable from CSV or xlsx. May be repeated."),
+]
+_DEFAULTS = SearchOptions()
+
+
+def is_sample(file: str) -> bool:
+    """A file of the same name comes first."""
+    return file in sample_names() and not Path(file).is_file()
+
+
+def read_source(file: str) -> bytes:
+    if is_sample(file):
+        return sample_bytes(file)
+    if file.isidentifier() and not os.path.lexists(file):
+        raise ScenarioError(f"{file}: no such file or sample{suggestion(file, sample_names())}")
+    if is_spreadsheet(file):
+        raise ScenarioError(f"{file}: a spreadsheet has no track or request; give a scenario, and --traffic {file}")
+    return read_file(file)
 
 
 @dataclass(frozen=True)
@@ -28,28 +50,43 @@ class Task:
     """What a command is to search. Files are read when first needed."""
 
     file: str
-    options: SearchOptions
+    traffic: Sequence[str]
+    given_options: SearchOptions
 
     @property
     def sample(self) -> str | None:
-        """The sample that FILE names. A file of that name comes first."""
-        return self.file if self.file in sample_names() and not Path(self.file).is_file() else None
+        """The sample that is searched, if it is searched as it is."""
+        return self.file if is_sample(self.file) and not self.traffic else None
+
+    @property
+    def saved(self) -> SavedSearch | None:
+        """The saved search that is to be shown, unless the command line asks for another search of its scenario."""
+        source = self._source
+        return (
+            source if isinstance(source, SavedSearch) and not self.traffic and self.options == source.options else None
+        )
 
     @property
     def inputs(self) -> list[str]:
         """The paths that no output may replace."""
-        return [] if self.sample else [self.file]
+        return [self.file, *self.traffic]
 
-    def read(self) -> bytes:
-        if self.sample:
-            return sample_bytes(self.sample)
-        if self.file.isidentifier() and not os.path.lexists(self.file):
-            raise ScenarioError(f"{self.file}: no such file or sample{suggestion(self.file, sample_names())}")
-        return read_file(self.file)
+    @property
+    def options(self) -> SearchOptions:
+        """Those of a saved search hold where none are given."""
+        if self.given_options == _DEFAULTS and isinstance(self._source, SavedSearch):
+            return self._source.options
+        return self.given_options
 
     @cached_property
     def scenario(self) -> Scenario:
-        return parse_scenario(self.read(), self.file, warn=warn)
+        scenario = self._source.scenario if isinstance(self._source, SavedSearch) else self._source
+        return with_spreadsheets(scenario, [(sheet, read_file(sheet)) for sheet in self.traffic], warn=warn)
+
+    @cached_property
+    def _source(self) -> Scenario | SavedSearch:
+        data = read_source(self.file)
+        return (parse_search if is_saved_search(data) else parse_scenario)(data, self.file, warn=warn)
 
 
 def _positive(value: float | None) -> float | None:
@@ -60,9 +97,6 @@ def _positive(value: float | None) -> float | None:
 
 def _amount(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, callback=_positive)
-
-
-_DEFAULTS = SearchOptions()
 
 
 def _search_options(
@@ -89,14 +123,15 @@ def takes_task(default_file: str | None = None) -> Callable[[Command], Command]:
         search = inspect.signature(_search_options).parameters
 
         @wraps(command)
-        def run(file: str, **given: Any) -> None:
+        def run(file: str, traffic: list[str] | None, **given: Any) -> None:
             options = _search_options(**{name: given.pop(name) for name in search})
-            command(Task(file, options), **given)
+            command(Task(file, traffic or (), options), **given)
 
         keyword, empty = inspect.Parameter.KEYWORD_ONLY, inspect.Parameter.empty
         own = list(inspect.signature(command).parameters.values())[1:]
-        parameters = [inspect.Parameter("file", keyword, default=default_file or empty, annotation=File)]
-        parameters += [parameter.replace(kind=keyword) for parameter in (*own, *search.values())]
+        file = inspect.Parameter("file", keyword, default=default_file or empty, annotation=File)
+        traffic = inspect.Parameter("traffic", keyword, default=None, annotation=Traffic)
+        parameters = [parameter.replace(kind=keyword) for parameter in (file, *own, traffic, *search.values())]
         # Typer reads a command's options from these two.
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

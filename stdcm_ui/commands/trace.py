@@ -1,30 +1,73 @@
 """`stdcm trace`."""
 
 import sys
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Annotated
 
 import msgspec
 import typer
 
-from stdcm_core.events import SearchEnded
+from stdcm_core.engine.astar import search
+from stdcm_core.events import AnyEvent, SearchEnded
 from stdcm_core.explain.sentences import narrate
+from stdcm_core.explain.units import counted
+from stdcm_core.formats.files import write_file
+from stdcm_core.formats.posthoc import dump_posthoc
+from stdcm_core.formats.saved_search import SavedSearch, dump_search
+from stdcm_core.trace import Trace
 from stdcm_ui.commands.task import Task, takes_task
 from stdcm_ui.commands.terminal import ExitCode, Progress, say, say_json
 
 
 @takes_task()
-def trace(task: Task, as_json: Annotated[bool, typer.Option("--json", help="Print JSON Lines.")] = False) -> None:
+def trace(
+    task: Task,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON Lines.")] = False,
+    save: Annotated[Path | None, typer.Option(metavar="NAME.stdcm", help="Write a saved search instead.")] = None,
+    posthoc: Annotated[
+        Path | None, typer.Option(metavar="NAME.trace.json", help="Write a Posthoc trace instead.")
+    ] = None,
+) -> None:
     """Print each step of the search."""
-    from stdcm_core.engine.astar import search
-
-    scenario = task.scenario
-    # On a terminal the steps themselves show the progress.
-    with Progress(shown=not sys.stdout.isatty()) as progress:
-        for event, sentence in narrate(scenario, search(scenario, task.options, should_stop=progress.should_stop)):
-            progress.on_event(event)
-            if as_json:
-                say_json({"step": progress.steps, "text": sentence, **msgspec.to_builtins(event)})
-            else:
-                say(f"{progress.steps:>5}  {sentence}")
-    if not (isinstance(event, SearchEnded) and event.slot):
+    if as_json and (save or posthoc):
+        raise typer.BadParameter("nothing is printed with --save or --posthoc", param_hint="--json")
+    if save and save == posthoc:
+        raise typer.BadParameter("needs another file than --save", param_hint="--posthoc")
+    scenario, saved = task.scenario, task.saved
+    # On a terminal, the printed steps are the progress.
+    with Progress(shown=bool(save or posthoc) or not sys.stdout.isatty()) as progress:
+        steps = saved.events if saved else search(scenario, task.options, should_stop=progress.should_stop)
+        if save or posthoc:
+            last = _write(task, steps, progress, save, posthoc)
+        else:
+            last = _print(task, steps, progress, as_json)
+    if not (isinstance(last, SearchEnded) and last.slot):
         raise typer.Exit(ExitCode.NO_SLOT)
+
+
+def _print(task: Task, steps: Iterable[AnyEvent], progress: Progress, as_json: bool) -> AnyEvent:
+    for event, sentence in narrate(task.scenario, steps):
+        progress.on_event(event)
+        if as_json:
+            say_json({"step": progress.steps, "text": sentence, **msgspec.to_builtins(event)})
+        else:
+            say(f"{progress.steps:>5}  {sentence}")
+    return event
+
+
+def _write(
+    task: Task, steps: Iterable[AnyEvent], progress: Progress, save: Path | None, posthoc: Path | None
+) -> AnyEvent:
+    events = []
+    for event in steps:
+        progress.on_event(event)
+        events.append(event)
+    if save:
+        write_file(
+            save, dump_search(task.saved or SavedSearch(task.scenario, task.options, events)), inputs=task.inputs
+        )
+    if posthoc:
+        write_file(posthoc, dump_posthoc(Trace(task.scenario, task.options, events).pull()), inputs=task.inputs)
+    say(f"Wrote {counted(len(events), 'step')} to {' and '.join(str(path) for path in (save, posthoc) if path)}")
+    return events[-1]
