@@ -2,10 +2,12 @@
 
 from stdcm_ui import debugging
 from stdcm_ui.page import Page
+from stdcm_ui.presenting import controls
 from stdcm_ui.state import State
 
 FEATURES = (
     debugging.install,
+    controls.install,
     debugging.install_last,
 )
 """Each adds its views and keys to the page. Tabs and buttons appear in this order."""

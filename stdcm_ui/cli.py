@@ -12,6 +12,7 @@ import typer
 from stdcm_core.model import ScenarioError
 from stdcm_ui.commands.check import check
 from stdcm_ui.commands.explain import explain
+from stdcm_ui.commands.export import export
 from stdcm_ui.commands.import_osrd import import_osrd
 from stdcm_ui.commands.samples import samples
 from stdcm_ui.commands.schema import schema
@@ -31,6 +32,7 @@ app.command()(ui)
 app.command()(solve)
 app.command()(trace)
 app.command()(explain)
+app.command()(export)
 app.command("import")(import_osrd)
 app.command()(check)
 app.command()(samples)

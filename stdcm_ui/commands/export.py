@@ -1,0 +1,36 @@
+"""`stdcm export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stdcm_core.explain.units import counted
+from stdcm_core.formats.files import write_file
+from stdcm_core.formats.saved_search import reopen
+from stdcm_core.trace import Trace
+from stdcm_ui.commands.task import Task, takes_task
+from stdcm_ui.commands.terminal import ExitCode, Progress, complain, say, warn
+
+
+@takes_task()
+def export(
+    task: Task, output: Annotated[Path, typer.Option("-o", "--output", metavar="PAGE.html", help="The file to write.")]
+) -> None:
+    """Write one HTML file that replays the search, with no server and no network."""
+    trace, warnings = reopen(task.saved) if task.saved else (Trace(task.scenario, task.options), [])
+    for warning in warnings:
+        warn(warning)
+
+    from stdcm_ui.replay.document import Cancelled, replay_page
+
+    try:
+        with Progress("Writing the replay") as progress:
+            replay = replay_page(trace, task.sample, should_stop=progress.should_stop)
+    except Cancelled as cancelled:
+        complain(str(cancelled))
+        raise typer.Exit(ExitCode.INTERRUPTED) from None
+    write_file(output, replay.data, inputs=task.inputs)
+    steps = counted(len(trace), "step")
+    kept = f"all {steps}" if replay.steps == len(trace) else f"the {replay.steps:,} key steps of its {steps}"
+    say(f"Wrote {output} ({len(replay.data) / 1e6:.1f} MB): {kept}.")

@@ -1,0 +1,1 @@
+"""One HTML file that replays a search with no server."""

@@ -1,0 +1,129 @@
+"""Stops at the end: the allowance and the slot or, without one, the cause and a remedy."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from stdcm_core import events
+from stdcm_core.explain import bounds, units
+from stdcm_core.explain.blocking import same_cause
+from stdcm_core.explain.breakdown import break_down
+from stdcm_core.explain.failure import Failure
+from stdcm_core.explain.remedies import Remedy
+from stdcm_core.explain.sentences import slot_figures
+from stdcm_core.explain.units import capitalised, duration
+from stdcm_core.trace import Trace
+from stdcm_ui.figures.moment import Overlay
+from stdcm_ui.tours.story import Stop, Story, ends
+
+
+def allowance(story: Story) -> Iterator[Stop]:
+    for step, event in story.all(events.LinearAllowance) if story.scenario.request.allowance else ():
+        look = "On the speed chart, the dotted line is the fastest run. The green one is a little slower everywhere."
+        moment = story.moment(step, ends(event.slot.envelope))
+        yield Stop("Add the allowance", story.says(step), look, moment, shows_speed=True)
+
+
+def energy(story: Story) -> Iterator[Stop]:
+    rounds, slot = list(story.all(events.MarecoRound)), story.trace.slot
+    if not rounds or not slot or not (saving := break_down(story.places, slot).energy):
+        return
+    step, first = rounds[0]
+    if conflict := first.conflict:
+        clause = bounds.not_after if first.overlap > 0 else bounds.not_before
+        text = (
+            "The allowance is better spent on a lower top speed and on coasting, which saves energy. But that run "
+            f"would be {duration(abs(first.overlap))} too {'late' if first.overlap > 0 else 'early'} "
+            f"{story.places.on_path(slot.path, conflict.position)}: {clause(story.places, conflict)}."
+        )
+        reach = max(10 * abs(first.overlap), 120.0)
+        near = [
+            point
+            for point in zip(first.envelope.time, first.envelope.position, strict=True)
+            if abs(point[0] - conflict.time) <= reach
+        ]
+        moment = story.moment(step, [(conflict.time, conflict.position), *near])
+        yield Stop("Too keen to save", text, "The green line cuts the corner of the red box.", moment)
+    step, last = rounds[-1]
+    tops = units.listed(units.speed(part.top_speed) for part in last.ranges if part.top_speed is not None)
+    pins = units.listed(story.places.on_path(slot.path, position) for position in slot.splits)
+    pinned = f"The run keeps its earlier passing time {pins}, and each part is solved alone. " if pins else ""
+    how = f"The train keeps to {tops} and coasts before it brakes, and arrives at the same time. " if tops else ""
+    look = "On the speed chart, the dashed line is the even run. The green one is the method called MARECO."
+    moment = story.moment(step, ends(slot.envelope))
+    yield Stop("Save energy", f"{pinned}{how}{saving.text}", look, moment, shows_speed=True)
+
+
+def outcome(story: Story) -> Iterator[Stop]:
+    yield from _refusal(story, story.failure) if story.failure else _slot(story)
+
+
+def _slot(story: Story) -> Iterator[Stop]:
+    if not (slot := story.trace.slot):
+        return
+    parts = break_down(story.places, slot)
+    waits = units.listed(story.places.blamed(delay.wait_for) for delay in slot.delays)
+    lost = f" It loses {duration(sum(delay.seconds for delay in slot.delays))} for {waits}." if waits else ""
+    text = f"The train {slot_figures(slot)}: {story.places.route(slot.path, limit=5)}.{lost}"
+    look = "The green line is the slot."
+    if parts.margins:
+        look += f" At its tightest it is {parts.margins[0].text}."
+    yield Stop("The slot", text, look, story.moment(story.last, ends(slot.envelope)))
+
+
+def _refusal(story: Story, failure: Failure) -> Iterator[Stop]:
+    furthest, tried = failure.furthest, story.trace.count(events.CandidateRejected, story.last)
+    doubts = "".join(f" {doubt}" for doubt in failure.unconfirmed)
+    if not furthest or not failure.culprits:
+        look = "The chart shows how far the search got."
+        yield Stop("No slot", failure.summary + doubts, look, story.moment(story.last))
+    else:
+        run = furthest.envelope
+        end = run.position[-1], run.time[-1]
+        attempt = (Overlay("Furthest attempt", furthest.path, run, "branch", conflict=end),)
+        text = (
+            f"There is no slot. Every run was tried, and {units.counted(tried, 'attempt')} came to nothing. "
+            f"The best leaves at {units.clock(run.time[0], seconds=False)} and gets no further than "
+            f"{story.places.on_path(furthest.path, end[0]).removeprefix('at ')}."
+        )
+        whole = story.moment(story.last, overlays=attempt)
+        yield Stop("Refused", text, "The blue line ends where the train is stopped.", whole)
+
+        within = run.time[0] - run.duration, run.time[-1] + max(run.duration, 600.0)
+        around = [*ends(run), *story.corners(whole, failure.blocking, within)]
+        names = units.listed(culprit.name for culprit in failure.culprits)
+        look = f"The outlined track is held by {names}. A second search, without it, has proved this."
+        moment = story.moment(story.last, around, failure.blocking, attempt)
+        yield Stop(f"At fault: {names}", failure.summary + doubts, look, moment)
+    if failure.remedies:
+        yield from _remedy(story, failure, min(failure.remedies, key=lambda remedy: _upset(story, remedy)))
+
+
+def _remedy(story: Story, failure: Failure, remedy: Remedy) -> Iterator[Stop]:
+    others = [other.action for other in failure.remedies if other is not remedy][:2]
+    text = remedy.text + (
+        f" Other ways: {'; '.join(action[:1].lower() + action[1:] for action in others)}." if others else ""
+    )
+    slot = remedy.slot
+    proposal = (Overlay("With the remedy", slot.path, slot.envelope, "slot", dashed=True, leads=True),)
+    moved = sorted(same_cause(story.scenario, [remedy.move.block])) if remedy.move else failure.blocking
+    look = "The dashed line is the slot that this would open" + (
+        ". The outlined train has to make room for it." if remedy.move else ", as another search has confirmed."
+    )
+    yield Stop("The remedy", capitalised(text), look, story.moment(story.last, ends(slot.envelope), moved, proposal))
+
+    trace = Trace(remedy.apply(story.scenario), story.trace.options).pull(should_stop=story.should_stop)
+    for stop in _slot(Story(trace)):
+        yield replace(stop, text=f"Searched again with that change. {stop.text}", remedy=remedy)
+
+
+def _upset(story: Story, remedy: Remedy) -> float:
+    """The seconds by which a remedy strays from what was planned or asked for."""
+    asked, slot = story.scenario.request, remedy.slot
+    outside = max(asked.earliest_departure - slot.departure_time, slot.departure_time - asked.latest_departure, 0.0)
+    if remedy.kind in ("allowance", "margins"):
+        return float("inf")  # They are there for punctuality, so they are the last to be given up.
+    return (
+        abs(remedy.move.seconds)
+        if remedy.move
+        else outside + max(slot.run_time - (asked.max_run_time or units.DAY), 0.0)
+    )

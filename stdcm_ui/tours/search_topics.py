@@ -1,0 +1,162 @@
+"""Stops on the way: the request, and how the search gets round what it meets."""
+
+from collections.abc import Iterator
+
+from stdcm_core import events
+from stdcm_core.events import SearchEdge
+from stdcm_core.explain import bounds, units
+from stdcm_core.explain.units import capitalised, clock, duration
+from stdcm_core.reasons import Bound
+from stdcm_ui.tours.story import Point, Stop, Story
+
+MOST_SHIFTS = 2
+MOST_SLOWDOWNS = 1
+
+
+def request(story: Story) -> Iterator[Stop]:
+    asked, train, places = story.scenario.request, story.scenario.rolling_stock, story.places
+    first, last = clock(asked.earliest_departure), clock(asked.latest_departure)
+    stops = units.listed(places.waypoint(index) for index, via in enumerate(asked.via) if via.stop is not None)
+    text = (
+        f"{train.name or 'A new train'} ({train.mass / 1000:,.0f} t, {train.length:.0f} m) needs a slot from "
+        f"{places.origin()} to {places.waypoint(len(asked.via))}{f', stopping at {stops}' if stops else ''}. "
+        f"It {f'leaves at {first}' if first == last else f'may leave between {first} and {last}'}"
+        f"{f', and may take {duration(asked.max_run_time)} at most' if asked.max_run_time else ''}."
+    )
+    look = "Time runs across and the line runs down. " + (
+        "Each box is track that another train or works holds: the new train must keep out of them all."
+        if story.scenario.occupancy
+        else "No other train is about."
+    )
+    yield Stop("The request", text, look, story.moment(0))
+
+
+def growth(story: Story) -> Iterator[Stop]:
+    """The run a third of the way along, or before anything has happened to it."""
+    queued = [(step, event) for step, event in story.own(events.NodeQueued) if not event.at_destination]
+    if not queued:
+        return
+    changes = (*story.own(events.DepartureShifted), *story.own(events.EngineeringAllowance))
+    calm = min([queued[len(queued) // 3][0], *(step for step, _ in changes)])
+    step, event = next((each for each in reversed(queued) if each[0] <= calm), queued[0])
+    edge = event.edge
+    text = (
+        "The search drives the train one stretch at a time, and always goes on with the run that could still be "
+        f"the fastest. This one leaves at {clock(edge.departure)} and is "
+        f"{story.places.where(edge.track, edge.end_offset)} at {_reaches(edge)}."
+    )
+    yield Stop("A first try", text, "The blue line is the run so far, here and on the map.", story.moment(step))
+
+
+def braking(story: Story) -> Iterator[Stop]:
+    """The longest braking curve that was carried back."""
+    chains: list[list[tuple[int, events.EdgeReplaced]]] = []
+    for step, event in story.own(events.EdgeReplaced):
+        if event.why == "braking":
+            if not chains or chains[-1][-1][0] != step - 1:
+                chains.append([])
+            chains[-1].append((step, event))
+    chain = max(chains, key=len, default=[])
+    if not chain or not (cause := story.trace.last(events.EdgeSimulated, chain[0][0])):
+        return
+    edge, first, slowed = cause.edge, chain[0][1].new, cause.edge.profile.allowance.slowed
+    around = [(edge.departure + first.elapsed, first.position), _tip(edge)]
+    text = (
+        f"The train comes {story.places.where(edge.track, edge.start_offset)} at "
+        f"{units.speed(slowed(cause.arriving_speed))}. What lies ahead allows only "
+        f"{units.speed(slowed(edge.profile.speed[0]))} there, and no train can lose speed at once."
+    )
+    look = "The speed chart shows the jump."
+    yield Stop("Too fast", text, look, story.moment(chain[0][0] - 1, around), shows_speed=True)
+    lost = sum(event.new.profile.duration - event.old.profile.duration for _, event in chain)
+    text = (
+        f"So the search goes back over {units.counted(len(chain), 'track section')} and drives them again, "
+        f"this time braking. That costs {duration(lost)}."
+    )
+    look = "The dashed line is the run as it was. The solid line replaces it."
+    yield Stop("Brake earlier", text, look, story.moment(chain[-1][0], around), shows_speed=True)
+
+
+def deadline(story: Story) -> Iterator[Stop]:
+    """The first block that the run must stay ahead of."""
+    latest = story.scenario.request.latest_departure
+    for step, event in story.own(events.NodeQueued):
+        edge, found = event.edge, story.trace.last(events.OpeningsFound, step)
+        if not found or event.owed or edge.departure + edge.shift_left > latest - 1:
+            continue
+        ahead_of = (bound for opening in found.openings for bound in opening.before)
+        if cap := next((bound for bound in ahead_of if abs(_slack(edge, bound) - edge.shift_left) < 1), None):
+            text = (
+                f"{capitalised(bounds.not_after(story.places, cap))}. To pass ahead of that, the train must leave by "
+                f"{clock(edge.departure + edge.shift_left)}: only {duration(edge.shift_left)} of its window is left."
+            )
+            moment = story.moment(step, [(edge.departure, 0.0), _tip(edge), _point(cap)], [cap.block])
+            yield Stop("The window narrows", text, "The outlined box sets the limit.", moment)
+            return
+
+
+def shifts(story: Story) -> Iterator[Stop]:
+    largest = sorted(story.own(events.DepartureShifted), key=lambda each: -each[1].edge.shift_added)[:MOST_SHIFTS]
+    for rank, (step, event) in enumerate(sorted(largest, key=lambda each: each[0])):
+        edge = event.edge
+        text = (
+            f"{capitalised(bounds.not_before(story.places, event.wait_for))}. Leaving {duration(edge.shift_added)} "
+            f"later, at {clock(edge.departure)}, clears it and costs no running time."
+        )
+        look = "The dotted line ran into the red box. The whole run has moved to the right, just past its corner."
+        around = [(edge.departure - edge.shift_added, 0.0), _tip(edge), _point(event.wait_for)]
+        yield Stop("Later still" if rank else "Leave later", text, look, story.moment(step, around))
+
+
+def slowdowns(story: Story) -> Iterator[Stop]:
+    largest = sorted(story.own(events.EngineeringAllowance), key=lambda each: -each[1].delay.seconds)[:MOST_SLOWDOWNS]
+    for step, event in largest:
+        edge, start = event.edge, max(event.delay.start - 5_000, 0.0)
+        entered = next(each for each in story.trace.ancestry(edge, step) if each.position <= start)
+        around = [(edge.departure + entered.elapsed, entered.position), _tip(edge)]
+        look = "The orange stretch is where the time is lost. The train then just clears the red box."
+        yield Stop("Lose time on the way", story.says(step), look, story.moment(step, around), shows_speed=True)
+    for step, _ in story.all(events.DelayEased) if largest else ():
+        look = "Compare the two on the speed chart: the dashed run before, the green one after."
+        yield Stop("Lose it gently", story.says(step), look, story.moment(step), shows_speed=True)
+
+
+def other_route(story: Story) -> Iterator[Stop]:
+    """The furthest run that was held up on a route which the slot does not take."""
+    if not (slot := story.trace.slot):
+        return
+    passed = {name for _, name in story.places.stations_along(slot.path)}
+    held = [
+        (event.edge.end_position, step, event, event.wait_for)
+        for step, event in story.all(events.NodeQueued)
+        if event.wait_for
+        and event.cost + event.estimate > slot.run_time
+        and any(name not in passed for _, name in story.places.stations_on(event.edge.track))
+    ]
+    if held:
+        _, step, event, bound = max(held, key=lambda each: each[:2])
+        moment = story.moment(step, blocks=[bound.block])
+        elsewhere = units.listed((name for _, name in moment.corridor.stations if name not in passed), limit=3)
+        text = (
+            f"By way of {elsewhere}, {bounds.not_before(story.places, bound)}. Waiting for that, the run would take "
+            f"at least {duration(event.cost + event.estimate)}, so the search turns to another route."
+        )
+        yield Stop("One route is busy", text, "The map shows this route in blue, and the trouble in red.", moment)
+
+
+def _tip(edge: SearchEdge) -> Point:
+    return edge.departure + edge.run_time, edge.end_position
+
+
+def _point(bound: Bound) -> Point:
+    return bound.time, bound.position
+
+
+def _reaches(edge: SearchEdge) -> str:
+    return clock(edge.departure + edge.run_time, seconds=False)
+
+
+def _slack(edge: SearchEdge, bound: Bound) -> float:
+    """How long before a bound's time the run leaves its position."""
+    offset = bound.position - edge.position + edge.start_offset
+    return bound.time - edge.departure - edge.elapsed - edge.profile.leaves(offset)
