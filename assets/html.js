@@ -54,6 +54,8 @@ export function render({ model, el }) {
     // Hand the arrow keys back to the search.
     if (target.matches("select") && !target.form) target.blur()
   })
+  // What fades out is dismissed, like a click on it.
+  el.addEventListener("animationend", ({ target }) => target.querySelector("[data-expires]")?.click())
   el.addEventListener("submit", (event) => {
     event.preventDefault()
     if (event.target.dataset.action) send(event.target, Object.fromEntries(new FormData(event.target, event.submitter)))

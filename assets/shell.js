@@ -101,9 +101,9 @@ export function render({ model }) {
   let linking
   const link = () => {
     clearTimeout(linking)
-    linking = setTimeout(() => history.replaceState(null, "", location.pathname + model.link), 150)
+    linking = setTimeout(() => history.replaceState(null, "", location.pathname + model.query), 150)
   }
-  model.on("link", link)
+  model.on("query", link)
   model.on("flags", () => model.flags.theme === startTheme || localStorage.setItem("stdcm-theme", (startTheme = model.flags.theme)))
 
   let startTheme = root.dataset.theme

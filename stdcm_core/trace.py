@@ -22,6 +22,7 @@ from stdcm_core.events import (
     EdgeReplaced,
     EdgeSimulated,
     EngineeringAllowance,
+    Event,
     NodeQueued,
     NodeTaken,
     PathFound,
@@ -33,7 +34,7 @@ from stdcm_core.options import SearchOptions, StopCheck
 from stdcm_core.slot import Slot
 
 NodeStatus = Literal["built", "queued", "taken", "rejected", "found"]
-Kind = TypeVar("Kind", bound=AnyEvent)
+Kind = TypeVar("Kind", bound=Event)
 
 _STATUS_AFTER: dict[type, NodeStatus] = {
     NodeQueued: "queued",
@@ -111,10 +112,10 @@ class Trace:
     def slot(self) -> Slot | None:
         return self.outcome.slot if self.outcome else None
 
-    def steps_of(self, kind: type[AnyEvent]) -> Sequence[int]:
+    def steps_of(self, kind: type[Event]) -> Sequence[int]:
         return self._steps_of_kind[kind]
 
-    def count(self, kind: type[AnyEvent], step: int) -> int:
+    def count(self, kind: type[Event], step: int) -> int:
         return bisect_right(self._steps_of_kind[kind], step)
 
     def last(self, kind: type[Kind], step: int) -> Kind | None:

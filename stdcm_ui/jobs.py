@@ -43,7 +43,7 @@ class Jobs(param.Parameterized):
 
     def __init__(self, dispatch: Dispatch | None, on_error: Callable[[str], None]) -> None:
         """Without `dispatch` there is no page to keep alive, and work is done on the spot."""
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         self._dispatch = dispatch
         self._on_error = on_error
         self._latest: dict[str, Job] = {}

@@ -30,7 +30,7 @@ class Window(JSComponent):
     pace = param.Integer(1)
     flags = param.Dict({}, doc="Set as data attributes of the root element, for the stylesheet.")
     title = param.String("")
-    link = param.String("")
+    query = param.String("")
 
     _esm = asset("shell.js")
 
@@ -41,7 +41,7 @@ class Shell:
         self.navigator = Navigator(state)
         self.keys: dict[str, Key] = {}
         self.covers: dict[str, Covers] = {}
-        self.panel = Window(width=0, height=0, margin=0)
+        self.panel = Window(width=0, height=0, margin=0)  # type: ignore[no-untyped-call]
         self.panel.on_msg(lambda event: self._handle(event.data))
         state.watch(self.reflect, "trace", "cursor", "sample", "playing", "pace", "theme", "picking")
 
@@ -63,7 +63,7 @@ class Shell:
                 "picking": str(state.picking is not None).lower(),
             },
             title=" · ".join(filter(None, (state.scenario.name, "STDCM debugger"))),
-            link="?" + urlencode({**({"sample": state.sample} if state.sample else {}), "step": state.cursor + 1}),
+            query="?" + urlencode({**({"sample": state.sample} if state.sample else {}), "step": state.cursor + 1}),
         )
 
     def _handle(self, commands: list[dict[str, Any]]) -> None:

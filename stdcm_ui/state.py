@@ -95,7 +95,7 @@ class State(param.Parameterized):
 
     def __init__(self, source: Scenario | Trace, sample: str | None = None, document: Document | None = None) -> None:
         """Without a `document`, background work is done on the spot."""
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         self.link: Mapping[str, str] = {}
         """The parameters of the address that the tab was opened with."""
         self._document = document
@@ -156,6 +156,10 @@ class State(param.Parameterized):
         """Search again with an edit, and go to the result. The search before it stays as `previous`."""
         wanted = Version(scenario or self.scenario, options or self.options, None, label)
         self._search_again(wanted, (*self.undo_stack, self._version(label)), ())
+
+    def run_again(self) -> None:
+        """Search once more as things stand, leaving the history of edits alone."""
+        self._search_again(self._version(""), self.undo_stack, self.redo_stack)
 
     def undo(self) -> None:
         if self.undo_stack:

@@ -5,7 +5,7 @@ All that changes from step to step is in `sources`, so a page without a server c
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 from bokeh import events
 from bokeh.model import Model
@@ -15,7 +15,6 @@ from bokeh.models import (
     CustomJS,
     CustomJSTicker,
     CustomJSTickFormatter,
-    GlyphRenderer,
     Grid,
     HoverTool,
     LinearAxis,
@@ -24,6 +23,7 @@ from bokeh.models import (
     Range1d,
     WheelZoomTool,
 )
+from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 from bokeh.plotting import figure
 
 from stdcm_ui.figures.curves import Columns, columns, same
@@ -75,22 +75,23 @@ class Chart:
         self._shown: Frame = {}
         self._theme: Theme = "light"
         self._colours: list[tuple[Model, str, str]] = []
-        self._pickable: list[ColumnDataSource] = []
+        self._pickable: list[Model] = []
+        self._placed_labels: list[ColumnDataSource] = []
         self._tones = CategoricalColorMapper(factors=list(PALETTES["light"]), palette=list(PALETTES["light"].values()))
         self.tone = {"field": "tone", "transform": self._tones}
         """A colour for each row, from the role in its column `tone`."""
         pan, wheel = PanTool(), WheelZoomTool()
         self.figure: Any = figure(
-            name=self._prefix, x_range=Range1d(0, 1), y_range=Range1d(0, 1), x_axis_type=None, y_axis_type=None,
+            name=self._prefix, x_range=Range1d(), y_range=Range1d(), x_axis_type=None, y_axis_type=None,
             tools=[pan, wheel], active_drag=pan, active_scroll=wheel, toolbar_location=None,
             sizing_mode="stretch_both", min_border=6, lod_threshold=None, context_menu=None,
+            background_fill_color=None, border_fill_color=None,
         )  # fmt: skip
-        self.paint(
-            self.figure, background_fill_color="surface", border_fill_color="surface", outline_line_color="border"
-        )
+        self.paint(self.figure, outline_line_color="border")
         view = self.source("view", "x0 x1 y0 y1 subject")
         view.js_on_change("data", CustomJS(code=asset("follow_view.js"), args={"plot": self.figure}))
-        self.figure.js_on_event(events.DoubleTap, CustomJS(code="cb_obj.origin.reset.emit()"))
+        # No glyph draws the view, so it is in the document only because this callback names it.
+        self.figure.js_on_event(events.DoubleTap, CustomJS(code="cb_obj.origin.reset.emit()", args={"view": view}))
 
     def data(self, moment: Moment) -> Frame:
         """Every layer at a moment. Its `view` holds the ranges of the axes."""
@@ -174,11 +175,14 @@ class Chart:
             entry.layers.append(layer)
         return renderer
 
-    def draw_labels(self, layer: str, legend: str | None = None, *, boxed: bool = False) -> None:
-        """Text beside points. The browser finds each label room, first rows first, and leaves out those with none."""
+    def draw_labels(self, layer: str, *, off: Sequence[str] = (), boxed: bool = False, on: bool = False) -> None:
+        """Text beside points, or `on` them. The browser finds each label room, if it can away from the line layers `off`.
+
+        Earlier layers and earlier rows choose first, and a label that finds no room is left out.
+        """
         wanted = self.source(layer, LABEL_COLUMNS)
         placed = ColumnDataSource(
-            columns(f"{LABEL_COLUMNS} dx dy", ()), name=f"{self._prefix}.{layer}.placed", syncable=False
+            columns(f"{LABEL_COLUMNS} dx dy box", ()), name=f"{self._prefix}.{layer}.placed", syncable=False
         )
         size, weight = f"{self.font_size}px", "bold" if boxed else "normal"
         renderer = self.figure.text(
@@ -189,8 +193,11 @@ class Chart:
         renderer.update(nonselection_glyph=None, selection_glyph=None, muted_glyph=None)
         self.paint(renderer.glyph, background_fill_color="surface")
         arguments = {"plot": self.figure, "wanted": wanted, "placed": placed, "font": f"{weight} {size} {FONT}"}
-        place = CustomJS(code=asset("place_labels.js"), args=arguments)
-        wanted.js_on_change("data", place)
+        obstacles = {"lines": [self.sources[name] for name in off], "earlier": [*self._placed_labels]}
+        place = CustomJS(code=asset("place_labels.js"), args=arguments | obstacles | {"on": on})
+        for source in (wanted, *obstacles["lines"], *obstacles["earlier"]):
+            source.js_on_change("data", place)
+        self._placed_labels.append(placed)
         for model, attributes in (
             (self.figure, ("inner_width", "inner_height")),
             (self.figure.x_range, ("start", "end")),
@@ -198,13 +205,10 @@ class Chart:
         ):
             for attribute in attributes:
                 model.js_on_change(attribute, place)
-        if legend:
-            self.legend[legend].renderers.append(renderer)
 
     def add_tooltips(self, *renderers: Renderer, **options: Any) -> None:
         """Show the columns `title` and `detail` on hover. A column `node` or `block` makes the other panes follow."""
-        for renderer in renderers:
-            self._pickable.append(renderer.data_source)  # type: ignore[arg-type]
+        self._pickable += [renderer.data_source for renderer in renderers]
         self.figure.add_tools(HoverTool(renderers=list(renderers), tooltips=_TOOLTIP, limit=2, **options))
 
     def link_pointer(self) -> None:
@@ -239,7 +243,7 @@ class Chart:
         self.paint(axis, major_label_text_color="ink")
         return axis
 
-    def add_grid(self, axis: LinearAxis, dimension: int) -> None:
+    def add_grid(self, axis: LinearAxis, dimension: Literal[0, 1]) -> None:
         grid = Grid(dimension=dimension, ticker=axis.ticker)
         self.paint(grid, grid_line_color="grid")
         self.figure.add_layout(grid)
@@ -263,7 +267,7 @@ def station_marks(moment: Moment) -> Columns:
     return columns("at name", ((round(at) / 1000, shortened(name)) for at, name in marks))
 
 
-def shortened(name: str, length: int = 16) -> str:
+def shortened(name: str, length: int = 19) -> str:
     return name if len(name) <= length else f"{name[: length - 1].rstrip()}…"
 
 

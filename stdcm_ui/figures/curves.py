@@ -41,7 +41,7 @@ def curve_of(envelope: Envelope) -> Curve:
 
 
 def moved(curve: Curve, distance: float = 0.0, delay: float = 0.0) -> Curve:
-    return curve + np.array(((distance,), (delay,), (0.0,)))
+    return np.asarray(curve + np.array(((distance,), (delay,), (0.0,))))
 
 
 def between(curve: Curve, start: float, end: float) -> Curve:

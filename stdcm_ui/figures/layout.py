@@ -164,18 +164,18 @@ def _laid_out(links: Links, origin: int) -> Points:
         points = _relaxed(points, np.array([_distances(links, node) for node in range(len(links))]))
     if points[0, origin] > points[0].mean():
         points[0] *= -1
-    return np.array(((cos(_TILT), -sin(_TILT)), (sin(_TILT), cos(_TILT)))) @ points
+    return np.asarray(np.array(((cos(_TILT), -sin(_TILT)), (sin(_TILT), cos(_TILT)))) @ points)
 
 
 def _relaxed(points: Points, wanted: NDArray[np.float64]) -> Points:
-    points = points * wanted.max() / np.ptp(points[0])
+    points = points * float(wanted.max() / np.ptp(points[0]))
     # Nodes with the same neighbours start on one spot, and need a nudge to part.
     points[1] += np.random.default_rng(0).normal(size=len(wanted)) * wanted.max() * 1e-4
     weights = np.divide(1, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
     for _ in range(60):
         gaps = points[:, :, None] - points[:, None, :]
         targets = points[:, None, :] + gaps * wanted / np.maximum(np.hypot(*gaps), 1e-9)
-        points = (points + (weights * targets).sum(axis=2) / weights.sum(axis=1)) / 2
+        points[:] = (points + (weights * targets).sum(axis=2) / weights.sum(axis=1)) / 2
     return points
 
 

@@ -18,7 +18,7 @@ _MARKERS = {
 }
 _MEANINGS = {
     "Occupied": "Closed to the new train's head, as the search tests it",
-    "Approach, tail": "Closed to the new train's head too: where it would sight the signal, and until its tail is clear",
+    "Approach, tail": "Closed to the new train's head too: from sighting the signal, and until its tail clears",
     "Margin": "The grid margin, kept free before and after each block",
     "Shift left": "How much later this run could still leave",
     "Other tracks": "Explored on track beside or away from this route, at its own distance from the origin",
@@ -36,13 +36,20 @@ def legend_html(chart: Chart, frame: Frame) -> Markup:
     """Only what `frame` has something of is listed."""
     entries = (
         tag(
-            "button", _swatch(entry.swatch), label, type="button", role="switch", aria_checked=str(entry.visible).lower(),
+            "button",
+            _swatch(entry.swatch),
+            label,
+            type="button",
+            role="switch",
+            aria_checked=str(entry.visible).lower(),
             title=f"{_MEANINGS.get(label, label)}. Click to {'hide' if entry.visible else 'show'}.",
-            data_action="switch", data_value=label, data_id=label,
+            data_action="switch",
+            data_value=label,
+            data_id=label,
         )
         for label, entry in chart.legend.items()
         if any(len(column) for layer in entry.layers for column in frame.get(layer, {}).values())
-    )  # fmt: skip
+    )
     return tag("div.legend", entries)
 
 
@@ -60,9 +67,13 @@ def _swatch(style: Mapping[str, Any]) -> Markup:
     shapes = {"scatter": _MARKERS[style.get("marker", "circle")], "quad": "M1 0h14v10H1z", "patch": "M1 0h14v10H1z"}
     hatch = "M1 7l7-7M5 10l10-10M12 10l3-3" if "hatch_pattern" in style else ""
     path = tag(
-        "path", d=shapes.get(style["glyph"], "M0 5h16") + hatch, fill=colour("fill_color"),
-        fill_opacity=min(1.4 * number("fill_alpha", 1), 1), stroke=colour("line_color"),
-        stroke_width=min(number("line_width", 7), 7), stroke_opacity=number("line_alpha", 0.4),
+        "path",
+        d=shapes.get(style["glyph"], "M0 5h16") + hatch,
+        fill=colour("fill_color"),
+        fill_opacity=min(1.4 * number("fill_alpha", 1), 1),
+        stroke=colour("line_color"),
+        stroke_width=min(number("line_width", 7), 7),
+        stroke_opacity=number("line_alpha", 0.4),
         stroke_dasharray=" ".join(map(str, style.get("line_dash", ()))) or None,
-    )  # fmt: skip
+    )
     return tag("svg", path, viewBox="0 0 16 10", aria_hidden="true")

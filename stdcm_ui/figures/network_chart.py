@@ -44,7 +44,7 @@ class MapChart(Chart):
         ):
             self.draw(layer, "scatter", label, marker=marker, size=size, fill_color="ink", line_color="surface")
         draw_markers(self)
-        self.draw_labels("names")
+        self.draw_labels("names", off=("tracks",))
         self.add_tooltips(stations, attachment="vertical")
 
     def data(self, moment: Moment) -> Frame:
@@ -118,8 +118,10 @@ def _heat(moment: Moment, kind: type[events.EdgeSimulated] | type[events.Candida
     def rows() -> Iterable[tuple[object, ...]]:
         for level in range(1, _HEAT_LEVELS + 1):
             tracks = hottest[levels[hottest] == level]
+            if not tracks.size:
+                continue
             x, y = separated((moment.scene.layout.line(edges[number].id) for number in tracks), rows=2)
-            yield packed(x), packed(y), 4 + 3 * level, 0.14 + 0.08 * level
+            yield packed(x), packed(y), 5 + 3 * level, 0.16 + 0.08 * level
 
     return moment.scene.remember(
         ("heat", hottest.tobytes(), levels[hottest].tobytes()), lambda: columns("xs ys width alpha", rows())

@@ -30,13 +30,14 @@ PALETTES: dict[Theme, dict[str, str]] = {
 }
 TRAIN_COLOURS = ("#6f8fb3", "#a58a6b", "#7ba38b", "#9a86b5", "#b38895", "#69a3ad", "#9d9d66", "#8890a0")
 """Muted, so that they read on both backgrounds and stay behind the search."""
-FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
+FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"
 
 
 def css_variables() -> str:
     """Each role as `--role`, switched by `data-theme` on the root element."""
     rules = (
-        f"{selector} {{ color-scheme: {theme}; --font: {FONT}; "
+        f"{selector} {{ color-scheme: {theme}; --font: {FONT}; --bokeh-base-font: {FONT}; "
+        + "--page-border: var(--border); "
         + " ".join(f"--{role}: {colour};" for role, colour in PALETTES[theme].items())
         + " }"
         for selector, theme in zip((":root", '[data-theme="dark"]'), PALETTES, strict=True)

@@ -1,6 +1,7 @@
 """The train graph: clock time across, kilometres down."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from bokeh.models import BasicTicker, CustomJSTicker, CustomJSTickFormatter
@@ -16,7 +17,8 @@ from stdcm_ui.figures.runs import RunChart
 from stdcm_ui.figures.traffic import boxes, traffic
 
 _CLOCK_TICKS = """
-const span = cb_data.end - cb_data.start, room = Math.max(2, ([...cb_data.range.linked_plots][0]?.frame.bbox.width || 600) / spacing)
+const span = cb_data.end - cb_data.start, [plot] = cb_data.range.linked_plots
+const room = Math.max(2, (plot?.frame.bbox.width || 600) / spacing)
 const sizes = [1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200]
 const size = sizes.find((size) => span / size <= room) ?? 86400 * Math.ceil(span / 86400 / room)
 const first = Math.ceil(cb_data.start / size)
@@ -34,14 +36,14 @@ class SpaceTimeChart(RunChart):
 
     def __init__(self, large: bool = False) -> None:
         super().__init__(large)
-        self.figure.update(min_border_left=self.font_size * 10, min_border_right=self.font_size * 5)
+        self.figure.update(min_border_left=self.font_size * 11, min_border_right=self.font_size * 5)
         clock = CustomJSTicker(args={"spacing": self.font_size * 6}, major_code=_CLOCK_TICKS)
         self.add_grid(self.add_axis("below", ticker=clock, formatter=CustomJSTickFormatter(code=_CLOCK_LABEL)), 0)
         self.add_grid(self.add_station_axis("left"), 1)
         kilometres = CustomJSTickFormatter(code="return `${+tick.toFixed(3)} km`")
         self.add_axis("right", ticker=BasicTicker(), formatter=kilometres)
 
-        own = {"fill_color": "colour", "line_color": None}
+        own: dict[str, Any] = {"fill_color": "colour", "line_color": None}
         self.draw("margins", "quad", "Margin", fill_color="explored", fill_alpha=0.09, line_color=None)
         approach = self.draw("approach", "quad", "Approach, tail", fill_alpha=0.15, **own)
         occupied = self.draw("occupied", "quad", "Occupied", fill_alpha=0.45, **own)
@@ -65,7 +67,9 @@ class SpaceTimeChart(RunChart):
         self.draw(
             "elsewhere", "line", "Other tracks", line_color="explored", line_alpha=0.8, line_dash=[3, 3], internal=True
         )
-        self.draw("window", "line", "Departure window", line_color="branch", line_width=6, line_alpha=0.4)
+        self.draw(
+            "window", "line", "Departure window", line_color="branch", line_width=6, line_alpha=0.4, line_cap="round"
+        )
         self.draw(
             "ghost", "line", "Before the shift", line_color="branch", line_width=1.5, line_alpha=0.7, line_dash=[2, 3]
         )
@@ -84,8 +88,8 @@ class SpaceTimeChart(RunChart):
         self.draw("bounds", "scatter", marker="diamond", size=13, fill_color="conflict", line_color="surface")
         self.draw("pointed_blocks", "quad", fill_color=None, line_color="ink", line_width=2, level="overlay")
         draw_markers(self)
-        self.draw_labels("names")
-        self.draw_labels("notes", boxed=True)
+        self.draw_labels("notes", off=("branch", "slot", "mareco", "window"), boxed=True)
+        self.draw_labels("names", off=("slot", "mareco"), on=True)
         self.add_tooltips(occupied, works, approach, point_policy="follow_mouse", attachment="vertical")
 
     def line(self, curve: Curve) -> Columns:
@@ -132,7 +136,7 @@ class SpaceTimeChart(RunChart):
             left_out and f"{left_out:,} far blocks left out",
             moment.corridor.name,
         )
-        return " · ".join(filter(None, parts))
+        return " · ".join(part for part in parts if part)
 
     def _explored(self, moment: Moment) -> Frame:
         """Each edge at the departure of the branch that ends with it."""
@@ -184,7 +188,10 @@ def _corners(moment: Moment) -> Iterator[tuple[float, float, float]]:
 
 def _notes(moment: Moment) -> Iterator[tuple[float, float, str, str]]:
     for bound in _bounds(moment):
-        yield *_point(bound), shortened(moment.scene.places.blamed(bound), 32), "conflict"
+        (time, kilometre), text = _point(bound), shortened(moment.scene.places.blamed(bound), 32)
+        if time > moment.period[1]:
+            time, text = moment.period[1] - 1, f"{text}, {units.clock(time, seconds=False)} →"
+        yield time, kilometre, text, "conflict"
     if isinstance(moment.event, events.DepartureShifted):
         edge = moment.event.edge
         yield edge.departure, 0.0, f"+{units.duration(edge.shift_added)}", "branch"

@@ -1,6 +1,7 @@
 """Speed against distance, over the profile of the line."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -27,7 +28,7 @@ class SpeedChart(RunChart):
 
     def __init__(self, large: bool = False) -> None:
         super().__init__(large)
-        self.figure.update(min_border_left=self.font_size * 6, min_border_right=self.font_size * 3)
+        self.figure.update(min_border_left=self.font_size * 6, min_border_right=self.font_size * 5)
         self.add_axis(
             "below", ticker=BasicTicker(), formatter=CustomJSTickFormatter(code="return `${+tick.toFixed(3)} km`")
         )
@@ -38,14 +39,14 @@ class SpeedChart(RunChart):
         self.draw("limit", "line", "Limit", line_color="ink", line_alpha=0.55, line_width=1.2)
         self.draw("fastest", "line", "Fastest", line_color="explored", line_width=1.5, line_dash=[2, 2])
         self.draw_runs()
-        self.draw_labels("notes", boxed=True)
+        self.draw_labels("notes", off=("branch", "slot", "mareco", "limit"), boxed=True)
         runs = [
             entry.renderers[0]
             for label, entry in self.legend.items()
             if label in ("This run", "MARECO", "Slot", "Limit", "Replaced")
         ]
         tooltip = '<span style="font: 12px var(--font)"><b>$snap_y{0} km/h</b> at $snap_x{0.0} km</span>'
-        self.figure.add_tools(HoverTool(renderers=runs, tooltips=tooltip, line_policy="interp", limit=1))
+        self.figure.add_tools(HoverTool(renderers=[*runs], tooltips=tooltip, line_policy="interp", limit=1))
 
     def line(self, curve: Curve) -> Columns:
         return line(curve[POSITION] / 1000, curve[SPEED] * units.KMH)
@@ -54,9 +55,9 @@ class SpeedChart(RunChart):
         scene, corridor, slot, framing = moment.scene, moment.corridor, moment.slot, moment.framing
         top_speed = scene.scenario.rolling_stock.max_speed
         posted, usual = (
-            scene.remember(("limits", each), lambda each=each: _posted_limits(each, top_speed))
+            scene.remember(("limits", each), partial(_posted_limits, each, top_speed))
             for each in (corridor, scene.main_corridor)
-        )  # type: ignore[misc]
+        )
         ceiling = max(limit.speed for limit in (*posted, *usual)) * units.KMH
         start, end = (framing.start, framing.end) if framing else (-0.015 * moment.extent, 1.015 * moment.extent)
         return {

@@ -65,7 +65,7 @@ class HtmlView(View):
     def __init__(self, state: State) -> None:
         sheets = [asset(name) for name in ("base.css", self.stylesheet) if name]
         fills = ["fills"] if self.sizing_mode == "stretch_both" else []
-        self._html = Html(stylesheets=sheets, sizing_mode=self.sizing_mode, margin=0, css_classes=fills)
+        self._html = Html(stylesheets=sheets, sizing_mode=self.sizing_mode, margin=0, css_classes=fills)  # type: ignore[no-untyped-call]
         self._html.on_msg(lambda event: self._act(event.data))
         super().__init__(state, self._html)
 

@@ -28,9 +28,10 @@ class Frontier(HtmlView):
             return self._empty()
         headings = ("Run to", *(tag("th.number", name, title=meaning) for name, meaning in _COLUMNS.items()))
         more = f"; the first {_ROWS} are listed" if size > _ROWS else ""
+        owed = any(event.owed for event in first[:_ROWS]) and " A + marks a run that has time still to lose."
         return join(
             table(headings, map(self._row, first[:_ROWS]), data_testid="frontier"),
-            tag("p.pad.muted.small", f"{units.counted(size, 'node')}, by cost plus estimate{more}."),
+            tag("p.pad.muted.small", f"{units.counted(size, 'node')}, by cost plus estimate{more}.", owed),
         )
 
     def _row(self, event: events.NodeQueued) -> Markup:

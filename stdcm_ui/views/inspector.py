@@ -27,13 +27,19 @@ class Inspector(HtmlView):
             self._block(state.blocks[0]) if len(state.blocks) == 1 else None,
             (self._facts(edge), self._delays(edge), self._replacements(edge), self._history(edge), self._ancestry())
             if edge
-            else hint("This step is about no one run. Click a node in the tree, the frontier or a chart, or type its number."),
+            else hint(
+                "This step is about no one run. Click a node in the tree, the frontier or a chart, or type its number."
+            ),
             tag(
-                "form.row.pad", tag("input.grow", name="node", placeholder="Node number", aria_label="Node number", inputmode="numeric"),
-                tag("button", "Inspect"), data_action="inspect",
+                "form.row.pad",
+                tag(
+                    "input.grow", name="node", placeholder="Node number", aria_label="Node number", inputmode="numeric"
+                ),
+                tag("button", "Inspect"),
+                data_action="inspect",
             ),
             data_testid="inspector",
-        )  # fmt: skip
+        )
 
     def on_inspect(self, fields: dict[str, str]) -> None:
         text, trace = fields["node"].strip().lstrip("#"), self.state.trace
@@ -112,22 +118,28 @@ class Inspector(HtmlView):
         state = self.state
         rows = [
             tag(
-                "div.item", tag("div.row", event_badge(event := state.trace[step]), tag("span.grow"), _step_label(step)),
-                isinstance(event, events.CandidateRejected) and state.scene.narrator.at(state.trace, step), data_seek=step,
+                "div.item",
+                tag("div.row", event_badge(event := state.trace[step]), tag("span.grow"), _step_label(step)),
+                isinstance(event, events.CandidateRejected) and state.scene.narrator.at(state.trace, step),
+                data_seek=step,
             )
             for step in state.trace.history(edge.id, state.cursor)[:_ANCESTORS]
-        ]  # fmt: skip
+        ]
         return _section("Its steps", rows)
 
     def _ancestry(self) -> Markup:
         state, branch = self.state, self.state.moment.branch
         rows = (
             node_element(
-                state, "tr", edge.id, tag("td.place", status_sign(state, edge.id), place_of(state, edge)),
-                tag("td.number", edge.id), tag("td.number", stopwatch(edge.run_time)),
+                state,
+                "tr",
+                edge.id,
+                tag("td.place", status_sign(state, edge.id), place_of(state, edge)),
+                tag("td.number", edge.id),
+                tag("td.number", stopwatch(edge.run_time)),
             )
             for edge in branch[: -_ANCESTORS - 1 : -1]
-        )  # fmt: skip
+        )
         more = len(branch) > _ANCESTORS and tag(
             "p.pad.muted.small", f"{len(branch) - _ANCESTORS} more, back to the origin."
         )

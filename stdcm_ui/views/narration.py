@@ -44,13 +44,17 @@ class Narration(HtmlView):
                 event_badge(event),
                 any_hit(state.trace, state.breakpoints)(step) and tag("span.badge.other", "Breakpoint"),
                 tag("span.grow"),
-                state.moment.event is None and (
+                state.moment.event is None
+                and (
                     tag("span.muted.small.clip", f"Showing node {state.selected}"),
                     icon_button("close", "Show this step's own run again (Esc)", data_seek=step),
                 ),
             ),
             tag(
-                "p", state.scene.narrator.at(state.trace, step), data_testid="narration", aria_live="off" if state.playing else "polite",
+                "p",
+                state.scene.narrator.at(state.trace, step),
+                data_testid="narration",
+                aria_live="off" if state.playing else "polite",
                 data_blocks=",".join(map(str, blocks_at_fault(event))) or None,
             ),
-        )  # fmt: skip
+        )

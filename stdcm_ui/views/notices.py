@@ -21,12 +21,21 @@ class Notices(HtmlView):
         state = self.state
         messages = (
             tag(
-                f"div.notice.{message.level}", tag("span.grow", message.text),
-                icon_button("close", "Dismiss", data_action="dismiss", data_value=message.text),
-                role="alert" if message.level == "error" else "status", data_testid="message", data_id=message.text,
+                f"div.notice.{message.level}",
+                tag("span.grow", message.text),
+                icon_button(
+                    "close",
+                    "Dismiss",
+                    data_action="dismiss",
+                    data_value=message.text,
+                    data_expires=message.level == "info",
+                ),
+                role="alert" if message.level == "error" else "status",
+                data_testid="message",
+                data_id=message.text,
             )
             for message in state.messages
-        )  # fmt: skip
+        )
         prompt = state.picking and tag(
             "div.notice",
             tag("span.grow", state.picking.prompt),

@@ -30,37 +30,60 @@ class Transport(HtmlView):
                 icon_button("far-back", "Previous expansion (Shift+←)", data_press="Shift+ArrowLeft", disabled=first),
                 icon_button("back", "Previous step (←)", data_press="ArrowLeft", disabled=first),
                 tag(
-                    "button.primary.play", icon("pause" if state.playing else "play"), "Pause" if state.playing else "Play",
-                    data_press="Space", title="Play or pause (Space)",
+                    "button.primary.play",
+                    icon("pause" if state.playing else "play"),
+                    "Pause" if state.playing else "Play",
+                    data_press="Space",
+                    title="Play or pause (Space)",
                 ),
                 icon_button("forward", "Next step (→)", data_press="ArrowRight", disabled=last),
                 icon_button("far-forward", "Next expansion (Shift+→)", data_press="Shift+ArrowRight", disabled=last),
                 icon_button("last", "Run to the end (End)", data_press="End", disabled=last),
-                select({str(pace): f"{pace}/s" for pace in PACES}, str(state.pace), data_action="pace", aria_label="Steps a second", title="Steps a second"),
+                select(
+                    {str(pace): f"{pace}/s" for pace in PACES},
+                    str(state.pace),
+                    data_action="pace",
+                    aria_label="Steps a second",
+                    title="Steps a second",
+                ),
             ),
             tag(
                 "div.timeline",
                 state.scene.remember(("timeline", state.loaded), lambda: _timeline(trace, state.loaded)),
                 tag("div.cursor", style=f"left: {100 * (state.cursor + 0.5) / state.loaded:.2f}%"),
                 tag(
-                    "input", type="range", min=1, max=state.loaded, value=state.cursor + 1, data_scrub=True,
-                    aria_label="Timeline", style=f"--step: max({100 / state.loaded:.3f}cqw, 1px)",
+                    "input",
+                    type="range",
+                    min=1,
+                    max=state.loaded,
+                    value=state.cursor + 1,
+                    data_scrub=True,
+                    aria_label="Timeline",
+                    style=f"--step: max({100 / state.loaded:.3f}cqw, 1px)",
                     title="Ticks from top to bottom: replacements, delays, rejections",
                 ),
             ),
             tag(
-                "div.count", "Step ",
-                tag("span", tag("b", state.cursor + 1), f" of {state.loaded}{'' if complete else '+'}", data_testid="step"),
+                "div.count",
+                "Step ",
+                tag(
+                    "span",
+                    tag("b", state.cursor + 1),
+                    f" of {state.loaded}{'' if complete else '+'}",
+                    data_testid="step",
+                ),
                 style=f"min-width: {2 * len(str(state.loaded)) + 9}ch",
             ),
             tag(
                 "div.buttons",
                 icon_button("back", f"Previous {state.kind} (Shift+N)", data_press="Shift+N"),
                 tag(f"span.dot.{_LANES.get(state.kind, 'slot')}"),
-                select({kind: kind for kind in KINDS}, state.kind, data_action="kind", aria_label="Kind of step to jump to"),
+                select(
+                    {kind: kind for kind in KINDS}, state.kind, data_action="kind", aria_label="Kind of step to jump to"
+                ),
                 icon_button("forward", f"Next {state.kind} (N)", data_press="N"),
             ),
-        )  # fmt: skip
+        )
 
     def on_pace(self, pace: str) -> None:
         self.state.pace = int(pace) if int(pace) in PACES else self.state.pace

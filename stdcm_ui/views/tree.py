@@ -65,7 +65,9 @@ class Tree(HtmlView):
         while len(children := self._children(chain[-1])) == 1:
             chain += children
         key = f"fork {chain[-1]}"
-        yield from self._chain(chain, depth)
+        first, *rest = self._chain(chain, depth)
+        yield tag("div.turn", first, style=_indent(depth))
+        yield from rest
         if children:
             yield self._fold(key, f"{len(children)} runs from here", depth + 1)
         if key in self._unfolded:
@@ -82,19 +84,30 @@ class Tree(HtmlView):
     def _fold(self, key: str, text: str, depth: int) -> Markup:
         unfolded = key in self._unfolded
         return tag(
-            "button.item.fold", tag("span.sign", "▾" if unfolded else "▸"), text, data_action="fold", data_value=key,
-            aria_expanded=str(unfolded).lower(), style=_indent(depth),
-        )  # fmt: skip
+            "button.item.fold",
+            tag("span.sign", "▾" if unfolded else "▸"),
+            text,
+            data_action="fold",
+            data_value=key,
+            aria_expanded=str(unfolded).lower(),
+            style=_indent(depth),
+        )
 
     def _row(self, node: int, depth: int) -> Markup:
         state = self.state
         edge, tip = state.trace.edge(node, state.cursor), state.moment.edge
         place = place_of(state, edge)
         return node_element(
-            state, "div.item.row", node, status_sign(state, node), tag("span.grow.clip", place),
+            state,
+            "div.item.row",
+            node,
+            status_sign(state, node),
+            tag("span.grow.clip", place),
             tag("span.muted.number", units.clock(edge.departure + edge.run_time, seconds=False)),
-            title=f"Node {node}, {place}", style=_indent(depth), data_reveal=f"{node} {state.cursor}" if tip and tip.id == node else None,
-        )  # fmt: skip
+            title=f"Node {node}, {place}",
+            style=_indent(depth),
+            data_reveal=f"{node} {state.cursor}" if tip and tip.id == node else None,
+        )
 
 
 def _indent(depth: int) -> str:
