@@ -12,8 +12,9 @@ from stdcm_core.formats.osrd.importer import Sources, import_sources
 from stdcm_core.formats.osrd.kinds import Kind, read_document
 from stdcm_core.formats.osrd.reading import Document
 from stdcm_core.formats.scenario_json import dump_scenario
+from stdcm_core.formats.spreadsheets import is_spreadsheet, with_spreadsheets
 from stdcm_core.model import Scenario, ScenarioError
-from stdcm_ui.commands.terminal import ExitCode, complain, say
+from stdcm_ui.commands.terminal import ExitCode, complain, say, warn
 
 
 def _option(flag: str, metavar: str, text: str) -> Any:
@@ -47,8 +48,8 @@ def import_osrd(
     sources = Sources(
         _read(infra, "infrastructure"),
         [(name, _read(path, "rolling stock")) for name, path in stocks],
-        [_read(path, "timetable") for path in timetable],
-        [_read(path, "work schedule") for path in works],
+        [_read(path, "timetable") for path in timetable if not is_spreadsheet(path)],
+        [_read(path, "work schedule") for path in works if not is_spreadsheet(path)],
         _read(request, "request") if request else None,
     )
     options = ImportOptions(
@@ -61,7 +62,8 @@ def import_osrd(
         speed_tag=speed_tag,
         skip_unplaced=skip_unplaced,
     )
-    scenario = _import(sources, options)
+    sheets = [(path, read_file(path)) for path in (*timetable, *works) if is_spreadsheet(path)]
+    scenario = with_spreadsheets(_import(sources, options), sheets, warn=warn)
     inputs = [infra, *(path for _, path in stocks), *timetable, *works, *([request] if request else [])]
     write_file(output, dump_scenario(scenario), inputs=inputs)
     for note in scenario.notes:

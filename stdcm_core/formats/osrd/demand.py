@@ -1,6 +1,6 @@
 """The new train and its request, with OSRD's defaults filled in."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date as Date
 from datetime import datetime, time, timedelta, tzinfo
 
@@ -14,7 +14,7 @@ from stdcm_core.formats.osrd.options import ImportOptions
 from stdcm_core.formats.osrd.reading import MILLI, parse_margin, within
 from stdcm_core.formats.osrd.requests import Asked, SlotRequest, Step, TimingData
 from stdcm_core.formats.osrd.stock import Stock, checked
-from stdcm_core.model import Location, Request, Scenario, ScenarioError, Via, Window
+from stdcm_core.model import Infrastructure, Location, Request, Scenario, ScenarioError, Station, Via, Window
 from stdcm_core.physics.traction import Stall
 from stdcm_core.timetable.routing import Itinerary, NoRoute, Router
 from stdcm_core.timetable.running import Journey, Timing, drive
@@ -58,12 +58,12 @@ class Demand:
         self._free_run = self._time_in_motion(itinerary) if itinerary else None
         start = self._earliest_departure(zone)
         self.clock = Clock(start, zone)
-        ends = [_title(network, step) for step in (steps[0], steps[-1])]
+        titles = [_title(network, step) for step in steps]
         self.scenario = Scenario(
-            self._infrastructure,
+            _with_stations(self._infrastructure, map(Station, titles, self._waypoints)),
             self._train,
             self._our_request(self.clock.seconds(start)),
-            name=" to ".join(ends),
+            name=f"{titles[0]} to {titles[-1]}",
             date=self.clock.date,
             time_zone=self.clock.zone_name,
         )
@@ -172,6 +172,15 @@ class Demand:
 
 def _title(network: Network, step: Step) -> str:
     return network.places.title(step.location[0] if isinstance(step.location, list) else step.location)
+
+
+def _with_stations(infrastructure: Infrastructure, waypoints: Iterable[Station]) -> Infrastructure:
+    """A waypoint that lies between stations becomes one, so that charts and sentences have a name for it."""
+    stations = list(infrastructure.stations)
+    for waypoint in waypoints:
+        if all(set(waypoint.locations).isdisjoint(station.locations) for station in stations):
+            stations.append(waypoint)
+    return replace(infrastructure, stations=tuple(stations))
 
 
 def _via_step(text: str) -> Step:

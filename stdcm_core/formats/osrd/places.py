@@ -90,7 +90,7 @@ class Places:
 
     def title(self, place: Place | str) -> str:
         if not isinstance(place, str) and place.track is not None:
-            return f"{place.track} at {place.offset * MILLI:,.0f} m"
+            return f"{place.track} km {place.offset * MILLI / 1000:.3f}".rstrip("0").rstrip(".")
         return self._titles[(self._named(place) if isinstance(place, str) else self._referred_to(place))[0].id]
 
     def _named(self, text: str) -> list[_Point]:

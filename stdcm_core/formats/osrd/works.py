@@ -67,7 +67,7 @@ def add_core_closures(traffic: Traffic, core: CoreRequest, topology: Topology, c
 
 def _works_name(ranges: Iterable[TrackRange], label: str | None = None) -> str:
     tracks = list(dict.fromkeys(part.track for part in ranges))
-    return f"Works {label + ' ' if label else ''}on {some_of(tracks, 2)}"
+    return f"Works {label + ' ' if label else ''}({some_of(tracks, 2)})"
 
 
 def _zones_of(ranges: Iterable[TrackRange], topology: Topology, field: str) -> list[str]:

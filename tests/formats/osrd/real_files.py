@@ -12,3 +12,7 @@ needs_real_files = pytest.mark.skipif(not DATA.is_dir(), reason="OSRD's files ar
 
 def read(path):
     return json.loads(path.read_bytes())
+
+
+def files(*paths):
+    return [(path.name, path.read_bytes()) for path in paths]
