@@ -14,7 +14,7 @@ from stdcm_core.explain.empty_network import find_obstacle
 from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of
 from stdcm_core.explain.places import Places
 from stdcm_core.explain.remedies import Remedy, RemedyFinder
-from stdcm_core.explain.sentences import BUDGET_ENDINGS, slot_figures
+from stdcm_core.explain.sentences import BUDGET_ENDINGS, slot_figures, slot_times
 from stdcm_core.model import Scenario
 from stdcm_core.options import SearchOptions, StopCheck
 
@@ -22,6 +22,7 @@ Cause = Literal[
     "no_route", "undrivable", "run_time_limit", "arrival_window", "capacity", "visited_rule", "budget", "unknown"
 ]
 MOVES_TRIED = 3
+NO_CAPACITY = "There is no capacity"
 
 
 class Failure(Struct, frozen=True):
@@ -70,7 +71,7 @@ def explain_failure(
     try:
         events = list(inquiry.events(scenario))
     except CutShort as cut:
-        return _unknown(cut)
+        return Failure("unknown", "No slot was found.", unconfirmed=(f"Whether there is a slot is not known: {cut}.",))
     if slot := slot_of(events):
         raise ValueError(f"There is a slot: the train {slot_figures(slot)}.")
     return explain_exhausted(inquiry, Places(scenario), events)
@@ -128,7 +129,8 @@ def diagnose(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent]) -> Fa
             stopped = furthest_attempt(places, events, ()) if obstacle.cause == "undrivable" else None
             return Failure(obstacle.cause, obstacle.summary, furthest=stopped)
     except CutShort as cut:
-        return replace(_unknown(cut), furthest=furthest_attempt(places, events))
+        doubt = f"The cause is not known: {cut}."
+        return Failure("unknown", "There is no slot.", furthest=furthest_attempt(places, events), unconfirmed=(doubt,))
 
     blocking, opened, doubts = frozenset[int](), None, []
     try:
@@ -138,13 +140,13 @@ def diagnose(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent]) -> Fa
         doubt = "Fewer blocks may be to blame" if opened else "Which blocks are to blame is not known"
         doubts.append(f"{doubt}: {cut}.")
     groups = culprits(places, blocking)
-    summary = "There is no capacity: with no other traffic there would be a slot."
+    summary = f"{NO_CAPACITY}: with no other traffic there would be a slot."
     if opened:
         blockers = [group.text for group in groups] if len(groups) <= 2 else [units.listed(g.name for g in groups)]
         these = "that block" if len(blocking) == 1 else f"those {len(blocking)} blocks"
         summary = (
-            f"There is no capacity. The way is blocked by {', and by '.join(blockers)}. "
-            f"Without {these}, the train {slot_figures(opened)}."
+            f"{NO_CAPACITY}. The way is blocked by {', and by '.join(blockers)}. "
+            f"Without {these} there is a slot from {slot_times(opened)}."
         )
     furthest = furthest_attempt(places, events, blocking or None)
     return Failure("capacity", summary, tuple(sorted(blocking)), groups, furthest, unconfirmed=tuple(doubts))
@@ -156,6 +158,7 @@ def _questions(finder: RemedyFinder, places: Places, failure: Failure) -> dict[s
     has_windows = request.arrival or any(via.arrival for via in request.via)
     questions = (
         ("a later departure", finder.departure(1), timing_matters),
+        ("a departure with less waiting", finder.less_waiting(), timing_matters),
         ("an earlier departure", finder.departure(-1), timing_matters),
         ("a longer run time", finder.run_time(), request.max_run_time is not None),
         ("a wider arrival window", finder.arrival(), timing_matters and has_windows),
@@ -171,7 +174,3 @@ def _questions(finder: RemedyFinder, places: Places, failure: Failure) -> dict[s
     return {question: answers for question, answers, applies in questions if applies} | {
         f"moving {name}": finder.move(block) for name, block in movable
     }
-
-
-def _unknown(cut: CutShort) -> Failure:
-    return Failure("unknown", "There is no slot.", unconfirmed=(f"The cause is not known: {cut}.",))

@@ -61,6 +61,13 @@ class Places:
         """The name, with "at" where it needs one."""
         return "".join(self._describe(edge, offset))
 
+    def brief(self, edge: str, offset: float) -> str:
+        """For narrow columns, with the station first: "Norbury +600 m"."""
+        name = self.name(edge, offset)
+        away, station, side = self._landmark(self._network.edge_by_id[edge], offset) or (0.0, name, "")
+        sign = "+" if side == "past" else "\N{MINUS SIGN}"
+        return name if away <= AT_STATION else f"{station} {sign}{units.distance(away)}"
+
     def on_path(self, path: Sequence[PathRange], position: float) -> str:
         """Where a position along a path is."""
         location = locate(path, position)
@@ -152,14 +159,17 @@ class Places:
 
     def _describe(self, edge: str, offset: float) -> tuple[str, str]:
         track = self._network.edge_by_id[edge]
-        sides = ((self._nearest(track, offset, True), "before"), (self._nearest(track, offset, False), "past"))
-        if landmarks := [(*mark, side) for mark, side in sides if mark]:
-            away, station, side = min(landmarks)
+        if landmark := self._landmark(track, offset):
+            away, station, side = landmark
             return ("at ", station) if away <= AT_STATION else ("", f"{units.distance(away)} {side} {station}")
         label = track.name or f"track {edge}"
         if offset < 0.5 or offset > track.length - 0.5:
             return "at ", f"the {'start' if offset < 0.5 else 'end'} of {label}"
         return "", f"{units.distance(offset)} along {label}"
+
+    def _landmark(self, track: Edge, offset: float) -> tuple[float, str, str] | None:
+        sides = ((self._nearest(track, offset, True), "before"), (self._nearest(track, offset, False), "past"))
+        return min(((*mark, side) for mark, side in sides if mark), default=None)
 
     def _nearest(self, track: Edge, offset: float, ahead: bool) -> Landmark | None:
         sign = 1 if ahead else -1

@@ -46,7 +46,7 @@ def rejection_sentence(places: Places, edge: SearchEdge, reason: reasons.AnyReas
                 "even if it is better."
             )
         case reasons.DeadEnd():
-            return f"No track leads on from {track_of(places, edge)} to {places.waypoint(edge.waypoints_served)}."
+            return f"{capitalised(track_of(places, edge))} does not lead to {places.waypoint(edge.waypoints_served)}."
         case reasons.Circling():
             return (
                 f"This run has been over {track_of(places, edge)} before (node {reason.first_use}), "
@@ -74,12 +74,12 @@ def _delay_impossible(places: Places, reason: reasons.DelayImpossible) -> str:
         ("a longer stop", reason.stop, "where the stop is"),
         ("slowing down", reason.slowdown, "the room to brake"),
     )
-    by_cap: dict[str, list[str]] = {}
+    alike: dict[str, list[str]] = {}
     for name, leeway, otherwise in means:
         if leeway:
-            gain = duration(leeway.seconds) if leeway.seconds >= 0.05 else "nothing"
-            by_cap.setdefault(bounds.cap(places, leeway.capped_by, otherwise), []).append(f"{name} gives {gain}")
-    offers = "; ".join(f"{units.listed(gains)} (limited by {cap})" for cap, gains in by_cap.items())
+            gain = f"at most {duration(leeway.seconds)}" if leeway.seconds >= 0.05 else "nothing"
+            alike.setdefault(f"{gain} (limited by {bounds.cap(places, leeway.capped_by, otherwise)})", []).append(name)
+    offers = "; ".join(f"{' or '.join(names)} gives {offer}" for offer, names in alike.items())
     return (
         f"{capitalised(bounds.not_before(places, reason.wait_for))}, so the train would have to lose "
         f"{duration(reason.needed)}. It cannot: {offers}."

@@ -14,6 +14,7 @@ from stdcm_core.explain.clearance import clearances
 from stdcm_core.explain.empty_network import arrivals, without_windows
 from stdcm_core.explain.inquiry import Inquiry, without
 from stdcm_core.explain.places import Places
+from stdcm_core.explain.sentences import slot_times
 from stdcm_core.explain.units import clock, duration
 from stdcm_core.model import Allowance, Scenario, Window
 from stdcm_core.slot import Slot
@@ -22,6 +23,8 @@ MINUTE = 60.0
 ALLOWANCE_STEP = 0.5
 """In percent, or in minutes for 100 km."""
 MARGIN_STEP = 5.0
+RUN_TIME_STEP = 10.0
+LONG_WAIT = 5 * MINUTE
 
 
 class Move(Struct, frozen=True):
@@ -53,12 +56,12 @@ class Remedy(Struct, frozen=True):
 
     @property
     def outcome(self) -> str:
-        slot = self.slot
-        return f"{clock(slot.departure_time)} to {clock(slot.arrival_time)}, {duration(slot.run_time)}"
+        lost = _lost(self.slot)
+        return f"a slot from {slot_times(self.slot)}" + (f", with {duration(lost)} of waiting" if lost >= 1 else "")
 
     @property
     def text(self) -> str:
-        return f"{self.action}. The train then runs from {self.outcome}."
+        return f"{self.action}. That gives {self.outcome}."
 
     def apply(self, scenario: Scenario) -> Scenario:
         return self.move.apply(scenario) if self.move else edits.with_request(scenario, **self.request)
@@ -75,6 +78,7 @@ class RemedyFinder:
     def __init__(self, inquiry: Inquiry, places: Places, blocking: Collection[int]) -> None:
         self._inquiry, self._places, self._blocking = inquiry, places, blocking
         self._scenario, self._request = places.scenario, places.scenario.request
+        self._nearest_later: Slot | None = None
 
     def departure(self, direction: Literal[-1, 1]) -> Iterator[Remedy]:
         request = self._request
@@ -91,13 +95,27 @@ class RemedyFinder:
             beyond = duration(abs(slot.departure_time - edge))
             side = "after the window closes" if direction > 0 else "before the window opens"
             action = f"Leave at {clock(slot.departure_time)}, {beyond} {side}"
+            if direction > 0:
+                self._nearest_later = slot
             yield Remedy("later" if direction > 0 else "earlier", action, slot, window(failed, minutes))
+
+    def less_waiting(self) -> Iterator[Remedy]:
+        """The nearest later departure often waits on the way for as long as it may. A planner would rather not."""
+        if (nearest := self._nearest_later) and _lost(nearest) >= LONG_WAIT:
+            start = MINUTE * floor(nearest.departure_time / MINUTE)
+            end = MINUTE * ceil((nearest.departure_time + _lost(nearest)) / MINUTE + 1)
+            window = {"earliest_departure": start, "latest_departure": end}
+            if (slot := self._inquiry.slot(self._asking(window))) and slot.run_time <= nearest.run_time - MINUTE:
+                saved = duration(nearest.run_time - slot.run_time)
+                yield Remedy(
+                    "later", f"Leave at {clock(slot.departure_time)} instead, for a run {saved} shorter", slot, window
+                )
 
     def run_time(self) -> Iterator[Remedy]:
         limit, unlimited = self._request.max_run_time, self._asking({"max_run_time": None})
         # The search returns the shortest run, so one search without a limit finds the least that will do.
         if limit is not None and (slot := self._slot(unlimited)):
-            enough = MINUTE * (floor(slot.run_time / MINUTE) + 1)
+            enough = RUN_TIME_STEP * ceil((slot.run_time + 1) / RUN_TIME_STEP)
             action = f"Allow a run time of {duration(enough)}, which is {duration(enough - limit)} more"
             yield Remedy("run_time", action, slot, {"max_run_time": enough})
 
@@ -214,6 +232,10 @@ class RemedyFinder:
         starts = [block.start_time - request.margin_after for block in occupancy]
         first = min([request.earliest_departure, *starts, *(w.latest for w in windows if w.latest is not None)])
         return first - (request.max_run_time or units.DAY)
+
+
+def _lost(slot: Slot) -> float:
+    return sum(delay.seconds for delay in slot.delays)
 
 
 def _widened(window: Window, time: float) -> Window:

@@ -60,6 +60,10 @@ def slot_figures(slot: Slot) -> str:
     return f"leaves at {leaves} and arrives at {arrives}, after {duration(slot.run_time)}"
 
 
+def slot_times(slot: Slot) -> str:
+    return f"{clock(slot.departure_time)} to {clock(slot.arrival_time)} ({duration(slot.run_time)})"
+
+
 class Narrator:
     def __init__(self, scenario: Scenario) -> None:
         self.places = Places(scenario)
@@ -207,13 +211,16 @@ class Narrator:
         )
 
     def _mareco(self, event: events.MarecoRound) -> str:
-        tops = [units.speed(part.top_speed) for part in event.ranges if part.top_speed is not None]
+        solved = [(part, part.top_speed) for part in event.ranges if part.top_speed is not None]
+        # A cap above the line's own limits is never reached.
+        tops = [
+            units.speed(top)
+            for part, top in solved
+            if max(event.envelope.between(part.start, part.end).speed) > top - 0.1
+        ]
         kept = [f"from {km(part.start)} to {km(part.end)}" for part in event.ranges if part.top_speed is None]
-        said = (
-            [f"the allowance is spent on coasting and on keeping to {units.listed(tops)}, to save energy"]
-            if tops
-            else []
-        )
+        capping = f" and on keeping to {units.listed(tops)}" if tops else ""
+        said = [f"to save energy, the allowance is spent on coasting{capping}"] if solved else []
         if kept:
             said.append(f"{units.listed(kept)} no coasting run fits, so the even allowance is kept")
         opening = f"MARECO round {event.number}: {'; '.join(said) or 'the even allowance is kept'}."

@@ -38,7 +38,9 @@ def duration(seconds: float) -> str:
         return f"{seconds:.1f} s"
     minutes, rest = divmod(round(abs(seconds)), 60)
     hours, minutes = divmod(minutes, 60)
-    parts = [f"{amount} {unit}" for amount, unit in ((hours, "h"), (minutes, "min"), (rest, "s")) if amount]
+    # "5 h 30 s" would be misread as five and a half hours.
+    shown = ((hours, f"{hours} h"), (minutes or (hours and rest), f"{minutes} min"), (rest, f"{rest} s"))
+    parts = [text for is_shown, text in shown if is_shown]
     return ("-" if seconds < 0 else "") + " ".join(parts) if parts else "0 s"
 
 

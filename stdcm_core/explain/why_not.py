@@ -10,7 +10,7 @@ from stdcm_core.events import AnyEvent
 from stdcm_core.explain import bounds, units
 from stdcm_core.explain.attempts import Attempt
 from stdcm_core.explain.blocking import same_cause
-from stdcm_core.explain.failure import diagnose
+from stdcm_core.explain.failure import NO_CAPACITY, diagnose
 from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of, without
 from stdcm_core.explain.places import Places
 from stdcm_core.explain.sentences import slot_figures
@@ -125,7 +125,8 @@ def _impossible(inquiry: Inquiry, question: str, tries: Sequence[tuple[Scenario,
     failures = [(diagnose(inquiry, Places(asked), events), asked) for asked, events in tries]
     # With the waypoint out of order there is no route or only a detour, which says nothing of the right order.
     failure, asked = min(failures, key=lambda f: (f[0].cause == "no_route", f[0].cause != "capacity"))
-    summary = "Impossible." if failure.cause == "unknown" else f"Impossible, because {_lowered(failure.summary)}"
+    because = failure.summary.removeprefix(f"{NO_CAPACITY}. ")
+    summary = "Impossible." if failure.cause == "unknown" else f"Impossible, because {because[0].lower()}{because[1:]}"
     return Verdict(
         question, False, summary, asked, failure.blocking, attempt=failure.furthest, unconfirmed=failure.unconfirmed
     )
@@ -187,7 +188,3 @@ def _without_delays(inquiry: Inquiry, places: Places, asked: Scenario, blocks: t
     if blocks and (slot := inquiry.slot(without(asked, same_cause(asked, blocks)))):
         return f" Without {units.listed(map(places.cause, blocks))} it would take {duration(slot.run_time)}."
     return ""
-
-
-def _lowered(sentence: str) -> str:
-    return sentence[:1].lower() + sentence[1:]
