@@ -17,8 +17,8 @@ from stdcm_core.model import Location, PathRange, Request, RollingStock, Scenari
 Floats = NDArray[np.float64]
 
 TIME_TOLERANCE = 0.05
-PLACE_TOLERANCE = 0.02
-SPEED_TOLERANCE = 0.05
+PLACE_TOLERANCE = 0.01
+SPEED_TOLERANCE = 0.045
 AT_REST = 0.01
 ROUNDING = 1e-5
 
@@ -157,9 +157,9 @@ def _sample_faults(route: _Route, run: _Run) -> Iterator[str]:
     if max(abs(x[0]), abs(x[-1] - route.length)) > PLACE_TOLERANCE or max(v[0], v[-1]) > AT_REST:
         yield "the run does not go from rest at the origin to rest at the destination"
     distance, duration = np.diff(x), np.diff(t)
-    yield from _where(x, (distance < -ROUNDING) | (duration < -ROUNDING) | (v[:-1] < 0), "the run goes backwards")
+    yield from _where(x, (np.minimum(distance, duration) < -1e-6) | (v[:-1] < 0), "the run goes backwards")
     mismatch = np.abs(distance - duration * (v[:-1] + v[1:]) / 2)
-    yield from _where(x, mismatch > 0.1 + 0.01 * np.abs(distance), "the speeds do not give the distance covered")
+    yield from _where(x, mismatch > 0.09 + 0.01 * np.abs(distance), "the speeds do not give the distance covered")
 
 
 def _driving_faults(route: _Route, run: _Run) -> Iterator[str]:
@@ -223,7 +223,7 @@ def _request_faults(request: Request, route: _Route, run: _Run) -> Iterator[str]
         standard = _least_time(route, stops) * (1 + request.allowance.percent / 100)
         standard += request.allowance.minutes_per_100km * 60 * route.length / 100_000
         missing = standard + sum(via.stop or 0 for via in request.via) - (arrival - departure)
-        if missing > 1 + 0.003 * standard:
+        if missing > 1 + 0.002 * standard:
             yield f"the run lacks {missing:.1f} s of its allowance"
 
 

@@ -76,7 +76,9 @@ def decode_json(data: bytes, name: str) -> Any:
 
 def _check_shape(data: bytes, name: str) -> None:
     """Counts brackets outside of strings, which is far cheaper than building what they hold."""
-    skeleton = data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NEITHER_BRACKET_NOR_QUOTE)
+    if b"\\" in data:
+        data = data.replace(b"\\\\", b"").replace(b'\\"', b"")
+    skeleton = data.translate(None, _NEITHER_BRACKET_NOR_QUOTE)
     brackets = re.sub(rb'"[^"]*"?', b"", skeleton.replace(b'""', b""))
     if len(brackets) > 2 * MAX_JSON_CONTAINERS:
         raise ScenarioError(f"{name}: holds more than the limit of {MAX_JSON_CONTAINERS:,} objects and lists")

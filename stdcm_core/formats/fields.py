@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from math import nan
+from types import GenericAlias
 from typing import Any, TypeVar, cast
 
 import msgspec
@@ -77,7 +79,7 @@ class _Reader:
                     prefix + key, "is missing" + (f" (is {quoted(misspelt)} it?)" if misspelt else "")
                 )
                 values[field.name] = _blank(field.type)
-            elif isinstance(value, str) and is_clock(field):
+            elif isinstance(value, str) and _is_clock(field):
                 values[field.name] = self._clock(value, prefix + key)
             else:
                 values[field.name] = self.read(value, field.type, prefix + key)
@@ -116,10 +118,7 @@ class _Reader:
             is_flat = all(isinstance(_required(field.type), _SCALARS) for field in kind.fields)
             if not is_flat or any((kind.cls, key) not in self.unknown for key in strangers):
                 return None
-            for key in (field.encode_name for field in kind.fields if is_clock(field)):
-                for members in [members for members in batch if type(members.get(key)) is str]:
-                    members[key] = parse_clock(members[key])
-            items: list[Any] = msgspec.convert(batch, list[kind.cls])  # type: ignore[name-defined]
+            items = _converted(batch, kind)
         except (ValueError, OverflowError):
             return None
         for key in strangers:
@@ -127,7 +126,18 @@ class _Reader:
         return items
 
 
-def is_clock(field: inspect.Field) -> bool:
+def _converted(batch: list[dict[str, Any]], kind: inspect.StructType) -> list[Any]:
+    wanted: Any = GenericAlias(list, kind.cls)
+    with suppress(msgspec.ValidationError):
+        return list(msgspec.convert(batch, wanted))
+    for key in (field.encode_name for field in kind.fields if _is_clock(field)):
+        for members in batch:
+            if type(members.get(key)) is str:
+                members[key] = parse_clock(members[key])
+    return list(msgspec.convert(batch, wanted))
+
+
+def _is_clock(field: inspect.Field) -> bool:
     return field.name in CLOCK_FIELDS and isinstance(_required(field.type), inspect.FloatType)
 
 

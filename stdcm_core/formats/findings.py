@@ -59,7 +59,7 @@ class Findings:
         return any(field == known or field.startswith((f"{known}.", f"{known}[")) for known in self._fields_at_fault)
 
     def _message(self, field: str, cause: str) -> str:
-        return ": ".join(part for part in (self.name, field, cause) if part)
+        return _printable(": ".join(part for part in (self.name, field, cause) if part))
 
 
 def quoted(value: object) -> str:
@@ -69,7 +69,10 @@ def quoted(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.10g}"
     text = json.dumps(value, ensure_ascii=False, default=str)
-    text = text if len(text) <= 60 else f"{text[:56]}...{text[-1]}"
+    return _printable(text if len(text) <= 60 else f"{text[:56]}...{text[-1]}")
+
+
+def _printable(text: str) -> str:
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 

@@ -77,8 +77,8 @@ def _members(document: Any, name: str) -> dict[str, Any]:
         hint = "; OSRD files are read by `stdcm import`" if {"track_sections", "effort_curves"} & set(document) else ""
         raise ScenarioError(f"{name}: not a scenario: infrastructure and request are missing{hint}")
     version = document.get("format", FORMAT)
-    if version != FORMAT:
-        raise ScenarioError(f"{name}: format: this version of stdcm reads format {FORMAT}, not {quoted(version)}")
+    if type(version) in (int, float) and version != FORMAT:
+        raise ScenarioError(f"{name}: format: this release of stdcm reads format {FORMAT}, not {quoted(version)}")
     return {key: value for key, value in document.items() if key not in IGNORED_KEYS}
 
 

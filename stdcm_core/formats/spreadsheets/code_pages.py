@@ -1,18 +1,17 @@
 """The text of a file that need not be Unicode."""
 
 import re
-import unicodedata
 from collections.abc import Collection
 
 from stdcm_core.formats.decoding import unicode_encoding
 from stdcm_core.formats.findings import Findings, quoted
 from stdcm_core.model import ScenarioError
 
-_WESTERN = "cp1252"
 _CODE_PAGES = (
-    *(_WESTERN, "cp1250", "cp1251", "cp1257", "cp1254", "cp1253", "cp1255", "cp1256"),
-    *("iso8859_2", "mac_roman", "cp850", "cp852", "cp866", "cp932", "gb18030", "cp949", "cp950"),
+    *("cp1252", "cp1251", "cp1250", "cp1257", "cp1254", "cp1253", "cp1255", "cp1256"),
+    *("gb18030", "cp932", "cp949", "cp950", "iso8859_2", "mac_roman", "cp850", "cp852", "cp866"),
 )
+"""The commonest first."""
 _WORD = re.compile(rb'[^,;\t\r\n"]+')
 _SAMPLE = 2_000
 
@@ -29,7 +28,7 @@ def decode_text(data: bytes, known_names: Collection[str], findings: Findings) -
         if encoding != "utf-8" or not readings or _is_partly_utf8(words):
             cause = "the text is damaged, or in two encodings; save the file as CSV UTF-8"
             raise ScenarioError(f"{findings.name}: row {line}: {cause}") from None
-    known = {page: sum(text in known_names for text in texts) for page, texts in readings.items()}
+    known = {page: sum(text.casefold() in known_names for text in texts) for page, texts in readings.items()}
     page = max(known, key=known.__getitem__)
     if not known[page]:
         page = _guess(words, list(readings))
@@ -40,14 +39,15 @@ def decode_text(data: bytes, known_names: Collection[str], findings: Findings) -
 
 def _read(words: list[bytes], encoding: str) -> list[str]:
     try:
-        return [unicodedata.normalize("NFC", word.decode(encoding)).casefold() for word in words]
+        return [word.decode(encoding) for word in words]
     except UnicodeDecodeError:
         return []
 
 
 def _is_partly_utf8(words: list[bytes]) -> bool:
-    # A short word in an Asian code page can be valid UTF-8 by chance, but hardly as a Latin letter.
-    return any(re.search("[\u00c0-\u00ff]", text) for word in words for text in _read([word], "utf-8"))
+    """Bytes of a code page form a Latin letter of UTF-8 only by rare chance."""
+    text = b" ".join(words).decode(errors="replace")
+    return 4 * len(re.findall("[\u00c0-\u00ff]", text)) >= text.count("\ufffd")
 
 
 def _guess(words: list[bytes], candidates: list[str]) -> str:
@@ -55,8 +55,6 @@ def _guess(words: list[bytes], candidates: list[str]) -> str:
 
     matches = from_bytes(b" ".join(words), cp_isolation=candidates, threshold=1.0)
     chaos = {page: match.chaos for match in matches for page in match.could_be_from_charset}
-    best = matches.best()
-    # A few names are little to go on, so the commonest code page stays unless it reads clearly worse.
-    if best is None or chaos.get(_WESTERN, 1.0) <= best.chaos + 0.1:
-        return candidates[0]
-    return best.encoding
+    least = min(chaos.values(), default=1.0)
+    # A few names are little to go on, so a commoner code page is kept unless it reads clearly worse.
+    return next((page for page in candidates if chaos.get(page, 1.0) <= least + 0.1), candidates[0])

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from unicodedata import normalize
 
 from stdcm_core.formats.findings import quoted
 
 METRES = {"": 1.0, "m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1000.0}
 SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0, "mins": 60.0, "minutes": 60.0}
 
-_QUANTITY = re.compile(r"([-+]?[\d.,][\d.,' \u2019\u2009\u202f]{0,40}?(?:e[-+]?\d{1,3})?)\s*([a-z]*)")
+_QUANTITY = re.compile(r"([-+]?[\d.,][\d.,' \u2019]{0,40}?(?:e[-+]?\d{1,3})?)\s*([a-z]*)")
 _FORMS = {
     mark: re.compile(
-        rf"""[-+]? (?: \d+ | [1-9]\d{{0,2}} (?: [{other}' \u2019\u2009\u202f] \d{{3}} )+ | (?=[{mark}]\d) )
+        rf"""[-+]? (?: \d+ | [1-9]\d{{0,2}} ([{other}' \u2019]) \d{{3}} (?: \1\d{{3}} )* | (?=[{mark}]\d) )
         (?: [{mark}]\d* )? (?: e[-+]?\d+ )?""",
         re.VERBOSE,
     )
@@ -21,7 +22,7 @@ _FORMS = {
 
 def split_unit(text: str) -> tuple[str, str] | None:
     """The digits and the unit, or None for what is no number."""
-    match = _QUANTITY.fullmatch(text.lower().replace("\N{MINUS SIGN}", "-"))
+    match = _QUANTITY.fullmatch(normalize("NFKC", text).lower().replace("\N{MINUS SIGN}", "-"))
     return (match[1], match[2]) if match else None
 
 
@@ -34,7 +35,7 @@ class Numbers:
 
     def read(self, text: str, units: Mapping[str, float], column_unit: str = "") -> float:
         """Raises `ValueError` with the cause."""
-        digits, unit = (text, "") if text.isdecimal() else split_unit(text) or ("", "")
+        digits, unit = split_unit(text) or ("", "")
         readings = _readings(digits)
         if not readings:
             raise ValueError(f"{quoted(text)} is not a number")
@@ -43,13 +44,15 @@ class Numbers:
         if len(set(readings.values())) > 1:
             if len(self._marks) != 1:
                 low, high = sorted(readings.values(), key=abs)
-                raise ValueError(f"{quoted(text)} may mean {low:g} or {high:g}; write {high:g}, or add a decimal 0")
+                raise ValueError(f"{quoted(text)} may mean {low:g} or {high:.0f}; write {high:.0f} or {low:.4f}")
             return readings[next(iter(self._marks))] * units[unit]
         return next(iter(readings.values())) * units[unit]
 
 
 def _readings(digits: str) -> dict[str, float]:
     """The value under each decimal mark that fits."""
+    if digits.isdecimal():
+        return dict.fromkeys(_FORMS, float(digits))
     return {
         mark: float(re.sub(rf"[^-+e\d{mark}]", "", digits).replace(",", "."))
         for mark, form in _FORMS.items()

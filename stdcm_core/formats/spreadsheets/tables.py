@@ -93,7 +93,7 @@ def _tidied(lines: Iterable[Line], name: str) -> Iterator[Line]:
 def _tidy(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", cell).translate(_INVISIBLE).replace("\N{NO-BREAK SPACE}", " ")
-    cell = cell.strip()
+    cell = cell.replace("\0", "").strip()
     # ="0805" is how exports keep Excel from taking text for a number.
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 

@@ -1,19 +1,20 @@
 """The rows of spreadsheets as blocks, works and trains, added to a scenario."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from math import nan
 from typing import Any, get_args, get_type_hints
 
 from msgspec.structs import replace
 
+from stdcm_core.formats.bounds import OFFSET
 from stdcm_core.formats.findings import Findings, Warn, python_warning, quoted
 from stdcm_core.formats.spreadsheets.cells import NEVER, Cells, Row
 from stdcm_core.formats.spreadsheets.tables import read_tables
 from stdcm_core.formats.validation import Checks
 from stdcm_core.model import Block, Scenario
 from stdcm_core.timetable import Call, Timetable, TimetableError, Train, Works, with_timetable
-from stdcm_core.timetable.names import Directory, UnknownName
 
 _KINDS = get_args(get_type_hints(Block)["kind"])
 _TIMETABLE_FIELD = re.compile(r"\w+\[(\d+)](?:\.calls\[(\d+)])?\.?(\w*)")
@@ -43,23 +44,23 @@ def examine_spreadsheet(scenario: Scenario, data: bytes, findings: Findings) -> 
 
 
 def _with_blocks(scenario: Scenario, cells: Cells) -> Scenario:
-    edges = Directory("edge", scenario.infrastructure.edge_by_id.items())
+    edges = scenario.infrastructure.edge_by_id
+    spellings = Counter(map(str.casefold, edges))
+    in_any_case = {name.casefold(): edge for name, edge in edges.items() if spellings[name.casefold()] == 1}
     checks, blocks = Checks(scenario.infrastructure, cells.findings), []
     for row in cells.table.rows:
         if cells.findings.full:
             break
-        name, length = cells.required(row, "edge"), 0.0
-        try:
-            edge, *others = edges.find(name)
-            name, length = (name, length) if others else (edge.id, edge.length)
-        except UnknownName:
-            pass  # Reported with the block's other problems.
+        name = cells.required(row, "edge")
+        edge = edges.get(name) or in_any_case.get(name.casefold())
         start, end = cells.offset(row, "start_offset"), cells.offset(row, "end_offset")
         kind: Any = (cells.text(row, "kind") or "occupied").lower()
         if kind not in _KINDS:
             cells.problem(row, "kind", f"must be {' or '.join(map(quoted, _KINDS))}, not {quoted(kind)}")
-        offsets = (start or 0.0, length or start or 0.0) if end is None else (start or 0.0, end)
-        blocks.append(Block(name, *offsets, *_period(cells, row), row[1].get("cause") or None, kind))
+        offsets = start or 0.0, (edge.length if edge else OFFSET.high) if end is None else end
+        blocks.append(
+            Block(edge.id if edge else name, *offsets, *_period(cells, row), row[1].get("cause") or None, kind)
+        )
         checks.block(blocks[-1], cells.table.place(row[0]) + ", ")
     return replace(scenario, occupancy=(*scenario.occupancy, *blocks))
 
