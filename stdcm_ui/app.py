@@ -1,12 +1,13 @@
 """Puts the debugger's page together."""
 
-from stdcm_ui import debugging, why
+from stdcm_ui import debugging, whatif, why
 from stdcm_ui.page import Page
 from stdcm_ui.presenting import controls
 from stdcm_ui.state import State
 
 FEATURES = (
     debugging.install,
+    whatif.install,
     why.install,
     controls.install,
     debugging.install_last,
