@@ -35,7 +35,7 @@ def search(
 
 def _search(scenario: Scenario, options: SearchOptions, meter: Meter) -> Iterator[AnyEvent]:
     context = Context(scenario, options)
-    visited = Visited(context.dynamics, options)
+    visited = Visited(context, options)
     frontier = Frontier(context, visited)
     origins = [context.origin(location) for location in dict.fromkeys(scenario.request.origins)]
     least_run_time = min(origin.passage.leg.place.estimate for origin in origins)

@@ -15,6 +15,9 @@ from stdcm_core.reasons import Bound
 SLACK = 0.01
 """Seconds by which a bound may be missed: rounding must not close an opening."""
 
+JUST_BEFORE = 1e-3
+"""A bound is on leaving a place, so one on arriving lies this far before it."""
+
 PlacedSpan = tuple[float, Span]
 """A span, after the position along the branch of its edge's offset 0."""
 

@@ -5,6 +5,7 @@ from math import inf
 
 from stdcm_core.engine.branch import Node, Passage, Timing
 from stdcm_core.engine.legs import Legs
+from stdcm_core.engine.spans import SpanIndex
 from stdcm_core.events import SearchEdge
 from stdcm_core.model import Location, Scenario
 from stdcm_core.options import SearchOptions
@@ -19,7 +20,8 @@ class Context:
         self.request = request = scenario.request
         self.max_run_time = inf if request.max_run_time is None else request.max_run_time
         self.dynamics = Dynamics(scenario.rolling_stock, request.allowance, request.time_step)
-        self.legs = Legs(scenario, options.heuristic)
+        self.spans = SpanIndex(scenario)
+        self.legs = Legs(scenario, self.spans, options.heuristic)
         self.horizon = 1.5 * self.dynamics.stop_and_go_distance()
         """How far back a slowdown can be expected to reach."""
         self.new_id = count().__next__

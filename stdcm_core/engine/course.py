@@ -64,7 +64,7 @@ class Course:
         # The search's bounds for an arrival window assume the linear run's braking, so the window itself is tested.
         for call in self.calls:
             window = self._context.request.via[call.waypoint].arrival
-            if window and start < call.position < end:
+            if window and start < call.position <= end:
                 for side, time in ((early, window.earliest), (late, window.latest)):
                     if time is not None:
                         side.append(

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from math import inf, sqrt
 from typing import NamedTuple
 
-from stdcm_core.engine.branch import SLACK
+from stdcm_core.engine.branch import JUST_BEFORE, SLACK
 from stdcm_core.physics.braking import braking_start
 from stdcm_core.physics.envelope import SAME_PLACE, Envelope, timed
 from stdcm_core.physics.roots import zero_of
@@ -114,7 +114,8 @@ class DipPlanner:
         worst, missed = -inf, None
         for bound in self._before:
             if start - STANDS_AT <= bound.position <= end + SAME_PLACE:
-                late_by = run.leaves(bound.position, STANDS_AT) - bound.time
+                near = STANDS_AT if bound.waypoint is None else JUST_BEFORE - 2 * SAME_PLACE
+                late_by = run.leaves(bound.position, near) - bound.time
                 if late_by > worst:
                     worst, missed = late_by, bound
         return worst, missed
@@ -177,7 +178,7 @@ class DipPlanner:
             return None
         lowest = up.speed_at(bottom)
         halt = bottom + self._dynamics.braking_distance(lowest)
-        if halt < min(ORIGIN_CLEARANCE, bound.position) - SAME_PLACE and not _stands_at(plan.run, halt):
+        if halt < min(ORIGIN_CLEARANCE, bound.position) - SAME_PLACE and not _has_halted(plan.run, halt):
             return None
         arrival, source, slows_pin = self._braking(plan, bottom, lowest)
         head = self._slowed_pin(source, halt) if slows_pin else self._until_braking(source, halt, bottom)
@@ -248,6 +249,7 @@ def _first_bottom(plan: Plan, up: Envelope, lead: float) -> float:
     return up.position[0]
 
 
-def _stands_at(run: Envelope, position: float) -> bool:
-    """Whether `run` already halts there, away from the origin."""
-    return position > SAME_PLACE and run.speed_at(position) < 1e-3
+def _has_halted(run: Envelope, by: float) -> bool:
+    """Whether `run` comes to rest anyway between the origin and a position."""
+    samples = bisect_right(run.position, by + SAME_PLACE)
+    return any(run.position[index] > SAME_PLACE and not run.speed[index] for index in range(samples))

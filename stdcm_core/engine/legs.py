@@ -58,10 +58,10 @@ class Leg(Struct, eq=False):
 
 
 class Legs:
-    def __init__(self, scenario: Scenario, heuristic: str) -> None:
+    def __init__(self, scenario: Scenario, spans: SpanIndex, heuristic: str) -> None:
         self._scenario = scenario
         self._waypoints = scenario.request.waypoints
-        self._spans = SpanIndex(scenario)
+        self._spans = spans
         self._network = NetworkHeuristic(scenario)
         self._heuristic: Heuristic = self._network
         if heuristic != "network":

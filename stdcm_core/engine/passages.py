@@ -4,14 +4,13 @@ from math import inf
 
 from msgspec.structs import replace
 
-from stdcm_core.engine.branch import Passage, PlacedSpan
+from stdcm_core.engine.branch import JUST_BEFORE, Passage, PlacedSpan
 from stdcm_core.engine.legs import Leg
 from stdcm_core.events import Opening
 from stdcm_core.physics.envelope import SAME_PLACE
 from stdcm_core.physics.traction import Dynamics
 from stdcm_core.reasons import Bound
 
-_JUST_BEFORE = 1e-3
 _FINAL_BRAKING = 50.0
 
 
@@ -40,23 +39,26 @@ def opened(passage: Passage, opening: Opening, horizon: float) -> Passage:
 
 
 def window_bounds(dynamics: Dynamics, passage: Passage) -> Opening:
-    """The arrival window at the end of the leg. A bound is on leaving a place, so each lies a little before it."""
+    """The arrival window at the end of the leg."""
     leg = passage.leg
     waypoint = leg.serves
     if waypoint is None or waypoint.arrival is None:
         return Opening((), ())
 
-    def bound(time: float | None, distance: float) -> tuple[Bound, ...]:
+    def bound(time: float | None, distance: float, *, may_halt: bool) -> tuple[Bound, ...]:
         if time is None:
             return ()
         distance = min(distance, passage.end / 2)
-        lead = 0.0 if waypoint.stop is None else dynamics.braking_time(distance)
+        lead = dynamics.braking_time(distance) if may_halt else 0.0
         return (Bound(passage.end - distance, time - lead, waypoint=leg.stage),)
 
     # A train that is early for a stop should wait outside the station, not a step short of its mark.
-    lowest_limit = min((speed for _, _, speed in leg.stretch.limits), default=3.0)
-    approach = _JUST_BEFORE if waypoint.stop is None else min(_FINAL_BRAKING, dynamics.braking_distance(lowest_limit))
-    return Opening(bound(waypoint.arrival.earliest, approach), bound(waypoint.arrival.latest, _JUST_BEFORE))
+    halts, lowest_limit = waypoint.stop is not None, min((limit[2] for limit in leg.stretch.limits), default=3.0)
+    approach = min(_FINAL_BRAKING, dynamics.braking_distance(lowest_limit)) if halts else JUST_BEFORE
+    return Opening(
+        bound(waypoint.arrival.earliest, approach, may_halt=halts),
+        bound(waypoint.arrival.latest, JUST_BEFORE, may_halt=True),
+    )
 
 
 def _farthest_then_soonest(bound: Bound) -> tuple[float, float]:

@@ -29,6 +29,8 @@ class SpanIndex:
         self._by_edge: defaultdict[str, list[int]] = defaultdict(list)
         for index, block in enumerate(scenario.occupancy):
             self._by_edge[block.edge].append(index)
+        self.backward_reach = max(-min((block.start_offset for block in scenario.occupancy), default=0.0), 0.0)
+        """How far before its edge any block starts."""
 
     def on(self, track: str) -> tuple[Span, ...]:
         """In the order of their starts."""

@@ -5,17 +5,19 @@ from collections.abc import Hashable
 
 from stdcm_core.engine.backtracking import braking_loss
 from stdcm_core.engine.branch import SLACK, Node
+from stdcm_core.engine.context import Context
 from stdcm_core.options import SearchOptions
-from stdcm_core.physics.traction import Dynamics
 from stdcm_core.reasons import AlreadyVisited, Beaten
 
 _SAME_SPEED = 0.005
 _SAME_DISTANCE = 1e-3
+_SAME_TIME_BEHIND = 0.05
 
 
 class Visited:
-    def __init__(self, dynamics: Dynamics, options: SearchOptions) -> None:
-        self._dynamics = dynamics
+    def __init__(self, context: Context, options: SearchOptions) -> None:
+        self._dynamics = context.dynamics
+        self._reach = context.spans.backward_reach
         self._tolerance = options.visited_tolerance if options.visited == "close_times" else None
         self._unbeaten: defaultdict[Hashable, list[Node]] = defaultdict(list)
         self._taken: defaultdict[Hashable, list[Node]] = defaultdict(list)
@@ -60,6 +62,9 @@ class Visited:
             return False
         if mine.latest + mine.credit < theirs.latest + theirs.credit - SLACK or not _is_as_free(node, rival):
             return False
+        # A block further on may reach back, and then it matters how long the track behind takes.
+        if self._reach and _time_behind(node, self._reach) > _time_behind(rival, self._reach) + _SAME_TIME_BEHIND:
+            return False
         # The faster train has more to lose if a braking curve is carried back over both.
         return (
             braking_loss(self._dynamics, node) - braking_loss(self._dynamics, rival)
@@ -85,6 +90,10 @@ def _is_as_free(node: Node, rival: Node) -> bool:
         else:
             return False
     return True
+
+
+def _time_behind(node: Node, distance: float) -> float:
+    return node.elapsed - node.leaves(node.passage.end - distance)
 
 
 def _arrival(node: Node) -> float:

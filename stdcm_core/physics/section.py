@@ -109,7 +109,8 @@ class Section:
                 return None
             last, sample = sample, (paces[index], delay(paces[index]))
             if (sample[1] < 0) != (last[1] < 0):
-                pace = zero_of(delay, *sorted((last, sample), key=lambda tried: tried[1]), _TIME_TOLERANCE)
+                below, above = (last, sample) if last[1] < 0 else (sample, last)
+                pace = zero_of(delay, below, above, _TIME_TOLERANCE)
                 sample = (pace, float(self._durations(shapes[pace]).sum()) - self._motion_time)
                 if abs(sample[1]) > _TIME_TOLERANCE:
                     return None
