@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from math import nan
 
-from stdcm_core.formats.clock import parse_clock
+from stdcm_core.formats.clock import DAY, parse_clock
 from stdcm_core.formats.findings import Findings, quoted
 from stdcm_core.formats.spreadsheets.numbers import METRES, SECONDS, Numbers, split_unit
 from stdcm_core.formats.spreadsheets.tables import Table
@@ -27,7 +27,8 @@ class Cells:
         self.table, self.findings = table, findings
         times = self._texts(*_TIMES)
         self._numbers = Numbers(times | self._texts("start_offset", "end_offset", "stop"))
-        self.calendar = Calendar(times | self._texts("date"), scenario.date, scenario.time_zone)
+        self._days = self._texts("date")
+        self.calendar = Calendar(times | self._days, scenario.date, scenario.time_zone)
         self._times_are_seconds = table.header.kind == "occupancy" and self._look_like_seconds(times)
         self._stops_are_seconds = self._largest(self._texts("stop")) >= _SHORTEST_STOP
 
@@ -51,20 +52,23 @@ class Cells:
 
     def time(self, row: Row, column: str, previous: float | None) -> float | None:
         """`previous` is the time that this one follows, so that a clock time can run past midnight."""
+        return self._read(row, column, lambda text, unit: self._time(text, unit, row, previous))
 
-        def read(text: str, unit: str) -> float:
-            if _is_number(text):
-                return self._seconds(text, unit)
-            if has_date(text):
-                return self.calendar.seconds(text, is_start=previous is None)
-            moment = parse_clock(text)
-            if day := self.text(row, "date") or date_in(row[1].get("start_time", "")):
-                if not has_date(day):
-                    raise ValueError(f"{quoted(day)} in the date column is not a date")
-                moment = self.calendar.seconds(f"{date_in(day)} {text}", is_start=previous is None)
-            return moment if previous is None else past_midnight(moment, previous)
-
-        return self._read(row, column, read)
+    def _time(self, text: str, unit: str, row: Row, previous: float | None) -> float:
+        if _is_number(text):
+            return self._seconds(text, unit)
+        if has_date(text):
+            return self.calendar.seconds(text, is_start=previous is None)
+        moment = parse_clock(text)
+        if day := self.text(row, "date") or date_in(row[1].get("start_time", "")):
+            if not has_date(day):
+                raise ValueError(f"{quoted(day)} in the date column is not a date")
+            moment = self.calendar.seconds(f"{date_in(day)} {text}", is_start=previous is None)
+        elif previous is None and self._days:
+            raise ValueError("has no date, though other rows have one")
+        elif previous is not None and previous < 0 <= moment and self.table.header.kind == "timetable":
+            moment += previous // DAY * DAY  # The train set out before the first day.
+        return moment if previous is None else past_midnight(moment, previous)
 
     def _read(self, row: Row, column: str, read: Callable[[str, str], float]) -> float | None:
         text = self.text(row, column)

@@ -119,6 +119,11 @@ def test_dates_with_times(start, end, scenario, hours):
     assert period(start, end, scenario) == hours
 
 
+def test_a_train_that_sets_out_the_day_before():
+    (run,) = read(TIMETABLE.replace("23:55", "2026-03-01 23:55").replace("24:", "00:"), DATED).scheduled_runs
+    assert (run.time[0], run.time[-1]) == pytest.approx((-300, 900), abs=1)
+
+
 def test_a_column_of_dates():
     (block,) = read("edge,date,start,end\ne0,2026-03-03,23:00,01:00", DATED).occupancy
     assert (block.start_time, block.end_time) == (47 * HOUR, 49 * HOUR)
@@ -134,6 +139,7 @@ def test_a_column_of_dates():
         ("edge;start;end\ne0;2026-03-14;9:00", 'row 2, start_time: "2026-03-14" has no time of day'),
         ("edge;start;end\ne0;2026-02-30 8:00;never", 'row 2, start_time: "2026-02-30" is not a date'),
         (WORKS + "More,e1,2026-03-20 8:00,9:00", "row 3, start_time: 2026-03-20 is not 2026-03-14"),
+        ("edge;date;start;end\ne0;2026-03-14;8:00;9:00\ne1;;8:00;9:00", "row 3, start_time: has no date"),
         ("edge;start;end\ne0;8.05;8.30", 'row 2, start_time: "8.05" is no clock time'),
         ("edge;start;end\ne0;0805;0830", 'row 2, start_time: "0805" is no clock time'),
         ("edge;start;end\ne0;46095.34;46095.36", 'row 2, start_time: "46095.34" is no clock time'),
