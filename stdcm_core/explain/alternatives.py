@@ -26,6 +26,13 @@ MOST_LISTED = 8
 DETOURS_TRIED = 4
 SAME_ROUTE = 0.85
 """Two paths that share this much of their length differ only by a platform or a loop."""
+_ORDERS = {
+    (True, True): "behind {}",
+    (False, False): "ahead of {}",
+    (False, True): "letting {} pass",
+    (True, False): "overtaking {}",
+}
+"""By whether the slot follows a train where they first share track, and where they last do."""
 
 
 class Departures(Struct, frozen=True):
@@ -62,7 +69,7 @@ class Alternative(Struct, frozen=True):
 class Alternatives(Struct, frozen=True):
     strip: tuple[Departures, ...] = ()
     slots: tuple[Alternative, ...] = ()
-    """The best first. Any two differ in route, or in the trains that they follow."""
+    """The best first. Any two differ in route, or in their order with another train."""
     unconfirmed: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
@@ -145,26 +152,32 @@ def _closures(scenario: Scenario, best: Slot) -> list[Block]:
 
 
 def _distinct(places: Places, slots: list[Slot]) -> tuple[Alternative, ...]:
-    kept: list[tuple[Slot, dict[str, bool]]] = []
+    kept: list[tuple[Slot, dict[str, str]]] = []
     for slot in sorted(slots, key=_rank):
-        # Where the train overtakes or is overtaken, the side on which it comes closest counts.
-        nearest_last = sorted(clearances(places.scenario, slot), key=lambda clearance: -clearance.spare)
-        follows = {places.cause(clearance.block): clearance.follows for clearance in nearest_last}
-        if all(_other_track(slot, other) or _other_side(follows, sides) for other, sides in kept):
-            kept.append((slot, follows))
+        order = _order(places, slot)
+        if all(_other_track(slot, other) or _reordered(order, its_order) for other, its_order in kept):
+            kept.append((slot, order))
     listed = []
-    for slot, follows in kept[:MOST_LISTED]:
-        best, best_follows = kept[0]
-        said = []
-        if part := _other_track(slot, best):
-            said.append(f"by {places.section(part.edge, part.start_offset, part.end_offset)}")
-        swapped = _other_side(follows, best_follows)
-        for side, behind in (("behind", True), ("ahead of", False)):
-            if names := [name for name in reversed(swapped) if follows[name] == behind]:
-                said.append(f"{side} {units.listed(names, limit=3)}")
-        difference = "the best slot" if slot is best else ", ".join(said)
-        listed.append(Alternative(slot, slot.run_time - best.run_time, difference))
+    for slot, order in kept[:MOST_LISTED]:
+        best, best_order = kept[0]
+        part, changed = _other_track(slot, best), _reordered(order, best_order)
+        said = [f"by {places.section(part.edge, part.start_offset, part.end_offset)}"] if part else []
+        for phrase in dict.fromkeys(order[name] for name in changed):
+            said.append(phrase.format(units.listed((name for name in changed if order[name] == phrase), limit=3)))
+        listed.append(Alternative(slot, slot.run_time - best.run_time, "; ".join(said) or "the best slot"))
     return tuple(listed)
+
+
+def _order(places: Places, slot: Slot) -> dict[str, str]:
+    """How the slot runs relative to each train or works on its path, the closest first."""
+    first: dict[str, bool] = {}
+    last: dict[str, bool] = {}
+    along = sorted(clearances(places.scenario, slot), key=lambda clearance: clearance.position)
+    for clearance in along:
+        first.setdefault(name := places.cause(clearance.block), clearance.follows)
+        last[name] = clearance.follows
+    closest = (places.cause(clearance.block) for clearance in sorted(along, key=lambda clearance: clearance.spare))
+    return {name: _ORDERS[first[name], last[name]] for name in closest}
 
 
 def _other_track(slot: Slot, other: Slot) -> PathRange | None:
@@ -176,8 +189,8 @@ def _other_track(slot: Slot, other: Slot) -> PathRange | None:
     return max(own, key=lambda part: _length([part]))
 
 
-def _other_side(follows: dict[str, bool], other: dict[str, bool]) -> list[str]:
-    return [name for name, behind in follows.items() if other.get(name, behind) != behind]
+def _reordered(order: dict[str, str], other: dict[str, str]) -> list[str]:
+    return [name for name, phrase in order.items() if other.get(name, phrase) != phrase]
 
 
 def _length(parts: list[PathRange]) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from math import inf
 from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, to_builtins
 
 from stdcm_core import reasons
 from stdcm_core.events import AnyEvent, CandidateRejected, NodeTaken, SearchEdge
@@ -19,7 +19,11 @@ _NO_OBSTACLE = (reasons.Beaten, reasons.AlreadyVisited, reasons.Circling, reason
 
 
 class Attempt(Struct, frozen=True):
-    """A rejected run, up to what stopped it. Positions count from 0, times are absolute, speeds are real."""
+    """The rejection nearest to the destination, and a run to draw up to what stops it.
+
+    Where blocking blocks are known, the run is the slot that they prevent: the rejected branch may owe delays that
+    were never built, and would be drawn through other trains. Its times are absolute and its speeds real.
+    """
 
     text: str
     step: int
@@ -30,9 +34,8 @@ class Attempt(Struct, frozen=True):
     envelope: Envelope
 
     def to_dict(self) -> dict[str, Any]:
-        run = self.envelope
-        ends = {"departure_time": run.time[0], "position": run.position[-1], "time": run.time[-1]}
-        return {"text": self.text, "blocks": list(self.blocks), **ends}
+        run = {"path": to_builtins(self.path), "envelope": to_builtins(self.envelope)}
+        return {"text": self.text, "blocks": list(self.blocks), **run}
 
 
 def furthest_rejection(
@@ -70,10 +73,7 @@ def furthest_attempt(
     end = min(max(_stopped_at(places, rejected), 0.0), tip.end_position)
     envelope, path = joined(parts).between(0.0, end).driven(), _path(branch)
     got = f"gets {units.distance(end)} from the origin" if end >= 1 else "does not get away from the origin"
-    text = (
-        f"The furthest attempt leaves at {units.clock(tip.departure)} and {got}. "
-        f"{rejection_sentence(places, tip, rejected.reason)}"
-    )
+    text = f"The search {got}. {rejection_sentence(places, tip, rejected.reason)}"
     return Attempt(text, step, tip.id, rejected.reason.blocks, path, envelope)
 
 

@@ -39,7 +39,9 @@ class Margin(Struct, frozen=True):
 
     @property
     def text(self) -> str:
-        return f"{duration(self.seconds)} {self.side} {self.name}, on {self.place}"
+        return (
+            f"{duration(self.seconds) if self.seconds >= 0.5 else 'Directly'} {self.side} {self.name}, on {self.place}"
+        )
 
 
 class Energy(Struct, frozen=True):

@@ -4,9 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from math import inf
 
+import numpy as np
 from msgspec import Struct
 
 from stdcm_core.model import Scenario
+from stdcm_core.physics.envelope import Envelope
 from stdcm_core.slot import Slot
 
 ROUNDING = 1e-3
@@ -17,6 +19,8 @@ class Clearance(Struct, frozen=True, gc=False):
     """Seconds to spare on each side of a block, beyond the grid margins. Both are negative in a conflict."""
 
     block: int
+    position: float
+    """Where the run enters the block's track."""
     behind: float
     """From the block's end to the head entering it."""
     ahead: float
@@ -45,8 +49,18 @@ def clearances(scenario: Scenario, slot: Slot) -> Iterator[Clearance]:
             if start < length and end >= 0:
                 freed = inf if block.end_time is None else block.end_time + request.margin_before
                 taken = block.start_time - request.margin_after
-                yield Clearance(index, run.leaves(start) - freed, taken - run.leaves(end))
+                yield Clearance(index, max(start, 0.0), run.leaves(start) - freed, taken - run.leaves(end))
 
 
 def conflicts(scenario: Scenario, slot: Slot) -> set[int]:
     return {clearance.block for clearance in clearances(scenario, slot) if clearance.spare < -ROUNDING}
+
+
+def up_to_conflict(scenario: Scenario, slot: Slot) -> Envelope:
+    """The slot's run, until it enters a block or a block is taken around it."""
+    run, ends = slot.envelope, [slot.envelope.position[-1]]
+    for clearance in clearances(scenario, slot):
+        if clearance.spare < -ROUNDING:
+            taken = scenario.occupancy[clearance.block].start_time - scenario.request.margin_after
+            ends.append(max(clearance.position, float(np.interp(taken, run.time, run.position))))
+    return run.between(0.0, min(ends)) if min(ends) else Envelope(run.position[:1], run.time[:1], run.speed[:1])

@@ -10,6 +10,7 @@ from stdcm_core.events import AnyEvent, Budget
 from stdcm_core.explain import units
 from stdcm_core.explain.attempts import Attempt, furthest_attempt
 from stdcm_core.explain.blocking import Culprit, culprits, ever_smaller_sets
+from stdcm_core.explain.clearance import up_to_conflict
 from stdcm_core.explain.empty_network import find_obstacle
 from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of
 from stdcm_core.explain.places import Places
@@ -149,6 +150,8 @@ def diagnose(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent]) -> Fa
             f"Without {these} there is a slot from {slot_times(opened)}."
         )
     furthest = furthest_attempt(places, events, blocking or None)
+    if furthest and opened:
+        furthest = replace(furthest, path=opened.path, envelope=up_to_conflict(scenario, opened))
     return Failure("capacity", summary, tuple(sorted(blocking)), groups, furthest, unconfirmed=tuple(doubts))
 
 

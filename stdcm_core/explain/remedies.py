@@ -57,11 +57,11 @@ class Remedy(Struct, frozen=True):
     @property
     def outcome(self) -> str:
         lost = _lost(self.slot)
-        return f"a slot from {slot_times(self.slot)}" + (f", with {duration(lost)} of waiting" if lost >= 1 else "")
+        return slot_times(self.slot) + (f", with {duration(lost)} of waiting" if lost >= 1 else "")
 
     @property
     def text(self) -> str:
-        return f"{self.action}. That gives {self.outcome}."
+        return f"{self.action}. That gives a slot from {self.outcome}."
 
     def apply(self, scenario: Scenario) -> Scenario:
         return self.move.apply(scenario) if self.move else edits.with_request(scenario, **self.request)
@@ -105,7 +105,7 @@ class RemedyFinder:
             start = MINUTE * floor(nearest.departure_time / MINUTE)
             end = MINUTE * ceil((nearest.departure_time + _lost(nearest)) / MINUTE + 1)
             window = {"earliest_departure": start, "latest_departure": end}
-            if (slot := self._inquiry.slot(self._asking(window))) and slot.run_time <= nearest.run_time - MINUTE:
+            if (slot := self._inquiry.slot(self._asking(window))) and slot.run_time <= nearest.run_time - LONG_WAIT:
                 saved = duration(nearest.run_time - slot.run_time)
                 yield Remedy(
                     "later", f"Leave at {clock(slot.departure_time)} instead, for a run {saved} shorter", slot, window

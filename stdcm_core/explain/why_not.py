@@ -65,7 +65,7 @@ def why_not(
 ) -> Verdict:
     """Try a departure (or a window), a waypoint (a station or track by name, or any of some locations), or both."""
     places = Places(scenario)
-    locations = named_place(scenario, via) if isinstance(via, str) else tuple(via)
+    locations = (named_place(scenario, via) if isinstance(via, str) else tuple(via)) if via else ()
     window = (departure, departure) if isinstance(departure, int | float) else departure
     if window is None and not locations:
         raise ScenarioError("Give a departure or a place to ask about.")

@@ -8,10 +8,11 @@ from stdcm_core.breakpoints import blocks_at_fault
 from stdcm_core.events import CandidateRejected, DepartureShifted, EngineeringAllowance, LinearAllowance, PathFound
 from stdcm_core.explain import units
 from stdcm_core.explain.breakdown import Breakdown, Share, break_down
-from stdcm_core.explain.failure import Cause, Failure, budget_spent
+from stdcm_core.explain.failure import NO_CAPACITY, Cause, Failure, budget_spent
 from stdcm_core.slot import Slot
 from stdcm_core.trace import Trace, node_of
 from stdcm_ui.markup import hint, join, tag
+from stdcm_ui.state import State
 from stdcm_ui.views.base import HtmlView
 from stdcm_ui.why.parts import doubts, pointing, section, working
 from stdcm_ui.why.questions import Questions, attempt_overlay, draw
@@ -30,18 +31,22 @@ SHARE_TONES = {"fastest": "branch", "allowance": "new", "stop": "old", "delay": 
 
 
 class OutcomePrompt(HtmlView):
-    """Under the last step's sentence, the way to the explanation."""
+    """Beside the last step's sentence, the way to the explanation."""
 
-    stylesheet = "why.css"
-    sizing_mode = "stretch_width"
-    depends = ("trace", "cursor", "tab")
+    sizing_mode = None
+    depends = ("trace", "cursor", "selected", "tab")
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        # Out of the flow, so that the tabs below hold still when it appears.
+        self.panel.param.update(styles={"position": "absolute", "top": "8px", "right": "10px"})
 
     def html(self) -> Markup:
         trace = self.state.trace
-        if trace[self.state.cursor] is not trace.outcome or self.state.tab == "Why":
+        if trace[self.state.cursor] is not trace.outcome or self.state.tab == "Why" or self.state.selected is not None:
             return join()
         button = ("button.small", "Why this result?") if trace.slot else ("button.small.primary", "Why no slot?")
-        return tag("p.inset", tag(*button, data_tab="Why"))
+        return tag(*button, data_tab="Why")
 
 
 class OutcomeView(HtmlView):
@@ -101,7 +106,11 @@ class OutcomeView(HtmlView):
         """Only on the last step, where no branch of the search is drawn."""
         failure, trace = self._questions.failure.answer, self.state.trace
         attempt = failure.furthest if failure and self.shown and trace[self.state.cursor] is trace.outcome else None
-        draw(self.state, "furthest", [attempt_overlay("Furthest attempt", attempt)] if attempt else [])
+        if not failure or not attempt:
+            draw(self.state, "furthest", [])
+        elif not self.state.overlays.get("furthest"):
+            draw(self.state, "furthest", [attempt_overlay(self.state, "Blocked run", attempt, failure.blocking)])
+            self.state.select(None, failure.blocking)
 
 
 def _failure(trace: Trace, failure: Failure) -> Markup:
@@ -132,7 +141,7 @@ def _failure(trace: Trace, failure: Failure) -> Markup:
     remedies = (
         tag(
             "div.item.row",
-            tag("div.grow", tag("div", remedy.action), tag("div.muted.small", f"Gives {remedy.outcome}")),
+            tag("div.grow", tag("div", remedy.action), tag("div.muted.small", remedy.outcome)),
             tag(
                 "button.small",
                 "Apply",
@@ -145,7 +154,14 @@ def _failure(trace: Trace, failure: Failure) -> Markup:
         for remedy in failure.remedies
     )
     title = tag("span.badge.conflict", CAUSE_TITLES[failure.cause])
-    summary = tag("p.lead", title, " ", failure.summary, data_testid="why", **pointing(failure.blocking))
+    summary = tag(
+        "p.lead",
+        title,
+        " ",
+        failure.summary.removeprefix(f"{NO_CAPACITY}. "),
+        data_testid="why",
+        **pointing(failure.blocking),
+    )
     return join(
         summary,
         section("In the way", culprits),

@@ -102,11 +102,11 @@ class Questions:
 
     def draw_alternatives(self) -> None:
         found = self.alternatives.answer.slots if self.alternatives.answer else ()
-        runs = [
-            Overlay(f"{rank + 1}: {clock(each.slot.departure_time, False)}", each.slot.path, each.slot.envelope, tone)
-            for rank, (each, tone) in enumerate(zip(found, ALTERNATIVE_TONES, strict=False))
-            if rank not in self.hidden
-        ]
+        runs = []
+        for rank, (each, tone) in enumerate(zip(found, ALTERNATIVE_TONES, strict=False)):
+            if rank not in self.hidden:
+                slot, label = each.slot, f"{rank + 1}: {clock(each.slot.departure_time, False)}"
+                runs.append(Overlay(label, slot.path, slot.envelope, tone, dashed=slot.path != found[0].slot.path))
         draw(self.state, "alternatives", runs)
 
     def _inquiry(self, job: Job) -> Inquiry:
@@ -117,15 +117,20 @@ class Questions:
         if verdict and verdict.slot:
             runs.append(Overlay("Your attempt", verdict.slot.path, verdict.slot.envelope, leads=True))
         elif verdict and verdict.attempt:
-            runs.append(attempt_overlay("Your attempt", verdict.attempt))
+            runs.append(attempt_overlay(self.state, "Your attempt", verdict.attempt, verdict.blocks))
         draw(self.state, "why not", runs)
         if verdict:
             self.state.select(None, verdict.blocks)
 
 
-def attempt_overlay(label: str, attempt: Attempt) -> Overlay:
-    run = attempt.envelope
-    return Overlay(label, attempt.path, run, dashed=True, conflict=(run.position[-1], run.time[-1]), leads=True)
+def attempt_overlay(state: State, label: str, attempt: Attempt, blocks: Iterable[int]) -> Overlay:
+    """The charts keep their corridor, unless the attempt or what stops it is off it."""
+    run, slot, scene = attempt.envelope, state.trace.slot, state.scene
+    driven = tuple(scene.corridor(attempt.path).ranges_between(0.0, run.position[-1])) or attempt.path[:1]
+    tracks = {part.edge for part in driven} | {state.scenario.occupancy[block].edge for block in blocks}
+    leads = not tracks <= {part.edge for part in (slot.path if slot else scene.main_corridor.path)}
+    conflict = (run.position[-1], run.time[-1])
+    return Overlay(label, attempt.path if leads else driven, run, dashed=True, conflict=conflict, leads=leads)
 
 
 def draw(state: State, owner: str, runs: Sequence[Overlay]) -> None:

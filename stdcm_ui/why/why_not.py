@@ -129,7 +129,8 @@ class WhyNotView(HtmlView):
             )
         found = question.answer
         rows = [self._alternative(rank, each) for rank, each in enumerate(found.slots)]
-        return join(rows or tag("p.inset.muted", "No slot was found."), doubts(found.unconfirmed, "alternatives"))
+        note = "Click a slot to hide or draw it. A dashed one uses other tracks." if rows else "No slot was found."
+        return join(rows, tag("p.inset.muted.small", note), doubts(found.unconfirmed, "alternatives"))
 
     def _alternative(self, rank: int, alternative: Alternative) -> Markup:
         drawn = rank not in self._questions.hidden
