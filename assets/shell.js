@@ -17,13 +17,14 @@ function keyName(event) {
 
 export function render({ model }) {
   let waiting = []
-  let inFlight = false
+  // Until the page has told the server that it is ready, the server drops what it would answer.
+  let inFlight = true
 
   const flush = () => {
     if (inFlight || !waiting.length) return
     inFlight = true
     root.dataset.busy = "true"
-    model.send_msg(waiting)
+    model.send_msg(JSON.parse(JSON.stringify(waiting))) // Bokeh cannot send `undefined`.
     waiting = []
   }
   const send = (name, value) => {
@@ -31,15 +32,16 @@ export function render({ model }) {
     waiting.push({ name, value })
     flush()
   }
-  model.on("handled", () =>
-    requestAnimationFrame(() =>
-      setTimeout(() => {
-        inFlight = false
-        root.dataset.busy = "false"
-        flush()
-      }),
-    ),
-  )
+  const resume = () => {
+    inFlight = false
+    root.dataset.busy = "false"
+    flush()
+  }
+  const resumeOncePainted = () => requestAnimationFrame(() => setTimeout(resume))
+  model.on("handled", resumeOncePainted)
+  const [doc] = Bokeh.documents
+  if (doc.is_idle) resumeOncePainted()
+  else doc.idle.connect(resumeOncePainted)
 
   addEventListener("keydown", (event) => {
     const name = keyName(event)
@@ -55,7 +57,7 @@ export function render({ model }) {
     // After a click with the mouse, Space should play and not press the button again.
     if (event.detail) closest(event, "button, input[type=checkbox], input[type=range]")?.blur()
     const fit = closest(event, "[data-fit]")
-    if (fit) Bokeh.documents.forEach((doc) => doc.get_model_by_id(fit.dataset.fit)?.reset.emit())
+    if (fit) doc.get_model_by_id(fit.dataset.fit).reset.emit()
     const data = closest(event, TARGETS)?.dataset
     if (!data) return
     if (!data.maximise) send("click", { ...data })

@@ -112,7 +112,7 @@ class Page:
             else:
                 template.add_panel(area, pn.Column(*panels, margin=0, sizing_mode="stretch_width"))
         for name, chart in self.charts.items():
-            template.add_panel(name, chart.panel)
+            template.add_panel(f"{name}_pane", chart.panel)
         for side, tabs in self._tabs.items():
             tabs.deck.current = next(iter(tabs.deck.factories))
             template.add_panel(f"{side}_bar", tabs.bar.panel)

@@ -67,12 +67,10 @@ class Shell:
         )
 
     def _handle(self, commands: list[dict[str, Any]]) -> None:
-        try:
-            with self.state.action():
-                for command in commands:
-                    self._run(command["name"], command.get("value"))
-        finally:
+        with self.state.action():
             self.panel.handled += 1
+            for command in commands:
+                self._run(command["name"], command.get("value"))
 
     def _run(self, name: str, value: Any) -> None:
         state = self.state

@@ -11,6 +11,7 @@ import param
 from bokeh.document import Document
 from panel.io import hold
 from panel.io.state import set_curdoc
+from panel.io.state import state as panel_state
 from param.parameterized import batch_call_watchers
 
 from stdcm_core.breakpoints import Breakpoint
@@ -127,9 +128,10 @@ class State(param.Parameterized):
     @contextmanager
     def action(self) -> Iterator[None]:
         """One thing that the user did: it is painted once, and what goes wrong becomes a message."""
-        with hold(self._document), batch_call_watchers(self):
+        with hold(self._document):
             try:
-                yield
+                with batch_call_watchers(self):
+                    yield
             except ValueError as error:
                 self.tell(str(error), "error")
             except Exception as error:
@@ -286,8 +288,13 @@ class State(param.Parameterized):
         document = self._document
 
         def act() -> None:
-            with set_curdoc(document), self.action():
-                callback()
+            with set_curdoc(document):
+                if document and not panel_state.loaded:
+                    # Panel drops changes made between sending the page and the browser's saying that it is ready.
+                    document.add_timeout_callback(act, 100)
+                    return
+                with self.action():
+                    callback()
 
         if document and document.session_context:
             document.add_next_tick_callback(act)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from stdcm_core.formats.samples import DEFAULT_SAMPLE
+from stdcm_core.formats.saved_search import reopen
 from stdcm_core.options import SearchOptions
 from stdcm_core.trace import Trace
 from stdcm_ui.commands.task import Task, takes_task
@@ -18,6 +19,7 @@ from stdcm_ui.window import find_browser, show_window
 
 if TYPE_CHECKING:
     from stdcm_ui.server import Opener, Source
+    from stdcm_ui.state import State
 
 
 @takes_task(DEFAULT_SAMPLE)
@@ -58,7 +60,20 @@ def ui(
 
 def _first_tab(task: Task) -> tuple["Source", "Opener | None"]:
     """The file is read here, so that a bad one is refused before a server starts."""
-    scenario = task.scenario
+    scenario, saved = task.scenario, task.saved
+    if saved:
+
+        def restore(state: "State") -> None:
+            state.breakpoints = saved.breakpoints
+            state.seek(saved.cursor)
+
+        def recorded() -> Trace:
+            trace, warnings = reopen(saved)
+            for warning in warnings:
+                warn(warning)
+            return trace
+
+        return recorded, restore
     if task.sample and task.options == SearchOptions():
         return task.sample, None
     return lambda: Trace(scenario, task.options), None

@@ -176,7 +176,7 @@ class Chart:
         return renderer
 
     def draw_labels(self, layer: str, *, off: Sequence[str] = (), boxed: bool = False, on: bool = False) -> None:
-        """Text beside points, or `on` them. The browser finds each label room, if it can away from the line layers `off`.
+        """Text beside points, or `on` them. The browser places it, away from the line layers `off` if it can.
 
         Earlier layers and earlier rows choose first, and a label that finds no room is left out.
         """

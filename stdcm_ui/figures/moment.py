@@ -247,6 +247,10 @@ class Moment:
             end + max(ceil((last - end - margin / 2) / leap), 0) * leap + margin,
         )
 
+    @property
+    def times(self) -> tuple[float, float]:
+        return (self.framing.start_time, self.framing.end_time) if self.framing else self.period
+
     @cached_property
     def extent(self) -> float:
         """The metres to show. Corridors of nearly one length share it."""

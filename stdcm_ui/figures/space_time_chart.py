@@ -12,9 +12,9 @@ from stdcm_core.reasons import Bound
 from stdcm_ui.figures.chart import LABEL_COLUMNS, Frame, shortened, station_marks, view
 from stdcm_ui.figures.curves import NOTHING, POSITION, TIME, Columns, Curve, columns, line, moved
 from stdcm_ui.figures.markers import draw_markers, markers
-from stdcm_ui.figures.moment import MAX_EDGES, Moment
+from stdcm_ui.figures.moment import MAX_EDGES, MAX_MARKERS, Moment
 from stdcm_ui.figures.runs import RunChart
-from stdcm_ui.figures.traffic import boxes, traffic
+from stdcm_ui.figures.traffic import box_of, boxes, traffic
 
 _CLOCK_TICKS = """
 const span = cb_data.end - cb_data.start, [plot] = cb_data.range.linked_plots
@@ -97,14 +97,13 @@ class SpaceTimeChart(RunChart):
 
     def data(self, moment: Moment) -> Frame:
         scene, corridor, request, framing = moment.scene, moment.corridor, moment.scene.scenario.request, moment.framing
-        times = (framing.start_time, framing.end_time) if framing else moment.period
         top, bottom = (framing.start, framing.end) if framing else (-0.04 * moment.extent, 1.04 * moment.extent)
         tip, run = moment.edge, moment.searching
         shifted = isinstance(moment.event, events.DepartureShifted) and tip
         band = np.hstack((run, moved(run, delay=tip.shift_left)[:, ::-1])) if tip and tip.shift_left else NOTHING
         failures = [(time, at / 1000) for at, time in filter(None, (overlay.conflict for overlay in moment.overlays))]
         return {
-            "view": view(times, (bottom / 1000, top / 1000), moment),
+            "view": view(moment.times, (bottom / 1000, top / 1000), moment),
             "stations": station_marks(moment),
             **traffic(scene, corridor, moment.period)[0],
             "lit": boxes(scene, corridor, moment.blocks),
@@ -189,9 +188,16 @@ def _corners(moment: Moment) -> Iterator[tuple[float, float, float]]:
 def _notes(moment: Moment) -> Iterator[tuple[float, float, str, str]]:
     for bound in _bounds(moment):
         (time, kilometre), text = _point(bound), shortened(moment.scene.places.blamed(bound), 32)
-        if time > moment.period[1]:
-            time, text = moment.period[1] - 1, f"{text}, {units.clock(time, seconds=False)} →"
+        if time > moment.times[1]:
+            time, text = moment.times[1] - 1, f"{text}, {units.clock(time, seconds=False)} →"
         yield time, kilometre, text, "conflict"
+    named = {moment.scene.places.blamed(bound) for bound in _bounds(moment)}
+    start, end = moment.times
+    for index in moment.blocks[:MAX_MARKERS]:
+        box, cause = box_of(moment.corridor, moment.scene.scenario.occupancy[index]), moment.scene.places.cause(index)
+        if box and cause not in named and box[0] < end and box[1] > start:
+            named.add(cause)
+            yield (max(box[0], start) + min(box[1], end)) / 2, (box[2] + box[3]) / 2, shortened(cause, 32), "ink"
     if isinstance(moment.event, events.DepartureShifted):
         edge = moment.event.edge
         yield edge.departure, 0.0, f"+{units.duration(edge.shift_added)}", "branch"

@@ -26,7 +26,7 @@ def node_element(state: State, element: str, node: int, *children: object, **att
 
 
 def place_of(state: State, edge: SearchEdge) -> str:
-    return state.scene.places.name(edge.track, edge.end_offset)
+    return state.scene.places.brief(edge.track, edge.end_offset)
 
 
 def status_sign(state: State, node: int) -> Markup:

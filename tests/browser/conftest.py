@@ -11,7 +11,7 @@ from playwright.sync_api import Error, expect, sync_playwright
 from stdcm_ui.server import serve_in_thread
 from tests.browser.driver import App
 
-PATIENCE_MS = 60_000
+PATIENCE_MS = 30_000
 
 
 def pytest_collection_modifyitems(items):

@@ -67,6 +67,10 @@ class App:
     def layer(self, chart, name):
         return self.page.evaluate(_COLUMNS, f"{chart}.{name}")
 
+    def wait_for_model(self, name, condition):
+        """`condition` is JavaScript about `model`."""
+        self.page.wait_for_function(f"(name) => {{ const model = ({_MODEL})(name); return {condition} }}", arg=name)
+
     def ranges(self, chart):
         return self.page.evaluate(_RANGES, chart)
 

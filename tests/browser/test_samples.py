@@ -1,0 +1,116 @@
+"""Each sample, stepped through with real keys, against the engine's own events."""
+
+import re
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from stdcm_core import events
+from stdcm_core.explain.places import Places
+from stdcm_core.explain.sentences import Narrator
+from stdcm_core.formats.samples import load_sample, sample_names
+from stdcm_core.formats.scenario_json import load_scenario
+from stdcm_core.trace import Trace
+
+REAL_LINE = Path(__file__).parents[3] / "shared/cases/lines/trainruns_east_saxony_freight.json"
+
+
+def ends(layer):
+    return [layer[axis][end] for end in (0, -1) for axis in "xy"]
+
+
+def assert_slot_drawn(app, slot):
+    layer = "slot" if slot.envelope == slot.linear else "mareco"
+    length = slot.envelope.position[-1] / 1000
+    assert ends(app.layer("space_time", layer)) == pytest.approx(
+        [slot.departure_time, 0, slot.arrival_time, length], abs=0.02
+    )
+    speeds = app.layer("speed", layer)
+    assert ends(speeds) == pytest.approx([0, 0, length, 0], abs=0.02)
+    assert max(speeds["y"]) == pytest.approx(max(slot.envelope.speed) * 3.6, abs=2)
+    assert app.layer("speed", "fastest")["x"][-1] == pytest.approx(length, abs=0.02)
+    assert len(app.layer("speed", "limit")["x"]) == 2 * len(slot.limits)
+    assert app.layer("speed", "splits")["x"] == pytest.approx([split / 1000 for split in slot.splits], abs=0.02)
+    assert bool(app.layer("speed", "delays")["x"]) == bool(slot.delays)
+    assert bool(app.layer("speed", "linear")["x"]) == (layer == "mareco")
+    assert app.layer("map", "slot")["x"]
+    left, right, bottom, top = app.ranges("space_time")
+    assert left < slot.departure_time < slot.arrival_time < right
+    assert top < 0 < length < bottom
+
+
+def assert_step_drawn(app, trace, step):
+    event = trace[step]
+    match event:
+        case events.SearchStarted():
+            assert app.layer("map", "tracks")["x"]
+            assert bool(app.layer("map", "names.placed")["text"]) == bool(Places(trace.scenario).stations)
+            assert not app.layer("space_time", "branch")["x"]
+        case events.NodeQueued(edge=edge):
+            run = [edge.departure, 0, edge.departure + edge.run_time, edge.end_position / 1000]
+            assert ends(app.layer("space_time", "branch")) == pytest.approx(run, abs=0.02)
+            waiting = [queued.edge.id for queued in trace.frontier(step)[1]]
+            assert app.layer("space_time", "frontier")["node"] == app.layer("map", "frontier")["node"] == waiting
+        case events.EdgeReplaced():
+            for layer, edge in (("old", event.old), ("new", event.new)):
+                speed = edge.profile.allowance.slowed(edge.profile.speed[-1]) * 3.6
+                assert ends(app.layer("speed", layer))[2:] == pytest.approx([edge.end_position / 1000, speed], abs=0.02)
+        case events.DepartureShifted(edge=edge):
+            assert app.layer("space_time", "ghost")["x"][0] == pytest.approx(
+                edge.departure - edge.shift_added, abs=0.02
+            )
+            assert (
+                trace.scenario.occupancy[event.wait_for.block].end_time in app.layer("space_time", "conflicts")["right"]
+            )
+        case events.EngineeringAllowance():
+            assert app.layer("speed", "delays")["x"][0] == pytest.approx(event.delay.start / 1000, abs=0.02)
+        case events.CandidateRejected():
+            assert app.layer("space_time", "rejected")["node"][-1] == event.edge.id
+        case events.MarecoRound():
+            assert len(app.layer("space_time", "splits")["x"]) == len(event.ranges) - 1
+            assert bool(app.layer("space_time", "bounds")["x"]) == bool(event.conflict)
+        case events.SearchEnded(slot=slot) if slot:
+            assert_slot_drawn(app, slot)
+        case events.SearchEnded():
+            assert not app.layer("space_time", "slot")["x"]
+            assert app.layer("space_time", "explored")["x"]
+
+
+def step_through(app, scenario):
+    """Every step is taken with the arrow key. The page is read at the last step of each kind."""
+    trace, narrator = Trace(scenario).pull(), Narrator(scenario)
+    passed_over = events.NodeTaken | events.EdgeSimulated | events.OpeningsFound | events.PathFound
+    for step in sorted(
+        {type(event): step for step, event in enumerate(trace.events) if not isinstance(event, passed_over)}.values()
+    ):
+        app.press(*["ArrowRight"] * (step + 1 - app.step))
+        assert (app.step, app.narration) == (step + 1, narrator.at(trace, step))
+        assert_step_drawn(app, trace, step)
+
+
+def test_each_sample_is_stepped_through_to_its_result(app):
+    app.open()
+    for sample in sample_names():
+        app.choose(sample)
+        scenario = load_sample(sample)
+        drawn = [
+            index for layer in ("occupied", "approach", "works") for index in app.layer("space_time", layer)["block"]
+        ]
+        assert bool(drawn) == bool(scenario.occupancy), sample
+        step_through(app, scenario)
+
+
+@pytest.mark.skipif(not REAL_LINE.exists(), reason="the real line is not beside this checkout")
+def test_the_command_steps_through_a_real_line_and_stops_on_ctrl_c(app):
+    command = [Path(sys.executable).with_name("stdcm"), "ui", REAL_LINE, "--port", "0", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            app.open(url=re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0])
+            step_through(app, load_scenario(REAL_LINE))
+            server.send_signal(signal.SIGINT)
+            assert (server.wait(timeout=30), server.stderr.read()) == (0, "")
+        finally:
+            server.kill()
