@@ -9,10 +9,13 @@ from stdcm_core.physics.envelope import Envelope
 from stdcm_core.reasons import Bound
 
 
+DelayKind = Literal["stop", "slowdown", "stand"]
+
+
 class Delay(Struct, frozen=True):
     """Time lost on the way to avoid a conflict, between two positions along the path."""
 
-    kind: Literal["stop", "slowdown", "stand"]
+    kind: DelayKind
     """A lengthened stop, running slower, or standing on the open line."""
     start: float
     end: float

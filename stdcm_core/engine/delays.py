@@ -7,7 +7,7 @@ from typing import NamedTuple
 from stdcm_core.engine.course import TIGHT, Course
 from stdcm_core.physics.envelope import SAME_PLACE, Envelope
 from stdcm_core.reasons import Bound
-from stdcm_core.slot import Delay
+from stdcm_core.slot import Delay, DelayKind
 
 _SLOWER = 1.001
 """A segment that takes this many times the standard run's time is slower by more than rounding."""
@@ -34,8 +34,8 @@ def delays_of(course: Course, run: Envelope) -> tuple[Delay, ...]:
         stands = any(loss.end - loss.start <= SAME_PLACE and loss.seconds > TIGHT for loss in losses)
         if seconds >= TIGHT:
             start, end = losses[0].start, losses[-1].end
-            kind = "stop" if at_stop else "stand" if stands else "slowdown"
-            delays.append(Delay(kind, start, end, seconds, lowest, wait_for))  # type: ignore[arg-type]
+            kind: DelayKind = "stop" if at_stop else "stand" if stands else "slowdown"
+            delays.append(Delay(kind, start, end, seconds, lowest, wait_for))
     return tuple(delays)
 
 

@@ -55,12 +55,12 @@ class Visited:
         """Whether `node` can do all that `rival` can, as early and after as short a run."""
         mine, theirs = node.timing, rival.timing
         earlier = theirs.earliest + rival.elapsed - mine.earliest - node.elapsed
-        if earlier < -SLACK or mine.latest < theirs.latest - SLACK:
+        if earlier < -SLACK or mine.latest < theirs.latest - SLACK or not _is_as_free(node, rival):
             return False
         shorter = min(rival.cost - node.cost, rival.elapsed + rival.owed - node.elapsed)
         if shorter < -SLACK or node.speed < rival.speed - _SAME_SPEED:
             return False
-        if mine.latest + mine.credit < theirs.latest + theirs.credit - SLACK or not _is_as_free(node, rival):
+        if mine.latest + mine.credit < theirs.latest + theirs.credit - SLACK:
             return False
         # A block further on may reach back, and then it matters how long the track behind takes.
         if self._reach and _time_behind(node, self._reach) > _time_behind(rival, self._reach) + _SAME_TIME_BEHIND:
