@@ -37,7 +37,7 @@ function layersAt(movement, time) {
       tone: trains.map((train) => (train === own ? "slot" : "muted")),
       size: trains.map((train) => (train === own ? 17 : 12)),
     },
-    now: own ? { x: [time, time], y: [-own.km.at(-1), 2 * own.km.at(-1)] } : { x: [], y: [] },
+    now: own ? { x: [time, time], y: [0, own.km.at(-1)] } : { x: [], y: [] },
     head: own ? { x: [time], y: [valueAt(own, "km", time)] } : { x: [], y: [] },
   }
 }

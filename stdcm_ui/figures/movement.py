@@ -27,7 +27,7 @@ def draw_movement(network: Chart, graph: Chart) -> dict[str, str]:
     network.draw("moving", "scatter", size="size", fill_color=network.tone, line_color="surface", line_width=1.5)
     network.draw(
         "moving", "text", x="x", y="y", text="name", text_color="surface", background_fill_color=network.tone,
-        text_font={"value": FONT}, text_font_size=f"{network.font_size - 2}px", text_font_style="bold",
+        text_font={"value": FONT}, text_font_size=f"{max(network.font_size - 4, 10)}px", text_font_style="bold",
         anchor="bottom_center", y_offset=-10, padding=(1, 4), border_radius=4,
     )  # fmt: skip
     graph.draw("now", "line", line_color="ink", line_width=1.5, line_alpha=0.6, level="overlay")

@@ -1,5 +1,6 @@
 """The presenter view: the map, the train graph and a caption, in large type."""
 
+import re
 from typing import Any
 
 import panel as pn
@@ -8,11 +9,9 @@ from markupsafe import Markup
 from panel.custom import JSComponent
 
 from stdcm_ui.figures.movement import draw_movement, movement
-from stdcm_ui.figures.network_chart import MapChart
-from stdcm_ui.figures.space_time_chart import SpaceTimeChart
-from stdcm_ui.figures.speed_chart import SpeedChart
-from stdcm_ui.markup import asset, icon, icon_button, tag
+from stdcm_ui.markup import asset, icon, icon_button, join, tag
 from stdcm_ui.presenting.guide import Guide
+from stdcm_ui.presenting.plain_charts import PlainMap, PlainSpeed, TrainGraph
 from stdcm_ui.state import State
 from stdcm_ui.views.base import HtmlView, View
 from stdcm_ui.views.chart import ChartView
@@ -26,15 +25,8 @@ class Presenter(View):
 
     def __init__(self, guide: Guide) -> None:
         state, self._guide = guide.state, guide
-        network, graph, speed = MapChart(large=True), SpaceTimeChart(large=True), SpeedChart(large=True)
-        graph.title = "Train graph"  # type: ignore[misc]
+        network, graph, speed = PlainMap(large=True), TrainGraph(large=True), PlainSpeed(large=True)
         sources = draw_movement(network, graph)
-        for chart in (network, graph, speed):
-            chart.hide_internals()
-        for chart in (graph, speed):
-            # A tour compares a run with the one that replaces it.
-            chart.set_visible("Replaced", True)
-            chart.set_visible("Replacement", True)
         header, caption, clock = _Header(guide), _Caption(guide), _Clock(state, sources)
         map_view, graph_view, self._speed = (ChartView(state, chart) for chart in (network, graph, speed))
 
@@ -100,13 +92,12 @@ class _Caption(_GuidedView):
 
     def html(self) -> Markup:
         state, guide = self.state, self.guide
+        words, moves = tag("p.muted", "Running the search, to find the moments that matter…"), None
         if stop := guide.stop:
-            words = (tag("h4", stop.title), tag("p", stop.text), tag("p.look", stop.look))
+            words = join(tag("h4", stop.title), tag("p", _unbroken(stop.text)), tag("p.look", _unbroken(stop.look)))
             moves = self._moves("Stop", guide.index, len(guide.stops))
-        elif guide.question:
-            words, moves = (tag("p.muted", "Running the search, to find the moments that matter…"),), None  # type: ignore[assignment]
-        else:
-            words = (tag("p", state.scene.narrator.at(state.trace, state.cursor)),)  # type: ignore[assignment]
+        elif not guide.question:
+            words = tag("p", _unbroken(state.scene.narrator.at(state.trace, state.cursor)))
             moves = self._moves("Step", state.cursor, state.loaded if state.trace.complete else None)
         return tag("div.caption", tag("div.words", words, data_testid="caption", aria_live="polite"), moves)
 
@@ -125,7 +116,12 @@ class _Caption(_GuidedView):
         )
 
 
-class _ClockComponent(JSComponent):
+def _unbroken(text: str) -> str:
+    """A figure stays on one line with its unit."""
+    return re.sub(r"(?<=\d) (?=(h|min|s|km|m|t|kWh)\b)", "\N{NO-BREAK SPACE}", text)
+
+
+class TrainClock(JSComponent):
     sources = param.Dict({})
     movement = param.Dict(None, allow_None=True)
 
@@ -140,7 +136,7 @@ export function render({{ model, el }}) {{
 class _Clock(View):
     def __init__(self, state: State, sources: dict[str, str]) -> None:
         sheets = [asset("base.css"), asset("clock.css")]
-        self._component = _ClockComponent(sources=sources, stylesheets=sheets, sizing_mode="stretch_width", margin=0)
+        self._component = TrainClock(sources=sources, stylesheets=sheets, sizing_mode="stretch_width", margin=0)
         super().__init__(state, self._component)
 
     def set_shown(self, shown: bool) -> None:

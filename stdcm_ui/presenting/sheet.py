@@ -10,10 +10,9 @@ from stdcm_ui.figures.chart import Chart
 from stdcm_ui.figures.legend import legend_html
 from stdcm_ui.figures.moment import Moment
 from stdcm_ui.figures.palette import PALETTES
-from stdcm_ui.figures.space_time_chart import SpaceTimeChart
-from stdcm_ui.figures.speed_chart import SpeedChart
 from stdcm_ui.markup import hint, icon, icon_button, tag
 from stdcm_ui.presenting.guide import Guide
+from stdcm_ui.presenting.plain_charts import PlainSpeed, TrainGraph
 from stdcm_ui.sheet_html import sheet_html
 from stdcm_ui.state import State
 from stdcm_ui.tours.story import ends, framing_of
@@ -21,9 +20,9 @@ from stdcm_ui.views.base import HtmlView, View
 
 _WIDTH = 660
 """Pixels. Two columns fit a small screen, and one fits A4 and Letter, so no chart has to be redrawn for the printer."""
+_LIGHT = " ".join(f"--{role}: {colour};" for role, colour in PALETTES["light"].items())
 _PAPER = f"""
-:host {{ {" ".join(f"--{role}: {colour};" for role, colour in PALETTES["light"].items())}
-  color-scheme: light; background: var(--surface); overflow: auto; min-height: 0; }}
+:host {{ {_LIGHT} color-scheme: light; background: var(--surface); overflow: auto; min-height: 0; }}
 @media print {{ :host {{ display: block !important; height: auto !important; overflow: visible; }} }}
 """
 _COLUMNS = "@media print { :host { display: block !important; padding: 0 !important; } }"
@@ -35,16 +34,14 @@ class SlotSheet(View):
     def __init__(self, guide: Guide, downloads: Downloads) -> None:
         state = guide.state
         bar, text = _Bar(state, downloads), _Text(guide)
-        self._figures = [
-            _Figure(state, SpaceTimeChart(), "Train graph", 340),
-            _Figure(state, SpeedChart(), "Speed", 190),
-        ]
+        self._figures = [_Figure(state, TrainGraph(), 370), _Figure(state, PlainSpeed(), 200)]
         self._charts = pn.Column(
             *(figure.panel for figure in self._figures), width=_WIDTH, margin=0, styles={"break-inside": "avoid"}
         )
         columns = pn.FlexBox(
             pn.Column(text.panel, width=_WIDTH, margin=0), self._charts, justify_content="center", gap="12px 20px",
-            margin=0, sizing_mode="stretch_width", styles={"padding": "4px 0 16px", "flex": "none"}, stylesheets=[_COLUMNS],
+            margin=0, sizing_mode="stretch_width", styles={"padding": "4px 0 16px", "flex": "none"},
+            stylesheets=[_COLUMNS],
         )  # fmt: skip
         paper = pn.Column(bar.panel, columns, sizing_mode="stretch_both", margin=0, stylesheets=[_PAPER])
         super().__init__(state, paper, (bar, text, *self._figures))
@@ -112,12 +109,12 @@ class _Figure(View):
 
     depends = ("trace", "loaded")
 
-    def __init__(self, state: State, chart: Chart, title: str, height: int) -> None:
-        self._chart, self._heading = chart, _Heading(state, title)
-        chart.hide_internals()
+    def __init__(self, state: State, chart: Chart, height: int) -> None:
+        self._chart, self._heading = chart, _Heading(state, chart.title)
         # The wheel scrolls the sheet.
         chart.figure.toolbar.update(active_scroll=None, active_drag=None)
-        plot = pn.pane.Bokeh(chart.figure, sizing_mode="fixed", width=_WIDTH, height=height, margin=0)
+        chart.figure.update(sizing_mode="fixed", width=_WIDTH, height=height)
+        plot = pn.pane.Bokeh(chart.figure, margin=0)
         super().__init__(state, pn.Column(self._heading.panel, plot, width=_WIDTH, margin=0), (self._heading,))
 
     def refresh(self) -> None:

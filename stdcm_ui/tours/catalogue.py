@@ -21,7 +21,7 @@ class Tour:
 ANY_SEARCH = Tour("How does this search go?", (growth, shifts, slowdowns, other_route, allowance, energy))
 TOURS = {
     "region_refused": Tour("A freight train is refused. Who is in its way, and what would work?", ()),
-    "region": Tour("How does one more train fit into a busy timetable?", (growth, shifts, slowdowns, other_route)),
+    "region": Tour("How does one more train fit into a busy timetable?", (shifts, slowdowns, other_route)),
     "shift": Tour("Why leave later than the earliest time allowed?", (deadline, shifts)),
     "engineering": Tour("What if leaving later is not enough?", (growth, slowdowns)),
     "routes": Tour("When is the longer way the quicker one?", (other_route,)),

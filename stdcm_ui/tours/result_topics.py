@@ -10,7 +10,7 @@ from stdcm_core.explain.breakdown import break_down
 from stdcm_core.explain.failure import Failure
 from stdcm_core.explain.remedies import Remedy
 from stdcm_core.explain.sentences import slot_figures
-from stdcm_core.explain.units import capitalised, duration
+from stdcm_core.explain.units import duration
 from stdcm_core.trace import Trace
 from stdcm_ui.figures.moment import Overlay
 from stdcm_ui.tours.story import Stop, Story, ends
@@ -46,9 +46,9 @@ def energy(story: Story) -> Iterator[Stop]:
     step, last = rounds[-1]
     tops = units.listed(units.speed(part.top_speed) for part in last.ranges if part.top_speed is not None)
     pins = units.listed(story.places.on_path(slot.path, position) for position in slot.splits)
-    pinned = f"The run keeps its earlier passing time {pins}, and each part is solved alone. " if pins else ""
+    pinned = f"So the passing time {pins} is kept as it was. " if pins else ""
     how = f"The train keeps to {tops} and coasts before it brakes, and arrives at the same time. " if tops else ""
-    look = "On the speed chart, the dashed line is the even run. The green one is the method called MARECO."
+    look = "On the speed chart, this way of driving, called MARECO, is green. The even run is dashed in blue."
     moment = story.moment(step, ends(slot.envelope))
     yield Stop("Save energy", f"{pinned}{how}{saving.text}", look, moment, shows_speed=True)
 
@@ -65,13 +65,14 @@ def _slot(story: Story) -> Iterator[Stop]:
     lost = f" It loses {duration(sum(delay.seconds for delay in slot.delays))} for {waits}." if waits else ""
     text = f"The train {slot_figures(slot)}: {story.places.route(slot.path, limit=5)}.{lost}"
     look = "The green line is the slot."
-    if parts.margins:
-        look += f" At its tightest it is {parts.margins[0].text}."
+    if tightest := next(iter(parts.margins), None):
+        gap = tightest.text if tightest.seconds >= 1 else f"right {tightest.side} {tightest.name}, on {tightest.place}"
+        look += f" At its tightest it is {gap}."
     yield Stop("The slot", text, look, story.moment(story.last, ends(slot.envelope)))
 
 
 def _refusal(story: Story, failure: Failure) -> Iterator[Stop]:
-    furthest, tried = failure.furthest, story.trace.count(events.CandidateRejected, story.last)
+    furthest = failure.furthest
     doubts = "".join(f" {doubt}" for doubt in failure.unconfirmed)
     if not furthest or not failure.culprits:
         look = "The chart shows how far the search got."
@@ -79,51 +80,53 @@ def _refusal(story: Story, failure: Failure) -> Iterator[Stop]:
     else:
         run = furthest.envelope
         end = run.position[-1], run.time[-1]
-        attempt = (Overlay("Furthest attempt", furthest.path, run, "branch", conflict=end),)
+        attempt = (Overlay("Furthest attempt", furthest.path, run, "branch", conflict=end, leads=True),)
         text = (
-            f"There is no slot. Every run was tried, and {units.counted(tried, 'attempt')} came to nothing. "
-            f"The best leaves at {units.clock(run.time[0], seconds=False)} and gets no further than "
+            "There is no slot: every departure in the window and every route was tried. "
+            f"The best attempt leaves at {units.clock(run.time[0], seconds=False)} and gets no further than "
             f"{story.places.on_path(furthest.path, end[0]).removeprefix('at ')}."
         )
         whole = story.moment(story.last, overlays=attempt)
         yield Stop("Refused", text, "The blue line ends where the train is stopped.", whole)
 
-        within = run.time[0] - run.duration, run.time[-1] + max(run.duration, 600.0)
-        around = [*ends(run), *story.corners(whole, failure.blocking, within)]
+        near = max(run.duration / 4, 300.0)
+        approach = [point for point in zip(run.time, run.position, strict=True) if point[0] >= end[1] - near]
+        around = [*approach, *story.corners(whole, failure.blocking, (end[1] - near, end[1] + 2 * near))]
         names = units.listed(culprit.name for culprit in failure.culprits)
-        look = f"The outlined track is held by {names}. A second search, without it, has proved this."
+        look = "As requested, the train can pass the outlined track neither before nor after. A search confirms it."
         moment = story.moment(story.last, around, failure.blocking, attempt)
         yield Stop(f"At fault: {names}", failure.summary + doubts, look, moment)
-    if failure.remedies:
-        yield from _remedy(story, failure, min(failure.remedies, key=lambda remedy: _upset(story, remedy)))
+    # A second remedy of one kind only refines the first, and is worded so.
+    first_of_kind = {remedy.kind: remedy for remedy in reversed(failure.remedies)}
+    if first_of_kind:
+        yield from _remedy(story, failure, min(first_of_kind.values(), key=lambda remedy: _upset(story, remedy)))
 
 
 def _remedy(story: Story, failure: Failure, remedy: Remedy) -> Iterator[Stop]:
-    others = [other.action for other in failure.remedies if other is not remedy][:2]
-    text = remedy.text + (
-        f" Other ways: {'; '.join(action[:1].lower() + action[1:] for action in others)}." if others else ""
+    others = sorted(
+        (other for other in failure.remedies if other.kind != remedy.kind), key=lambda other: not other.move
     )
+    ways = "; or ".join(other.action[:1].lower() + other.action[1:] for other in others[:2])
+    text = remedy.text + (f" Other ways: {ways}." if ways else "")
     slot = remedy.slot
     proposal = (Overlay("With the remedy", slot.path, slot.envelope, "slot", dashed=True, leads=True),)
     moved = sorted(same_cause(story.scenario, [remedy.move.block])) if remedy.move else failure.blocking
     look = "The dashed line is the slot that this would open" + (
-        ". The outlined train has to make room for it." if remedy.move else ", as another search has confirmed."
+        ". What is outlined has to make room for it." if remedy.move else ", as another search has confirmed."
     )
-    yield Stop("The remedy", capitalised(text), look, story.moment(story.last, ends(slot.envelope), moved, proposal))
+    yield Stop("The remedy", text, look, story.moment(story.last, ends(slot.envelope), moved, proposal))
 
     trace = Trace(remedy.apply(story.scenario), story.trace.options).pull(should_stop=story.should_stop)
     for stop in _slot(Story(trace)):
         yield replace(stop, text=f"Searched again with that change. {stop.text}", remedy=remedy)
 
 
-def _upset(story: Story, remedy: Remedy) -> float:
-    """The seconds by which a remedy strays from what was planned or asked for."""
+def _upset(story: Story, remedy: Remedy) -> tuple[int, float]:
+    """Least is best. Bending the request comes before moving another train, and that before losing punctuality."""
     asked, slot = story.scenario.request, remedy.slot
-    outside = max(asked.earliest_departure - slot.departure_time, slot.departure_time - asked.latest_departure, 0.0)
+    if remedy.move:
+        return 1, abs(remedy.move.seconds)
     if remedy.kind in ("allowance", "margins"):
-        return float("inf")  # They are there for punctuality, so they are the last to be given up.
-    return (
-        abs(remedy.move.seconds)
-        if remedy.move
-        else outside + max(slot.run_time - (asked.max_run_time or units.DAY), 0.0)
-    )
+        return 2, 0.0
+    outside = max(asked.earliest_departure - slot.departure_time, slot.departure_time - asked.latest_departure, 0.0)
+    return 0, outside + slot.run_time

@@ -1,16 +1,18 @@
 """Stops on the way: the request, and how the search gets round what it meets."""
 
 from collections.abc import Iterator
+from heapq import nlargest
 
 from stdcm_core import events
 from stdcm_core.events import SearchEdge
 from stdcm_core.explain import bounds, units
 from stdcm_core.explain.units import capitalised, clock, duration
-from stdcm_core.reasons import Bound
-from stdcm_ui.tours.story import Point, Stop, Story
+from stdcm_core.reasons import Bound, DelayImpossible
+from stdcm_ui.tours.story import Point, Stop, Story, ends
 
 MOST_SHIFTS = 2
 MOST_SLOWDOWNS = 1
+ROUTES_LOOKED_AT = 50
 
 
 def request(story: Story) -> Iterator[Stop]:
@@ -40,6 +42,8 @@ def growth(story: Story) -> Iterator[Stop]:
     calm = min([queued[len(queued) // 3][0], *(step for step, _ in changes)])
     step, event = next((each for each in reversed(queued) if each[0] <= calm), queued[0])
     edge = event.edge
+    if edge.end_position < story.scene.main_corridor.length / 10:
+        return  # It would hardly show.
     text = (
         "The search drives the train one stretch at a time, and always goes on with the run that could still be "
         f"the fastest. This one leaves at {clock(edge.departure)} and is "
@@ -62,9 +66,9 @@ def braking(story: Story) -> Iterator[Stop]:
     edge, first, slowed = cause.edge, chain[0][1].new, cause.edge.profile.allowance.slowed
     around = [(edge.departure + first.elapsed, first.position), _tip(edge)]
     text = (
-        f"The train comes {story.places.where(edge.track, edge.start_offset)} at "
-        f"{units.speed(slowed(cause.arriving_speed))}. What lies ahead allows only "
-        f"{units.speed(slowed(edge.profile.speed[0]))} there, and no train can lose speed at once."
+        f"Only now does the search see what lies {story.places.where(edge.track, edge.end_offset)}. To brake for it, "
+        f"the train may enter the last {units.distance(edge.end_offset - edge.start_offset)} at "
+        f"{units.speed(slowed(edge.profile.speed[0]))}, but it comes at {units.speed(slowed(cause.arriving_speed))}."
     )
     look = "The speed chart shows the jump."
     yield Stop("Too fast", text, look, story.moment(chain[0][0] - 1, around), shows_speed=True)
@@ -101,9 +105,9 @@ def shifts(story: Story) -> Iterator[Stop]:
         edge = event.edge
         text = (
             f"{capitalised(bounds.not_before(story.places, event.wait_for))}. Leaving {duration(edge.shift_added)} "
-            f"later, at {clock(edge.departure)}, clears it and costs no running time."
+            f"later, at {clock(edge.departure)}, puts the train behind it and costs no running time."
         )
-        look = "The dotted line ran into the red box. The whole run has moved to the right, just past its corner."
+        look = "The dotted line is the run as it was. All of it has moved to the right, to just behind the red box."
         around = [(edge.departure - edge.shift_added, 0.0), _tip(edge), _point(event.wait_for)]
         yield Stop("Later still" if rank else "Leave later", text, look, story.moment(step, around))
 
@@ -114,34 +118,47 @@ def slowdowns(story: Story) -> Iterator[Stop]:
         edge, start = event.edge, max(event.delay.start - 5_000, 0.0)
         entered = next(each for each in story.trace.ancestry(edge, step) if each.position <= start)
         around = [(edge.departure + entered.elapsed, entered.position), _tip(edge)]
-        look = "The orange stretch is where the time is lost. The train then just clears the red box."
+        look = "The shaded stretch is where the time is lost. The train then just clears the red box."
         yield Stop("Lose time on the way", story.says(step), look, story.moment(step, around), shows_speed=True)
-    for step, _ in story.all(events.DelayEased) if largest else ():
+    for step, eased in story.all(events.DelayEased) if largest else ():
         look = "Compare the two on the speed chart: the dashed run before, the green one after."
-        yield Stop("Lose it gently", story.says(step), look, story.moment(step), shows_speed=True)
+        yield Stop("Lose it gently", story.says(step), look, story.moment(step, ends(eased.after)), shows_speed=True)
 
 
 def other_route(story: Story) -> Iterator[Stop]:
-    """The furthest run that was held up on a route which the slot does not take."""
+    """The runner-up on a route which the slot does not take or, without one, the furthest run rejected on it."""
     if not (slot := story.trace.slot):
         return
-    passed = {name for _, name in story.places.stations_along(slot.path)}
+    places, taken = story.places, {part.edge for part in slot.path}
+    passed = {name for _, name in places.stations_along(slot.path)}
     held = [
-        (event.edge.end_position, step, event, event.wait_for)
+        ((1, -event.cost - event.estimate), step, event.edge)
         for step, event in story.all(events.NodeQueued)
-        if event.wait_for
-        and event.cost + event.estimate > slot.run_time
-        and any(name not in passed for _, name in story.places.stations_on(event.edge.track))
+        if event.wait_for and event.cost + event.estimate > slot.run_time
+    ] + [
+        ((0, event.edge.position), step, event.edge)
+        for step, event in story.all(events.CandidateRejected)
+        if event.reason.blocks
     ]
-    if held:
-        _, step, event, bound = max(held, key=lambda each: each[:2])
-        moment = story.moment(step, blocks=[bound.block])
-        elsewhere = units.listed((name for _, name in moment.corridor.stations if name not in passed), limit=3)
-        text = (
-            f"By way of {elsewhere}, {bounds.not_before(story.places, bound)}. Waiting for that, the run would take "
-            f"at least {duration(event.cost + event.estimate)}, so the search turns to another route."
-        )
-        yield Stop("One route is busy", text, "The map shows this route in blue, and the trouble in red.", moment)
+    for _, step, edge in nlargest(ROUTES_LOOKED_AT, (each for each in held if each[2].track not in taken)):
+        stations = (name for part in story.trace.branch(edge, step) for _, name in places.stations_on(part.track))
+        if elsewhere := units.listed((name for name in stations if name not in passed), limit=4):
+            text = f"The search tries the way through {elsewhere}. {_trouble(story, story.trace[step], slot.run_time)}"
+            look = "The map shows this route in blue. What holds it up is in red."
+            yield Stop("One route is busy", text, look, story.moment(step))
+            return
+
+
+def _trouble(story: Story, event: events.AnyEvent, best: float) -> str:
+    match event:
+        case events.NodeQueued(wait_for=Bound() as bound):
+            longer = duration(event.cost + event.estimate - best)
+            wait = bounds.not_before(story.places, bound)
+            return f"But {wait}. With the wait, this run would take at least {longer} longer than the best."
+        case events.CandidateRejected(reason=DelayImpossible(wait_for=bound, needed=needed)):
+            wait = bounds.not_before(story.places, bound)
+            return f"But {wait}, and this run has no way to lose the {duration(needed)} that it is too early."
+    return story.scene.narrator.tell(event)
 
 
 def _tip(edge: SearchEdge) -> Point:

@@ -109,7 +109,7 @@ def framing_of(points: list[Point]) -> Framing | None:
     if not points:
         return None
     times, positions = zip(*points, strict=True)
-    return Framing(*_padded(times, 0.22, _LEAST_SECONDS), *_padded(positions, 0.06, _LEAST_METRES))
+    return Framing(*_padded(times, 0.15, _LEAST_SECONDS), *_padded(positions, 0.05, _LEAST_METRES))
 
 
 def _padded(values: tuple[float, ...], share: float, least: float) -> tuple[float, float]:

@@ -1,0 +1,101 @@
+import csv
+
+from msgspec.structs import replace
+from playwright.sync_api import expect
+from pytest import approx
+
+from stdcm_core.explain.units import clock
+from stdcm_core.formats.samples import load_sample, sample_names
+from stdcm_core.solving import solve
+from stdcm_core.trace import Trace
+from stdcm_ui.notebook import show
+from stdcm_ui.tours.catalogue import tour_of
+from stdcm_ui.tours.story import Story
+
+GRAPH, MAP = "large space_time", "large map"
+
+
+def test_each_tour_is_walked_to_its_end(app):
+    page = app.open("braking").page
+    for sample in sample_names():
+        stops = tour_of(sample).stops(Story(Trace(load_sample(sample)).pull()))
+        app.press("G")
+        card = page.get_by_test_id(f"sample-{sample}")
+        expect(card).to_contain_text(tour_of(sample).question)
+        card.get_by_text("Tour", exact=True).click()
+        for number, stop in enumerate(stops, 1):
+            caption = page.get_by_test_id("caption")
+            expect(caption).to_contain_text(stop.text)
+            expect(page.get_by_test_id("stop")).to_have_text(f"Stop {number} of {len(stops)}")
+            assert caption.evaluate("(words) => words.scrollHeight <= words.clientHeight + 1"), stop.text
+            if framing := stop.moment.framing:
+                assert app.settle().ranges(GRAPH)[:2] == approx([framing.start_time, framing.end_time])
+            app.press("ArrowRight")
+        expect(page.get_by_role("button", name="Next", exact=True)).to_be_disabled()
+        expect(page.get_by_test_id("clock")).to_have_text(clock(stop.moment.slot.departure_time, seconds=True))
+        assert app.layer(GRAPH, "slot")["x"] or app.layer(GRAPH, "mareco")["x"]
+
+
+def test_one_key_hides_the_engine_and_the_train_is_played_among_the_others(app):
+    asked = load_sample("region")
+    slot = solve(asked).slot
+    page = app.open("region", step=30).page
+    sentence = app.narration
+    app.press("P")
+    expect(page.get_by_test_id("caption")).to_have_text(sentence)
+    expect(page.get_by_role("tab", name="Frontier")).to_be_hidden()
+    expect(page.get_by_test_id("clock")).to_be_hidden()
+
+    app.press("End")
+    shown = page.get_by_test_id("clock")
+    expect(shown).to_have_text(departure := clock(slot.departure_time, seconds=True))
+    app.press("Space")
+    expect(shown).not_to_have_text(departure)
+    app.press("Space")
+
+    slider = page.get_by_label("Time of day")
+    slider.fill(str(time := round(slot.departure_time + slot.run_time / 2)))
+    expect(shown).to_have_text(clock(time, seconds=True))
+    running = {run.name for run in asked.scheduled_runs if run.time[0] < time < run.time[-1]}
+    assert set(app.layer(MAP, "moving")["name"]) == {*running, "New train"}
+    assert slot.envelope.reaches(app.layer(GRAPH, "head")["y"][0] * 1000) == approx(time, abs=2)
+
+    app.press("P")
+    expect(page.get_by_role("tab", name="Frontier")).to_be_visible()
+    assert app.narration.startswith("Slot found")
+
+
+def test_the_slot_sheet_is_shown_printed_and_downloaded_with_names_as_text(app, serve):
+    asked, name = load_sample("engineering"), "=1+1<img src=x>"
+    asked = replace(asked, occupancy=tuple(replace(block, cause=name) for block in asked.occupancy))
+    slot = solve(asked).slot
+    page = app.open(url=serve(asked), theme="dark").press("S").page
+    sheet = page.get_by_test_id("sheet")
+    expect(sheet.get_by_role("row").last).to_contain_text(clock(slot.arrival_time, seconds=True))
+    expect(sheet).to_contain_text(name)
+
+    with page.expect_download() as download:
+        page.get_by_role("button", name="CSV").click()
+    rows = list(csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines()))
+    assert [row["Place"] for row in rows] == sheet.locator("td:first-child").all_inner_texts()
+    assert {row["Cause"] for row in rows} == {"", f"'{name}"}
+
+    page.emulate_media(media="print")
+    expect(page.get_by_role("button").locator("visible=true").filter(has_text="CSV")).to_have_count(0)
+    expect(sheet).to_have_css("color", "rgb(27, 37, 51)")
+    expect(page.locator(".bk-Canvas").locator("visible=true")).to_have_count(2)
+
+
+def test_a_notebook_cell_holds_the_debugger_and_a_link_starts_a_tour(page):
+    debugger = show("shift")
+    try:
+        page.set_content(debugger._repr_html_())
+        cell = page.frame_locator("iframe")
+        cell.get_by_test_id("narration").click()
+        page.keyboard.press("End")
+        expect(cell.get_by_test_id("narration")).to_contain_text("leaves at 10:05")
+
+        page.goto(f"{debugger.url}?tour=routes")
+        expect(page.get_by_test_id("caption")).to_contain_text("from Aldport")
+    finally:
+        debugger.stop()
