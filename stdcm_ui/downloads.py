@@ -25,7 +25,7 @@ class Downloads(View):
     depends = ()
 
     def __init__(self, state: State) -> None:
-        self._saver = Saver(margin=0, styles={"position": "absolute"})
+        self._saver = Saver(margin=0, styles={"position": "absolute"})  # type: ignore[no-untyped-call]
         super().__init__(state, self._saver)
 
     def offer(

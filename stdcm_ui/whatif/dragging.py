@@ -54,7 +54,7 @@ class DragTools(HtmlView):
         super().__init__(state)
         chart.draw("dragged", "quad", fill_color="branch", fill_alpha=0.25, line_color="branch")
         chart.sources["dragged"].syncable = False
-        self.dragger = Dragger(plot=chart.figure.id, margin=0, styles={"position": "absolute"})
+        self.dragger = Dragger(plot=chart.figure.id, margin=0, styles={"position": "absolute"})  # type: ignore[no-untyped-call]
         self.dragger.on_msg(lambda event: self._receive(event.data))
         state.watch(lambda: self.dragger.param.update(edition=self.dragger.edition + 1), "trace")
 

@@ -35,7 +35,7 @@ class Uploads(View):
     depends = ()
 
     def __init__(self, state: State, on_files: Callable[[list[NamedFile]], object]) -> None:
-        self.uploader = Uploader(margin=0, styles={"position": "absolute"})
+        self.uploader = Uploader(margin=0, styles={"position": "absolute"})  # type: ignore[no-untyped-call]
         self.uploader.on_msg(lambda event: self._receive(event.data))
         self._on_files = on_files
         self._files: list[tuple[str, bytearray]] = []
