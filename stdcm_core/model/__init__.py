@@ -17,6 +17,7 @@ from stdcm_core.model.occupancy import Block, ScheduledRun, SwitchedOff
 from stdcm_core.model.request import Allowance, Request, Via, Window
 from stdcm_core.model.rolling_stock import Effort, Resistance, RollingStock
 from stdcm_core.model.scenario import Scenario, ScenarioError
+from stdcm_core.model.signalling import Signalling
 
 __all__ = [
     "Allowance",
@@ -37,6 +38,7 @@ __all__ = [
     "ScenarioError",
     "ScheduledRun",
     "Signal",
+    "Signalling",
     "SpeedLimit",
     "Station",
     "SwitchedOff",

@@ -6,6 +6,7 @@ from stdcm_core.model.infrastructure import Infrastructure
 from stdcm_core.model.occupancy import Block, ScheduledRun, SwitchedOff
 from stdcm_core.model.request import Request
 from stdcm_core.model.rolling_stock import RollingStock
+from stdcm_core.model.signalling import Signalling
 
 
 class ScenarioError(ValueError):
@@ -26,3 +27,6 @@ class Scenario(Struct, frozen=True, omit_defaults=True):
     notes: tuple[str, ...] = ()
     """What an import could not model, and its effect."""
     switched_off: SwitchedOff = SwitchedOff()
+    signalling: Signalling | None = None
+    """Kept from a timetable, as is `scheduled_stock`, for trains that are added later."""
+    scheduled_stock: tuple[RollingStock, ...] = ()

@@ -1,8 +1,9 @@
 """Occupancy blocks from scheduled trains and works."""
 
+from stdcm_core.model import Signalling
 from stdcm_core.timetable.closures import for_train_length
 from stdcm_core.timetable.placing import TimetableError, with_timetable
-from stdcm_core.timetable.plan import Call, Signalling, Timetable, Train, Works
+from stdcm_core.timetable.plan import Call, Timetable, Train, Works
 
 __all__ = [
     "Call",

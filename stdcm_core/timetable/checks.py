@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from stdcm_core.timetable.plan import Call, Signalling, Train, Works
+from stdcm_core.model import Signalling
+from stdcm_core.timetable.plan import Call, Train, Works
 
 Problem = tuple[str, str]
 """A field and a cause."""

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
-from stdcm_core.model import Effort, Location, Resistance, RollingStock, Scenario, ScenarioError
+from msgspec.structs import replace
+
+from stdcm_core.model import Effort, Location, Resistance, RollingStock, Scenario, ScenarioError, Signalling
 from stdcm_core.physics.traction import Stall
 from stdcm_core.timetable.checks import Problem, signalling_problems, train_problems, works_problems
 from stdcm_core.timetable.names import Directory, UnknownName, station_directory, track_directory
@@ -36,9 +38,12 @@ class TimetableError(ScenarioError):
 
 def with_timetable(scenario: Scenario, timetable: Timetable) -> Scenario:
     """The scenario with the blocks and runs of the timetable's trains and works added. Raises `TimetableError`."""
-    if problems := [(f"signalling.{field}", cause) for field, cause in signalling_problems(timetable.signalling)]:
+    stock = tuple(dict.fromkeys((*timetable.rolling_stock, *scenario.scheduled_stock)))
+    scenario = replace(scenario, signalling=timetable.signalling or scenario.signalling, scheduled_stock=stock)
+    signalling = scenario.signalling or Signalling()
+    if problems := [(f"signalling.{field}", cause) for field, cause in signalling_problems(signalling)]:
         raise TimetableError(problems)
-    placing = _Placing(scenario, timetable)
+    placing = _Placing(scenario, signalling)
     for index, train in enumerate(timetable.trains):
         placing.add_train(f"trains[{index}]", train)
     for index, works in enumerate(timetable.works):
@@ -49,16 +54,16 @@ def with_timetable(scenario: Scenario, timetable: Timetable) -> Scenario:
 
 
 class _Placing:
-    def __init__(self, scenario: Scenario, timetable: Timetable) -> None:
+    def __init__(self, scenario: Scenario, signalling: Signalling) -> None:
         self.problems: list[Problem] = []
         self.shortfalls: dict[str, float] = {}
         self._infrastructure = infrastructure = scenario.infrastructure
         self._stations, self._tracks = station_directory(infrastructure), track_directory(infrastructure.edges)
-        stock = (*timetable.rolling_stock, scenario.rolling_stock)
+        stock = (*scenario.scheduled_stock, scenario.rolling_stock)
         self._stock = Directory("rolling stock", ((train.name, train) for train in stock))
         self._routers: dict[RollingStock, Router] = {}
-        self._layout = derive_layout(infrastructure, timetable.signalling)
-        loops = self._find_all(self._tracks, "signalling.loops", timetable.signalling.loops)
+        self._layout = derive_layout(infrastructure, signalling)
+        loops = self._find_all(self._tracks, "signalling.loops", signalling.loops)
         self.traffic = Traffic(scenario, self._layout, {edge.id: edge.length for edge in loops})
 
     def add_works(self, field: str, works: Works) -> None:

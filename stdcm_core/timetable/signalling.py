@@ -4,9 +4,8 @@ from collections import defaultdict
 from itertools import pairwise
 from math import ceil
 
-from stdcm_core.model import Crossing, Edge, Infrastructure, Signal
+from stdcm_core.model import Crossing, Edge, Infrastructure, Signal, Signalling
 from stdcm_core.timetable.layout import Layout
-from stdcm_core.timetable.plan import Signalling
 
 _POINTS_LENGTH = 30.0
 """How far past a junction's node a train must be for another to cross behind it."""

@@ -179,3 +179,9 @@ def test_a_train_that_is_barred_is_told_why():
     timetable = Timetable((train(Call("a", departure=0), Call("b")),), rolling_stock=(electric,))
     with pytest.raises(TimetableError, match="T1 is barred by electrification from every route from a to b"):
         with_timetable(scenario([unwired]), timetable)
+
+
+def test_trains_added_later_get_the_same_signalling_and_rolling_stock():
+    first, second = (train(Call("n0", departure=start), Call("n1"), name=f"T{start}") for start in (0, 900))
+    one_by_one = with_timetable(placed(line(9000), first, block_length=3000), Timetable((second,)))
+    assert one_by_one == placed(line(9000), first, second, block_length=3000)

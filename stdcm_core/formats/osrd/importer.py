@@ -56,7 +56,11 @@ def import_sources(sources: Sources, options: ImportOptions) -> Scenario:
     notes += [*fleet.notes(), *_absent(asked, sources), *demand.notes(), *network.notes()]
     if any(each.needs_electrical_profiles for each in (stock, *fleet.stocks_in_use())):
         notes.append("Electrical profiles are not modelled: trains have full power everywhere, and may run fast.")
-    scenario = replace(traffic.scenario(notes), description=f"Imported from {PurePath(sources.infra.name).name}.")
+    scenario = replace(
+        traffic.scenario(notes),
+        description=f"Imported from {PurePath(sources.infra.name).name}.",
+        scheduled_stock=tuple(replace(each.train(), name=name) for name, each in stocks.items()),
+    )
     if asked.is_typed and not (dated or options.date):
         scenario = replace(scenario, date=None, time_zone=options.time_zone and scenario.time_zone)
     validate(scenario, "the imported scenario")
@@ -64,7 +68,7 @@ def import_sources(sources: Sources, options: ImportOptions) -> Scenario:
 
 
 def _stocks(files: Sequence[tuple[str | None, Document]]) -> dict[str, Stock]:
-    """In the order given. A file's own name serves too, unless another file is given that name."""
+    """In the order given. A stock also answers to its file's name and its own, unless another has taken them."""
     stocks: dict[str, Stock] = {}
     spare: dict[str, Stock] = {}
     for alias, file in files:

@@ -11,16 +11,7 @@ from stdcm_core.formats.findings import quoted
 from stdcm_core.model import Allowance, ScenarioError
 
 _Typed = TypeVar("_Typed")
-_PLAIN_WORDS = {
-    "`float`": "a number",
-    "`int`": "a whole number",
-    "`str`": "text",
-    "`array`": "a list",
-    "`object`": "an object",
-    "`null`": "null",
-    "Object missing required field": "lacks the field",
-    "enum value": "value",
-}
+_TYPES = {"float": "a number", "int": "a whole number", "str": "text", "array": "a list", "object": "an object"}
 
 MILLI = 0.001
 """Schedules and requests count in millimetres and milliseconds."""
@@ -45,8 +36,9 @@ def typed(value: object, kind: type[_Typed], field: str = "") -> _Typed:
         return msgspec.convert(value, kind)
     except msgspec.ValidationError as error:
         cause, _, path = str(error).partition(" - at `$")
-        for jargon, words in _PLAIN_WORDS.items():
-            cause = cause.replace(jargon, words)
+        if cause.startswith("Expected"):
+            cause = re.sub(r"`([a-z |]+)`", _in_words, re.sub(r"\d+\.0$", lambda n: f"{float(n[0]):,.0f}", cause))
+        cause = cause.replace("Object missing required", "lacks the").replace("enum value", "value")
         path = (field + path.removesuffix("`")).removeprefix(".")
         raise ScenarioError(f"{path}{': ' if path else ''}{cause[0].lower()}{cause[1:200]}") from None
 
@@ -59,3 +51,7 @@ def parse_margin(text: str | None, field: str) -> Allowance:
         raise ScenarioError(f'{field}: {quoted(text)} is not a margin such as "5%" or "2min/100km"')
     value = float(match[1].replace(",", "."))
     return Allowance(percent=value) if match[2] == "%" else Allowance(minutes_per_100km=value)
+
+
+def _in_words(types: re.Match[str]) -> str:
+    return " or ".join(_TYPES.get(name, name) for name in types[1].split(" | "))

@@ -129,4 +129,7 @@ def checked(stock: Stock) -> Stock:
         for key, allowed in BOUNDS[type(part)].items():
             if not allowed.low <= getattr(part, key) <= allowed.high:
                 raise ScenarioError(f"{key}: {allowed.objection(getattr(part, key))}")
+    davis, efforts = train.resistance, [mode.effort("STANDARD") for mode in stock.effort_curves.modes.values()]
+    if max(float(np.interp(1.0, effort.speeds, effort.forces)) for effort in efforts) <= davis.a + davis.b + davis.c:
+        raise ScenarioError("rolling_resistance: exceeds the effort at 1 m/s, so the train cannot move")
     return stock

@@ -160,3 +160,17 @@ def test_without_any_request_the_stations_are_offered():
 def test_what_a_user_mistypes_is_named(options, message):
     with pytest.raises(ScenarioError, match=message):
         imported(infra(), stock(), **TYPED | options)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"railjson_version": "4.0"}, "railjson_version: versions 3.2 and 3.3 are read"),
+        ({"const_gamma": None}, "const_gamma: is missing"),
+        ({"const_gamma": "hard"}, "const_gamma: expected a number or null, got text"),
+        ({"rolling_resistance": {"A": 0, "B": 1e7, "C": 0}}, "rolling_resistance: .* cannot move"),
+    ],
+)
+def test_a_bad_rolling_stock_is_refused_with_file_field_and_cause(changes, message):
+    with pytest.raises(ScenarioError, match=f"^file1.json: {message}"):
+        imported(infra(), stock(**changes), request())
