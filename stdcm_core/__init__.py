@@ -1,6 +1,11 @@
 """A train slot search that yields each of its decisions. docs/library.md says which names are public."""
 
 from stdcm_core.engine.astar import search
+from stdcm_core.explain.alternatives import find_alternatives
+from stdcm_core.explain.breakdown import explain_slot
+from stdcm_core.explain.failure import explain_failure
+from stdcm_core.explain.sentences import narrate
+from stdcm_core.explain.why_not import why_not
 from stdcm_core.formats.samples import load_sample, sample_names
 from stdcm_core.formats.scenario_json import load_scenario
 from stdcm_core.model import Scenario, ScenarioError
@@ -13,9 +18,14 @@ __all__ = [
     "Scenario",
     "ScenarioError",
     "SearchOptions",
+    "explain_failure",
+    "explain_slot",
+    "find_alternatives",
     "load_sample",
     "load_scenario",
+    "narrate",
     "sample_names",
     "search",
     "solve",
+    "why_not",
 ]
