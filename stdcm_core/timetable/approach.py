@@ -10,17 +10,19 @@ from stdcm_core.model import Edge, Infrastructure
 from stdcm_core.physics.envelope import SAME_PLACE
 from stdcm_core.timetable.layout import Layout
 
+ALIKE_APPROACHES = 250.0
+"""Ways into a zone whose approaches differ by fewer metres share the longest."""
 _MOST_EDGES_BACK = 100
 """Bounds the walk over track that has no signals."""
 
 
 class Approach(Struct, frozen=True):
     start: float
-    """An offset on the zone's edge. Where several ways lead there, the farthest back."""
+    """An offset on the zone's edge. Where several ways share it, the farthest back."""
     waits: bool = False
     """Whether it was cut short at a place where the train may wait for a signal at danger."""
-    beside: tuple[tuple[Edge, float], ...] = ()
-    """Edges beside such a place, and where the approach starts on each. They lead nowhere but to the zone."""
+    beside: tuple[tuple[str, float, float], ...] = ()
+    """Edges that lead nowhere but to the zone and have a longer approach, with its start and end on each."""
     farthest: float = inf
     """Where those on `beside` start, as an offset on the zone's edge."""
 
@@ -65,18 +67,20 @@ class Approaches:
                 way = Approach(self._waits[before.id], waits=True)
             ways.append((before, way))
         waits = any(way.waits for _, way in ways)
+        # On the zone's own edge, the longest approach would bind every train, and drive one out of its loop.
+        shared_up_to = max(way.start - before.length for before, way in ways) - (0.0 if waits else ALIKE_APPROACHES)
         starts, farthest = [], inf
-        beside: list[tuple[Edge, float]] = []
+        beside: list[tuple[str, float, float]] = []
         for before, way in ways:
             whole = min(way.start, way.farthest) - before.length
-            if len(self._successors[before.id]) > 1 or not waits:
+            if len(self._successors[before.id]) > 1:
                 starts.append(whole)
                 continue
             farthest = min(farthest, whole)
-            if way.waits:
+            beside += way.beside
+            if way.waits or way.start - before.length >= shared_up_to:
                 starts.append(way.start - before.length)
-                beside += way.beside
-            elif way.start < before.length:
-                # On the zone's own edge, this longer approach would also drive the train out of the loop.
-                beside.append((before, way.start))
-        return Approach(min(starts), waits, tuple(beside), farthest)
+            else:
+                starts.append(0.0)
+                beside.append((before.id, way.start, before.length))
+        return Approach(min(starts), waits, tuple(dict.fromkeys(beside)), farthest)

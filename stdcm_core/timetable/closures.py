@@ -48,8 +48,8 @@ class Closures:
             for edge, crossing in self._crossed_by[hold.zone]:
                 approach = self._approaches.to(edge, crossing.start)
                 times = hold.start_time, hold.end_time
-                for beside, sighted in approach.beside:
-                    by_edge[beside.id].append(_Closure(sighted, beside.length, beside.length, *times, False))
+                for beside, sighted, end in approach.beside:
+                    by_edge[beside].append(_Closure(sighted, end, end, *times, False))
                 if approach.waits:
                     times = hold.start_time, hold.end_time + ROUTE_SETTING
                 by_edge[edge.id].append(_Closure(approach.start, crossing.start, crossing.end, *times))

@@ -185,3 +185,10 @@ def test_trains_added_later_get_the_same_signalling_and_rolling_stock():
     first, second = (train(Call("n0", departure=start), Call("n1"), name=f"T{start}") for start in (0, 900))
     one_by_one = with_timetable(placed(line(9000), first, block_length=3000), Timetable((second,)))
     assert one_by_one == placed(line(9000), first, second, block_length=3000)
+
+
+def test_a_long_block_into_a_junction_does_not_lengthen_the_approach_of_the_other_line():
+    edges = [edge("branch", "b", "j", 20_000), edge("main", "m", "j", 2000), edge("on", "j", "z", 2000)]
+    result = placed(edges, works=(Works("Renewal", ("on",), 0, 100),))
+    approaches = {block.edge: block.start_offset for block in result.occupancy if block.kind == "approach"}
+    assert approaches == {"on": -2400, "branch": -400}

@@ -14,6 +14,7 @@ from stdcm_core.formats.osrd.railjson import PointReference, RailJson, SpeedSect
 from stdcm_core.formats.osrd.reading import typed
 from stdcm_core.formats.osrd.sections import Section, Sections
 from stdcm_core.formats.osrd.speeds import Speeds
+from stdcm_core.formats.osrd.splitting import split_by_approach
 from stdcm_core.formats.osrd.topology import Cut, Piece, Topology
 from stdcm_core.model import (
     Crossing,
@@ -44,13 +45,14 @@ class Network:
             raise ScenarioError(f"routes: there is no {'usable ' if infra.routes else ''}route, so no train can run")
         stops = (self.topology.cut_of[PointReference("BufferStop", stop.id)] for stop in infra.buffer_stops)
         self.buffer_stops = frozenset(map(self._node, stops))
-        self._ids = list(self._edge_ids())
+        ids = list(self._edge_ids())
+        copies = split_by_approach([self._edge(ids, index) for index in range(len(ids))])
+        edges = [edge for _, edge in copies]
+        self._section_of = {edge.id: self._sections.all[index] for index, edge in copies}
         self._pieces_on: defaultdict[str, list[tuple[str, float, float, Piece]]] = defaultdict(list)
-        edges = []
-        for edge_id, section in zip(self._ids, self._sections.all, strict=True):
-            edges.append(edge := self._edge(edge_id, section))
-            for start, piece in _placed(section):
-                self._pieces_on[piece.track].append((edge_id, edge.length, start, piece))
+        for edge in edges:
+            for start, piece in _placed(self._section_of[edge.id]):
+                self._pieces_on[piece.track].append((edge.id, edge.length, start, piece))
         self.layout = Layout({edge.id: edge.zones for edge in edges}, {edge.id: edge.signals for edge in edges})
         self.places = Places(infra, self.topology, self._locations)
         self._unlimited = Infrastructure(tuple(edges), self._nodes(edges), self.places.stations())
@@ -85,7 +87,7 @@ class Network:
         def limits(section: Section) -> Iterable[SpeedLimit]:
             return (SpeedLimit(*span) for span in _along(section, lambda p: speeds.on(p, tag, section.route_speeds)))
 
-        edges = zip(base.edges, self._sections.all, strict=True)
+        edges = ((edge, self._section_of[edge.id]) for edge in base.edges)
         return replace(base, edges=tuple(replace(e, speed_limits=(*e.speed_limits, *limits(s))) for e, s in edges))
 
     def _edge_ids(self) -> Iterator[str]:
@@ -98,20 +100,20 @@ class Network:
     def _node(self, cut: Cut) -> str:
         return self.topology.cut_names[cut]
 
-    def _edge(self, edge_id: str, section: Section) -> Edge:
-        profile = self._profile
+    def _edge(self, ids: Sequence[str], index: int) -> Edge:
+        profile, section = self._profile, self._sections.all[index]
         restrictions = [
             Restriction(a, b, "electrification", names) for a, b, names in _along(section, profile.supplies)
         ]
         restrictions += [Restriction(a, b, "loading_gauge", names) for a, b, names in _along(section, profile.gauges)]
         longest = max(section.pieces, key=lambda piece: piece.length)
         return Edge(
-            id=edge_id,
+            id=ids[index],
             source=self._node(section.entry[0]),
             target=self._node(section.exit[0]),
             length=max(round(sum(piece.length for piece in section.pieces), 6), _SHORTEST_EDGE),
             gradients=tuple(Gradient(*span) for span in _along(section, profile.gradients)),
-            next=tuple(self._ids[index] for index in self._sections.after(section)),
+            next=tuple(ids[onward] for onward in self._sections.after(section)),
             restrictions=tuple(restrictions),
             name=track_name(self.topology.tracks[longest.track]),
             geometry=tuple(dict.fromkeys(point for piece in section.pieces for point in profile.line(piece))),

@@ -3,8 +3,10 @@ import pytest
 from stdcm_core.engine.astar import search
 from stdcm_core.events import CandidateRejected
 from stdcm_core.formats.osrd.network import Network
+from stdcm_core.formats.osrd.splitting import split_by_approach
 from stdcm_core.model import Gradient, ScenarioError, Signal, SpeedLimit
 from stdcm_core.reasons import Barred
+from tests.builder import edge
 from tests.formats.osrd.own_files import EAST, WEST, imported, infra, mode, port, request, route, span, stock, track
 
 
@@ -127,3 +129,15 @@ def test_what_is_not_modelled_is_noted_once():
 def test_a_bad_infrastructure_is_refused_with_file_field_and_cause(changes, message):
     with pytest.raises(ScenarioError, match=f"^file0.json: {message}"):
         imported(infra(**changes), stock(), request())
+
+
+def test_an_edge_is_copied_for_a_much_longer_block_that_leads_to_it():
+    ways = [edge(name, name, "j", length, next=("on",)) for name, length in (("a", 2000), ("b", 2100), ("c", 30_000))]
+    copies = split_by_approach([*ways, edge("on", "j", "z", 900, next=())])
+    assert [(index, copy.id, copy.next) for index, copy in copies] == [
+        (0, "a", ("on",)),
+        (1, "b", ("on",)),
+        (2, "c", ("on after c",)),
+        (3, "on", ()),
+        (3, "on after c", ()),
+    ]

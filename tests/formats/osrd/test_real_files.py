@@ -3,7 +3,9 @@
 import json
 import subprocess
 import sys
-from itertools import pairwise
+from itertools import accumulate, pairwise
+from math import inf
+from random import Random
 
 import pytest
 
@@ -12,8 +14,10 @@ from stdcm_core.formats.osrd.network import Network
 from stdcm_core.formats.osrd.speeds import fallbacks
 from stdcm_core.formats.osrd.stock import read_stock
 from stdcm_core.formats.scenario_json import dump_scenario
-from stdcm_core.model import ScenarioError
+from stdcm_core.model import PathRange, ScenarioError
 from stdcm_core.solving import solve
+from stdcm_core.timetable.closures import Closures
+from stdcm_core.timetable.holds import Hold, along
 from tests.formats.osrd.real_files import APRIL, DATA, files, needs_real_files, read
 
 pytestmark = needs_real_files
@@ -104,3 +108,28 @@ def test_timetables_are_placed_but_for_the_trains_that_are_broken_on_purpose(inf
     scenario = import_dropped([*files(DATA / infra, DATA / timetable), *stock], options)
     assert len(scenario.scheduled_runs) == placed
     assert sum("was skipped" in note for note in scenario.notes) == unplaced
+
+
+@pytest.mark.parametrize("infra", ["hamelinfra.json", "2025-04/infras/small_infra.json"])
+def test_on_any_path_a_held_zone_is_closed_from_the_sighting_of_the_signal_before_last(infra):
+    network, random = Network(read(DATA / infra)), Random(1)
+    infrastructure, checked = network.infrastructure(), 0
+    closures = Closures(infrastructure, network.layout, 400, {})
+    for _ in range(150):
+        path = [random.choice(infrastructure.edges)]
+        while len(path) < 4 and infrastructure.successors[path[-1].id]:
+            path.append(random.choice(infrastructure.successors[path[-1].id]))
+        zero = dict(zip((edge.id for edge in path), accumulate((e.length for e in path), initial=0), strict=False))
+        crossings, signals = along(network.layout, [PathRange(edge.id, 0, edge.length) for edge in path])
+        last = crossings[-1]
+        if len(signals) < 2 or [crossing.zone for crossing in crossings].count(last.zone) > 1:
+            continue
+        blocks = [block for block in closures.blocks("T", [Hold(last.zone, 0, 60)]) if block.edge in zero]
+        spans = sorted((zero[b.edge] + b.start_offset, zero[b.edge] + b.end_offset) for b in blocks)
+        sighted = signals[-2].offset - signals[-2].sight
+        spare = 251 if signals[-1].offset - sighted < 5000 else inf
+        assert sighted - spare <= spans[0][0] <= sighted + 0.01
+        assert all(start <= end + 0.01 for (_, end), (start, _) in pairwise(spans))
+        assert spans[-1][1] == pytest.approx(last.end + 400)
+        checked += 1
+    assert checked > 80
