@@ -20,6 +20,7 @@ from stdcm_core.model import (
     SwitchedOff,
 )
 from stdcm_core.timetable import Timetable
+from stdcm_core.timetable.checks import signalling_problems
 
 _ROUNDING = 1e-3
 """Metres by which a range may overhang its edge."""
@@ -43,6 +44,10 @@ class Checks:
     def scenario(self, scenario: Scenario) -> None:
         self._infrastructure(scenario.infrastructure)
         self._rolling_stock(scenario.rolling_stock, "rolling_stock")
+        for index, train in enumerate(scenario.scheduled_stock):
+            self._rolling_stock(train, f"scheduled_stock[{index}]")
+        for field, cause in signalling_problems(scenario.signalling) if scenario.signalling else ():
+            self.findings.problem(f"signalling.{field}", cause)
         self._request(scenario.request)
         self._traffic(scenario, "")
         self._traffic(scenario.switched_off, "switched_off.")

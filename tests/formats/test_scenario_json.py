@@ -169,6 +169,14 @@ def test_a_timetable_becomes_blocks_and_runs():
     assert refusal(lost).startswith("s.json: timetable.trains[0].calls[1].station: ")
 
 
+def test_a_timetable_s_signalling_and_stock_are_kept_and_checked():
+    timetable = {**TIMETABLE, "rolling_stock": [{**FULL["rolling_stock"], "name": "Railcar"}]}
+    dumped = json.loads(dump_scenario(parse(changed({"timetable": timetable}))))
+    assert parse(changed({}, dumped)).signalling.sight_distance == 300
+    assert refusal(changed({"scheduled_stock[0].mass": 0}, dumped)).startswith("s.json: scheduled_stock[0].mass: ")
+    assert "signalling.block_length: " in refusal(changed({"signalling.block_length": nan}, dumped))
+
+
 def test_based_on_takes_a_sample_and_never_a_path():
     scenario = parse(b'{"format": 1, "based_on": "shift", "occupancy": []}')
     assert (scenario.infrastructure, scenario.occupancy) == (load_sample("shift").infrastructure, ())
