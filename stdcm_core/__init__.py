@@ -7,7 +7,8 @@ from stdcm_core.explain.failure import explain_failure
 from stdcm_core.explain.sentences import narrate
 from stdcm_core.explain.why_not import why_not
 from stdcm_core.formats.samples import load_sample, sample_names
-from stdcm_core.formats.scenario_json import load_scenario
+from stdcm_core.formats.scenario_json import dump_scenario, load_scenario
+from stdcm_core.formats.validation import validate
 from stdcm_core.model import Scenario, ScenarioError
 from stdcm_core.options import SearchOptions
 from stdcm_core.result import Result
@@ -18,6 +19,7 @@ __all__ = [
     "Scenario",
     "ScenarioError",
     "SearchOptions",
+    "dump_scenario",
     "explain_failure",
     "explain_slot",
     "find_alternatives",
@@ -27,5 +29,6 @@ __all__ = [
     "sample_names",
     "search",
     "solve",
+    "validate",
     "why_not",
 ]
