@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import partial
+from heapq import nlargest
 from math import inf
 
 from msgspec import Struct
@@ -15,6 +17,7 @@ from stdcm_core.explain.places import Places
 from stdcm_core.model import Scenario
 from stdcm_core.slot import Slot
 
+WALLS_TRIED = 2
 BLAME_ROUNDS = 4
 """How often to remove what stopped the furthest run, before clearing the way for the free run instead."""
 
@@ -77,13 +80,17 @@ def _first_opening(
 ) -> tuple[frozenset[int], Slot]:
     everything = range(len(scenario.occupancy))
     removed = frozenset[int]()
+    longest = nlargest(WALLS_TRIED, sorted(conflicts(scenario, free_run)), key=partial(_held_for, scenario))
+    # A block that leaves no slot by itself has to go in any case, though a rejection may name the train behind it.
+    suspects = [index for index in longest if inquiry.is_closed_by(scenario, [index])]
     for _ in range(BLAME_ROUNDS):
-        furthest = furthest_rejection(events)
-        if not furthest or not (blamed := furthest[1].reason.blocks):
+        if not suspects and (furthest := furthest_rejection(events)):
+            # The last search knew only the blocks that were left, and numbered them afresh.
+            left = [index for index in everything if index not in removed]
+            suspects = [left[block] for block in furthest[1].reason.blocks[:1]]
+        if not suspects:
             break
-        # The last search knew only the blocks that were left, and numbered them afresh.
-        left = [index for index in everything if index not in removed]
-        removed |= same_cause(scenario, [left[blamed[0]]])
+        removed, suspects = removed | same_cause(scenario, suspects), []
         events = list(inquiry.events(without(scenario, removed)))
         if slot := slot_of(events):
             return removed, slot

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from stdcm_core.events import AnyEvent, Budget
 from stdcm_core.explain import units
 from stdcm_core.explain.attempts import Attempt, furthest_attempt
-from stdcm_core.explain.blocking import Culprit, culprits, ever_smaller_sets
+from stdcm_core.explain.blocking import Culprit, culprits, ever_smaller_sets, same_cause
 from stdcm_core.explain.clearance import up_to_conflict
 from stdcm_core.explain.empty_network import find_obstacle
 from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of
@@ -59,18 +59,23 @@ def explain_failure(
     *,
     should_stop: StopCheck | None = None,
     on_progress: Progress | None = None,
-    seconds: float = DEFAULT_SECONDS,
+    seconds: float | None = None,
     gave_up: Budget | None = None,
+    events: Sequence[AnyEvent] | None = None,
 ) -> Failure:
     """Why the scenario has no slot, and what would open one. Raises ValueError if it has a slot.
 
-    It searches for at most `seconds`. With `gave_up`, the budget that ended a search, it does not search at all.
+    It searches for at most `seconds`: by default a minute, or the options' `max_seconds` if that is less. With
+    `gave_up`, the budget that ended a search, it does not search at all. The `events` of the failed search, if they
+    were kept, save running it again.
     """
     if gave_up:
         return budget_spent(gave_up)
+    if seconds is None:
+        seconds = min(DEFAULT_SECONDS, (options and options.max_seconds) or DEFAULT_SECONDS)
     inquiry = Inquiry(options, seconds, should_stop, on_progress)
     try:
-        events = list(inquiry.events(scenario))
+        events = events or list(inquiry.events(scenario))
     except CutShort as cut:
         return Failure("unknown", "No slot was found.", unconfirmed=(f"Whether there is a slot is not known: {cut}.",))
     if slot := slot_of(events):
@@ -149,7 +154,7 @@ def diagnose(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent]) -> Fa
             f"{NO_CAPACITY}. The way is blocked by {', and by '.join(blockers)}. "
             f"Without {these} there is a slot from {slot_times(opened)}."
         )
-    furthest = furthest_attempt(places, events, blocking or None)
+    furthest = furthest_attempt(places, events, same_cause(scenario, blocking) or None)
     if furthest and opened:
         furthest = replace(furthest, path=opened.path, envelope=up_to_conflict(scenario, opened))
     return Failure("capacity", summary, tuple(sorted(blocking)), groups, furthest, unconfirmed=tuple(doubts))

@@ -1,6 +1,6 @@
 """The searches that one explanation runs to confirm its claims, under one budget."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from time import monotonic
 
@@ -84,7 +84,7 @@ class Inquiry:
             raise CutShort("cancelled" if self._should_stop() else "time")
 
 
-def slot_of(events: list[AnyEvent]) -> Slot | None:
+def slot_of(events: Sequence[AnyEvent]) -> Slot | None:
     ended = events[-1]
     return ended.slot if isinstance(ended, SearchEnded) else None
 

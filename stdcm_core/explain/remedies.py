@@ -1,6 +1,7 @@
 """What would work? Changes that open a slot, each confirmed by a search."""
 
 from collections.abc import Callable, Collection, Iterator
+from functools import cached_property
 from math import ceil, floor, isfinite
 from typing import Any, Literal
 
@@ -90,8 +91,13 @@ class RemedyFinder:
             ends = (zero + direction * MINUTE * failed if failed else edge, zero + direction * MINUTE * minutes)
             return {"earliest_departure": min(ends), "latest_departure": max(ends)}
 
+        def too_few() -> int:
+            """Leaving later brings no earlier arrival, so this many minutes are unlikely to meet the limit."""
+            slot, limit = self._unlimited_slot if direction > 0 else None, request.max_run_time
+            return floor((slot.arrival_time - limit - zero) / MINUTE) if slot and limit else 0
+
         most = ceil(direction * (self._horizon(direction) - zero) / MINUTE) + 1
-        for failed, minutes, slot in self._least(lambda *steps: self._asking(window(*steps)), most):
+        for failed, minutes, slot in self._least(lambda *steps: self._asking(window(*steps)), most, guess=too_few):
             beyond = duration(abs(slot.departure_time - edge))
             side = "after the window closes" if direction > 0 else "before the window opens"
             action = f"Leave at {clock(slot.departure_time)}, {beyond} {side}"
@@ -112,9 +118,7 @@ class RemedyFinder:
                 )
 
     def run_time(self) -> Iterator[Remedy]:
-        limit, unlimited = self._request.max_run_time, self._asking({"max_run_time": None})
-        # The search returns the shortest run, so one search without a limit finds the least that will do.
-        if limit is not None and (slot := self._slot(unlimited)):
+        if (limit := self._request.max_run_time) and (slot := self._unlimited_slot):
             enough = RUN_TIME_STEP * ceil((slot.run_time + 1) / RUN_TIME_STEP)
             action = f"Allow a run time of {duration(enough)}, which is {duration(enough - limit)} more"
             yield Remedy("run_time", action, slot, {"max_run_time": enough})
@@ -189,6 +193,11 @@ class RemedyFinder:
                 action = f"Move {self._places.cause(block)} {duration(best * MINUTE)} {way}"
                 yield Remedy("move", action, opened, move=Move(block, direction * MINUTE * best))
 
+    @cached_property
+    def _unlimited_slot(self) -> Slot | None:
+        """The search returns the shortest run, so one search without a limit finds the least that will do."""
+        return self._slot(self._asking({"max_run_time": None})) if self._request.max_run_time else None
+
     def _asking(self, fields: dict[str, Any]) -> Scenario:
         return edits.with_request(self._scenario, **fields)
 
@@ -196,11 +205,16 @@ class RemedyFinder:
         return None if self._inquiry.is_closed_by(changed, self._blocking) else self._inquiry.slot(changed)
 
     def _least(
-        self, change: Callable[[int, int], Scenario], most: int, suspects: Collection[int] = ()
+        self,
+        change: Callable[[int, int], Scenario],
+        most: int,
+        suspects: Collection[int] = (),
+        guess: Callable[[], int] = lambda: 0,
     ) -> Iterator[tuple[int, int, Slot]]:
         """Ever fewer steps of a change that open a slot, each after the number of steps known to fail.
 
-        `change` gets both numbers, so that it can leave out what has been searched.
+        `change` gets both numbers, so that it can leave out what has been searched. `guess` is asked only if the
+        first full search fails, for a number worth trying next.
         """
         suspects = {*self._blocking, *suspects}
         if most < 1 or self._inquiry.is_closed_by(change(0, most), suspects):
@@ -219,8 +233,10 @@ class RemedyFinder:
             if slot := self._inquiry.slot(change(failed, steps)):
                 opens = steps
                 yield failed, steps, slot
+            elif opens is None and steps == guess():
+                failed, stride = steps, 1
             else:
-                failed, stride = steps, stride * 4
+                failed, stride = steps, guess() - steps if opens is None and steps < guess() else stride * 4
 
     def _horizon(self, direction: int) -> float:
         """The departure beyond which the train meets nothing new."""

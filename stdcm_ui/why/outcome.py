@@ -1,12 +1,11 @@
 """Why this result, or why no slot and what would work."""
 
-from collections.abc import Iterable
-
 from markupsafe import Markup
 
 from stdcm_core.breakpoints import blocks_at_fault
 from stdcm_core.events import CandidateRejected, DepartureShifted, EngineeringAllowance, LinearAllowance, PathFound
 from stdcm_core.explain import units
+from stdcm_core.explain.blocking import same_cause
 from stdcm_core.explain.breakdown import Breakdown, Share, break_down
 from stdcm_core.explain.failure import NO_CAPACITY, Cause, Failure, budget_spent
 from stdcm_core.slot import Slot
@@ -116,11 +115,12 @@ class OutcomeView(HtmlView):
 def _failure(trace: Trace, failure: Failure) -> Markup:
     furthest = failure.furthest
 
-    def step_of(blocks: Iterable[int]) -> int | None:
-        wanted = set(blocks)
+    def step_of(blocks: tuple[int, ...]) -> int | None:
+        # A train is many blocks, and a rejection names only the one that binds most.
+        wanted = same_cause(trace.scenario, blocks)
         if furthest and not wanted.isdisjoint(furthest.blocks):
             return furthest.step
-        steps = reversed(trace.steps_of(CandidateRejected)) if wanted else ()
+        steps = reversed(trace.steps_of(CandidateRejected))
         return next((step for step in steps if not wanted.isdisjoint(blocks_at_fault(trace[step]))), None)
 
     culprits = (
