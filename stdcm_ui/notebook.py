@@ -36,5 +36,5 @@ def show(scenario: Scenario | str | PathLike[str] | None = None, *, height: int 
         validate(scenario)
     elif scenario is not None and scenario not in sample_names():
         scenario = load_scenario(fspath(scenario))
-    url, stop = serve_in_thread(scenario, port=port)  # type: ignore[arg-type]
+    url, stop = serve_in_thread(scenario, port=port)
     return Debugger(url, height, stop)

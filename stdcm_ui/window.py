@@ -46,6 +46,6 @@ def show_window(browser: str, url: str) -> None:
             raise NoWindow(f"Cannot open a window with {browser}: {error.strerror}. {_OTHERWISE}") from error
         if ended.returncode > 0:
             said.seek(0)
-            last_words = said.read().decode(errors="replace").strip().splitlines()[-2:]
-            cause = " ".join(line.rpartition("] ")[2] for line in last_words) or f"exit status {ended.returncode}"
+            last_line = said.read().decode(errors="replace").strip().rpartition("\n")[2]
+            cause = last_line.rpartition("] ")[2] or f"exit status {ended.returncode}"
             raise NoWindow(f"Cannot open a window: {Path(browser).name} stopped ({cause}). {_OTHERWISE}")

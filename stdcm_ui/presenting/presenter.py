@@ -16,7 +16,7 @@ from stdcm_ui.state import State
 from stdcm_ui.views.base import HtmlView, View
 from stdcm_ui.views.chart import ChartView
 
-_CARD = {"background": "var(--surface)", "border": "1px solid var(--border)", "border-radius": "8px"}
+_CARD = {"background": "var(--surface)", "border": "1px solid var(--page-border)", "border-radius": "8px"}
 _SHRINKS = {"min-width": "0", "min-height": "0", "overflow": "hidden"}
 
 

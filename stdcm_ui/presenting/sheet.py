@@ -22,7 +22,8 @@ _WIDTH = 660
 """Pixels. Two columns fit a small screen, and one fits A4 and Letter, so no chart has to be redrawn for the printer."""
 _LIGHT = " ".join(f"--{role}: {colour};" for role, colour in PALETTES["light"].items())
 _PAPER = f"""
-:host {{ {_LIGHT} color-scheme: light; background: var(--surface); overflow: auto; min-height: 0; }}
+:host {{ {_LIGHT} --page-border: {PALETTES["light"]["border"]};
+  color-scheme: light; background: var(--surface); overflow: auto; min-height: 0; }}
 @media print {{ :host {{ display: block !important; height: auto !important; overflow: visible; }} }}
 """
 _COLUMNS = "@media print { :host { display: block !important; padding: 0 !important; } }"
@@ -111,6 +112,8 @@ class _Figure(View):
 
     def __init__(self, state: State, chart: Chart, height: int) -> None:
         self._chart, self._heading = chart, _Heading(state, chart.title)
+        # As vectors, the chart is sharp on paper.
+        chart.figure.output_backend = "svg"
         # The wheel scrolls the sheet.
         chart.figure.toolbar.update(active_scroll=None, active_drag=None)
         chart.figure.update(sizing_mode="fixed", width=_WIDTH, height=height)
@@ -127,8 +130,6 @@ class _Figure(View):
 
 
 class _Heading(_Part):
-    depends = ()
-
     def __init__(self, state: State, title: str) -> None:
         super().__init__(state)
         self._title, self.legend = title, Markup()

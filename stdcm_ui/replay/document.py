@@ -64,7 +64,7 @@ def replay_page(trace: Trace, sample: str | None = None, *, should_stop: StopChe
 
 
 def _page(story: Story, steps: Sequence[int], stops: Sequence[Stop]) -> bytes:
-    network, graph, speed = charts = MapChart(), SpaceTimeChart(), SpeedChart()
+    network, graph, _ = charts = MapChart(), SpaceTimeChart(), SpeedChart()
     clock_sources = draw_movement(network, graph)
     recording, trace = Recording(charts), story.trace
 
@@ -86,25 +86,23 @@ def _page(story: Story, steps: Sequence[int], stops: Sequence[Stop]) -> bytes:
         "charts": {chart.name: _embedded(chart) for chart in charts},
         "clock": clock_sources,
     }
-    return (
-        Template(asset("replay.html"), autoescape=True)
-        .render(
-            name=story.scenario.name or "Slot search",
-            length=len(trace),
-            kept=len(steps),
-            stops=stops,
-            explanation=explanation_html(story),
-            outcome="Slot sheet" if trace.slot else "Why no slot?",
-            charts={chart.name: chart for chart in (network, graph, speed)},
-            icon_button=icon_button,
-            styles="\n".join((css_variables(), *map(asset, ("base.css", "sheet.css", "clock.css", "replay.css")))),
-            bokeh=Resources(mode="inline", components=["bokeh"], log_level="warn").js_raw,
-            script=f"{asset('clock.js')}\n{asset('replay.js')}",
-            # In base 64, no name from a file can end the script element that carries it.
-            content=b64encode(gzip.compress(msgspec.json.encode(content), mtime=0)).decode(),
-        )
-        .encode(errors="replace")
+    template: Template = Template(asset("replay.html"), autoescape=True)
+    html = template.render(
+        name=story.scenario.name or "Slot search",
+        length=len(trace),
+        kept=len(steps),
+        stops=stops,
+        explanation=explanation_html(story),
+        outcome="Slot sheet" if trace.slot else "Why no slot?",
+        charts={chart.name: chart for chart in charts},
+        icon_button=icon_button,
+        styles="\n".join((css_variables(), *map(asset, ("base.css", "sheet.css", "clock.css", "replay.css")))),
+        bokeh=Resources(mode="inline", components=["bokeh"], log_level="warn").js_raw,
+        script=f"{asset('clock.js')}\n{asset('replay.js')}",
+        # In base 64, no name from a file can end the script element that carries it.
+        content=b64encode(gzip.compress(msgspec.json.encode(content), mtime=0)).decode(),
     )
+    return html.encode(errors="replace")
 
 
 def _embedded(chart: Chart) -> dict[str, Any]:

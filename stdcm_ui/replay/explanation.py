@@ -21,7 +21,7 @@ def explanation_html(story: Story) -> Markup:
     }
     return tag(
         "article.sheet",
-        tag("h1", "Why there is no slot"),
+        tag("h1", "Why no slot was found"),
         tag("p", failure.summary),
         (
             (tag("h3", title), tag("ul", (tag("li", line) for line in lines)))

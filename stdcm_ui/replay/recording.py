@@ -21,7 +21,7 @@ class Recording:
         self._latest: dict[str, tuple[object, int]] = {}
 
     def frame(self, moment: Moment) -> dict[str, int]:
-        picks = {}
+        picks: dict[str, Columns | str] = {}
         for chart in self._charts:
             layers = chart.data(moment)
             words = {"legend": str(legend_html(chart, layers)), "caption": chart.caption(moment)}

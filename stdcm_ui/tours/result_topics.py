@@ -44,10 +44,14 @@ def energy(story: Story) -> Iterator[Stop]:
         moment = story.moment(step, [(conflict.time, conflict.position), *near])
         yield Stop("Too keen to save", text, "The green line cuts the corner of the red box.", moment)
     step, last = rounds[-1]
-    tops = units.listed(units.speed(part.top_speed) for part in last.ranges if part.top_speed is not None)
     pins = units.listed(story.places.on_path(slot.path, position) for position in slot.splits)
     pinned = f"So the passing time {pins} is kept as it was. " if pins else ""
-    how = f"The train keeps to {tops} and coasts before it brakes, and arrives at the same time. " if tops else ""
+    solved = any(part.top_speed is not None for part in last.ranges)
+    how = (
+        "The train coasts where it would otherwise pull and then brake, and arrives at the same time. "
+        if solved
+        else ""
+    )
     look = "On the speed chart, this way of driving, called MARECO, is green. The even run is dashed in blue."
     moment = story.moment(step, ends(slot.envelope))
     yield Stop("Save energy", f"{pinned}{how}{saving.text}", look, moment, shows_speed=True)

@@ -1,0 +1,59 @@
+"""Makes the pictures in docs/images from the samples: `python docs/pictures.py`. It needs the dev extras."""
+
+import shutil
+from pathlib import Path
+
+from playwright.sync_api import Page, sync_playwright
+
+from stdcm_core.formats.samples import load_sample
+from stdcm_core.trace import Trace
+from stdcm_ui.server import serve_in_thread
+from stdcm_ui.tours.catalogue import tour_of
+from stdcm_ui.tours.story import Story
+
+IMAGES = Path(__file__).parent / "images"
+CHARTS = {
+    # picture: (sample, the stop of its tour, the panes to show)
+    "braking": ("braking", "Brake earlier", ("speed",)),
+    "shift": ("shift", "Leave later", ("space_time",)),
+    "engineering": ("engineering", "Lose time on the way", ("space_time", "speed")),
+    "mareco": ("mareco_split", "Save energy", ("space_time", "speed")),
+}
+_PAINTED = "window.Bokeh?.documents[0]?.is_idle && document.documentElement.dataset.busy === 'false'"
+_LABELS_PLACED_MS = 1500
+
+
+def open_at(page: Page, url: str, sample: str, title: str) -> None:
+    """The debugger at the step that a stop of the sample's tour is about."""
+    stops = tour_of(sample).stops(Story(Trace(load_sample(sample)).pull()))
+    step = next(stop.moment.step for stop in stops if stop.title == title)
+    page.goto(f"{url}?sample={sample}&step={step + 1}&theme=light")
+    page.wait_for_function(_PAINTED)
+    page.wait_for_timeout(_LABELS_PLACED_MS)
+
+
+def save_panes(page: Page, panes: tuple[str, ...], path: Path) -> None:
+    top, bottom = (page.locator(f"#{pane}").bounding_box() for pane in (panes[0], panes[-1]))
+    assert top and bottom
+    page.screenshot(path=path, clip={**top, "height": bottom["y"] + bottom["height"] - top["y"]})
+
+
+def main() -> None:
+    IMAGES.mkdir(exist_ok=True)
+    url, stop = serve_in_thread()
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1600, "height": 900})
+        page.set_default_timeout(120_000)
+        open_at(page, url, "region", "Lose time on the way")
+        page.screenshot(path=IMAGES / "debugger.png")
+        page.set_viewport_size({"width": 1400, "height": 760})
+        for name, (sample, title, panes) in CHARTS.items():
+            open_at(page, url, sample, title)
+            save_panes(page, panes, IMAGES / f"{name}.png")
+        browser.close()
+    stop()
+
+
+if __name__ == "__main__":
+    main()
