@@ -27,7 +27,7 @@ class Place(Struct, kw_only=True):
     operational_point: "str | Place | None" = None
     trigram: str | None = None
     main_code: str | None = None
-    uic: int | None = None
+    uic: Number | None = None
     secondary_code: str | None = None
     track_reference: TrackReference | None = None
     local_track_name: str | None = None
@@ -37,7 +37,7 @@ class _Point(NamedTuple):
     id: str
     name: str
     code: str | None
-    uic: int | None
+    uic: Number | None
     secondary_code: str | None
     parts: list[Part]
 
@@ -96,7 +96,7 @@ class Places:
     def _named(self, text: str) -> list[_Point]:
         by_name = [(name, point) for point in self._points for name in (point.name, self._titles[point.id])]
         by_code = [
-            (str(code), point)
+            (code if isinstance(code, str) else f"{code:.0f}", point)
             for point in self._points
             for code in (point.code, point.code and f"{point.code} {point.secondary_code}", point.uic, point.id)
             if code

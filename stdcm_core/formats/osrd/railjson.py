@@ -37,7 +37,7 @@ class Labels(Struct):
     """What the `sncf` and `identifier` extensions say of a track or an operational point."""
 
     name: str | None = None
-    uic: int | None = None
+    uic: Number | None = None
     trigram: str | None = None
     ch: str | None = None
     track_name: str | None = None
@@ -135,7 +135,7 @@ class OperationalPoint(Struct):
     parts: list[Part]
     extensions: Extensions | None = None
     name: str | None = None
-    uic: int | None = None
+    uic: Number | None = None
     main_code: str | None = None
     secondary_code: str | None = None
 

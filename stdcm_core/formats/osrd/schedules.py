@@ -19,7 +19,7 @@ _LISTS = ("train_schedules", "paced_trains", "results")
 _MOST_OCCURRENCES = 2_000
 _LONGEST = timedelta(days=366)
 
-StartTime = datetime | Annotated[int, Meta(ge=0, le=7 * 10**12)]
+StartTime = datetime | Annotated[float, Meta(ge=0, le=7e12)]
 """A number is in milliseconds since 1970."""
 
 

@@ -169,7 +169,7 @@ class Topology:
 
     def _join(self, switch: Switch, groups: Mapping[str, list[tuple[str, str]]], field: str) -> None:
         ends = []
-        for port in switch.ports.values():
+        for _, port in sorted(switch.ports.items()):
             self.length_of(port.track, field)
             ends.append(self._root((port.track, 0 if port.endpoint == "BEGIN" else len(self._cuts[port.track]))))
         self._joined_to.update({end: ends[0] for end in ends if end != ends[0]})

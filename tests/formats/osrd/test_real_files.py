@@ -13,6 +13,7 @@ from stdcm_core.formats.osrd import ImportOptions, import_dropped
 from stdcm_core.formats.osrd.network import Network
 from stdcm_core.formats.osrd.speeds import fallbacks
 from stdcm_core.formats.osrd.stock import read_stock
+from stdcm_core.formats.osrd.works import read_works, zone_called
 from stdcm_core.formats.scenario_json import dump_scenario
 from stdcm_core.model import PathRange, ScenarioError
 from stdcm_core.solving import solve
@@ -79,6 +80,9 @@ def test_works_at_the_destination_leave_no_slot_within_the_default_run_time():
     result = solve(scenario).to_dict()
     assert (expected["status"], result["status"]) == ("conflicts", "no_slot")
     assert {scenario.occupancy[index].cause for index in result["explanation"]["blocking"]} == {"Works string (TH1)"}
+    topology = Network(read(APRIL / "infras/small_infra.json")).topology
+    _, at_the_destination = read_works(read(REQUESTS / "max_running_time.works.json"), topology)
+    assert {zone_called(zone, topology) for zone in expected["conflict_zones"]} <= set(at_the_destination.zones)
     path = solve(on_small_infra("empty_timetable")).slot.path
     assert sum(part.end_offset - part.start_offset for part in path) * 1000 == expected["shortest_path_length_mm"]
     assert len(path) == expected["shortest_path_block_count"]
