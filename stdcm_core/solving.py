@@ -21,14 +21,17 @@ def solve(
 ) -> Result:
     """Drain `search`. Without a slot, and unless `explain` is false, further searches find out why."""
     started, steps = perf_counter(), 0
+    kept: list[AnyEvent] = []
     for event in search(scenario, options, should_stop=should_stop):
         steps += 1
+        if explain:
+            kept.append(event)
         if on_event:
             on_event(event)
     assert isinstance(event, SearchEnded)
     explanation = None
     if explain and event.slot is None:
-        explanation = explain_failure(scenario, options, should_stop=should_stop, gave_up=event.budget)
+        explanation = explain_failure(scenario, options, should_stop=should_stop, gave_up=event.budget, events=kept)
     return Result(
         status=event.status,
         slot=event.slot,
