@@ -94,8 +94,11 @@ export function render({ model }) {
     }
   }, 20)
 
+  // The browser knows the theme first, and the server's counts only once it has been told.
+  let theme = root.dataset.theme === "dark" ? "dark" : "light"
   const reflect = () => {
-    Object.assign(root.dataset, model.flags)
+    if (model.handled && model.flags.theme !== theme) window.themeStore?.setItem("stdcm-theme", (theme = model.flags.theme))
+    Object.assign(root.dataset, model.flags, { theme })
     document.title = model.title
   }
   model.on(["flags", "title"], reflect)
@@ -106,12 +109,14 @@ export function render({ model }) {
     linking = setTimeout(() => history.replaceState(null, "", location.pathname + model.query), 150)
   }
   model.on("query", link)
-  model.on("flags", () => model.flags.theme === startTheme || localStorage.setItem("stdcm-theme", (startTheme = model.flags.theme)))
 
-  let startTheme = root.dataset.theme
   reflect()
-  root.dataset.theme = startTheme
   link()
-  send("theme", startTheme)
+  send("theme", theme)
+  doc.on_event("connection_lost", () => (root.dataset.lost = "true"))
+  doc.on_event("client_reconnected", () => {
+    delete root.dataset.lost
+    resume()
+  })
   root.dataset.ready = "true"
 }

@@ -1,10 +1,11 @@
 """HTML in which text stays text: whatever is not made here is escaped."""
 
+import html
 from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.resources import files
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 _VOID = {"input", "br", "hr", "img"}
 _ICONS = {
@@ -35,23 +36,30 @@ def asset(name: str) -> str:
 
 def join(*children: object) -> Markup:
     """Children one after another. Iterables are flattened; None and False are left out."""
-    parts = (
-        join(*child) if isinstance(child, Iterable) and not isinstance(child, str) else escape(child)
-        for child in children
-        if child is not None and child is not False
-    )
-    return Markup("".join(parts))
+    return Markup(_joined(children))
 
 
 def tag(element: str, /, *children: object, **attributes: object) -> Markup:
     """An element, as in `tag("td.number", 5, data_seek=12)`. An attribute that is None or False is left out."""
-    name, *classes = element.split(".")
-    written = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{"" if value is True else escape(value)}"'
-        for key, value in {"class": " ".join(filter(None, classes)) or None, **attributes}.items()
-        if value is not None and value is not False
-    )
-    return Markup(f"<{name}{written}>" if name in _VOID else f"<{name}{written}>{join(*children)}</{name}>")
+    name, _, classes = element.partition(".")
+    written = f' class="{_escaped(classes.replace(".", " ").strip())}"' if classes else ""
+    for key, value in attributes.items():
+        if value is not None and value is not False:
+            written += f' {key.rstrip("_").replace("_", "-")}="{"" if value is True else _escaped(value)}"'
+    return Markup(f"<{name}{written}>" if name in _VOID else f"<{name}{written}>{_joined(children)}</{name}>")
+
+
+def _joined(children: Iterable[object]) -> str:
+    parts = [
+        _escaped(child) if isinstance(child, str) or not isinstance(child, Iterable) else _joined(child)
+        for child in children
+        if child is not None and child is not False
+    ]
+    return "".join(parts)
+
+
+def _escaped(value: object) -> str:
+    return value if isinstance(value, Markup) else html.escape(str(value))
 
 
 def icon(name: str) -> Markup:

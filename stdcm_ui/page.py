@@ -1,10 +1,12 @@
 """The page's frame: a toolbar, a grid of panes, side tabs and modes. Features fill it through `install`."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import panel as pn
+from bokeh.document import Document
 from markupsafe import Markup
 
 from stdcm_ui.figures.network_chart import MapChart
@@ -68,6 +70,13 @@ class _Tabs:
     bar: TabBar
 
 
+class _Template(pn.Template):
+    def server_doc(self, doc: Document | None = None, *args: Any, **kwargs: Any) -> Document:
+        # Unfrozen, Bokeh goes through all models again for each part of the page.
+        with doc.models.freeze() if doc else nullcontext():
+            return super().server_doc(doc, *args, **kwargs)
+
+
 class Page:
     def __init__(self, state: State) -> None:
         self.state = state
@@ -99,7 +108,7 @@ class Page:
         self._styles.append(asset(name))
 
     def template(self) -> pn.Template:
-        template = pn.Template(asset("page.html"))
+        template = _Template(asset("page.html"))
         template.add_variable("styles", Markup("\n".join(self._styles)))
         template.add_panel("shell", self.shell.panel)
         template.add_panel("mode", self._modes.panel)

@@ -4,6 +4,7 @@ import asyncio
 import errno
 import socket
 import threading
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
 
@@ -85,6 +86,8 @@ def address_of(server: Server) -> str:
 
 
 def _listen(open_tab: Callable[[], pn.Template], host: str, port: int) -> Server:
+    # The browser repeats a pane that was added after loading in its first message. Bokeh rightly keeps its own.
+    warnings.filterwarnings("ignore", "reference already known")
     server = get_server(
         {"/": open_tab}, port=port, address=host, location=False, websocket_max_message_size=MAX_MESSAGE_BYTES
     )

@@ -3,8 +3,9 @@
 All that changes from step to step is in `sources`, so a page without a server can replay a chart by setting them.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, ClassVar, Literal, TypeAlias
 
 from bokeh import events
@@ -22,6 +23,7 @@ from bokeh.models import (
     PanTool,
     Range1d,
     WheelZoomTool,
+    glyphs,
 )
 from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 from bokeh.plotting import figure
@@ -37,12 +39,13 @@ Frame = dict[str, Columns]
 Renderer: TypeAlias = "GlyphRenderer[Any]"
 
 LABEL_COLUMNS = "x y text tone"
-_GEOMETRY = {
-    "line": ("x", "y"),
-    "patch": ("x", "y"),
-    "scatter": ("x", "y"),
-    "multi_line": ("xs", "ys"),
-    "quad": ("left", "right", "top", "bottom"),
+_GLYPHS: dict[str, Callable[..., Any]] = {
+    "line": partial(glyphs.Line, x="x", y="y"),
+    "patch": partial(glyphs.Patch, x="x", y="y"),
+    "scatter": partial(glyphs.Scatter, x="x", y="y"),
+    "multi_line": partial(glyphs.MultiLine, xs="xs", ys="ys"),
+    "quad": partial(glyphs.Quad, left="left", right="right", top="top", bottom="bottom"),
+    "text": partial(glyphs.Text, x="x", y="y", text="text"),
 }
 
 
@@ -154,25 +157,33 @@ class Chart:
     def draw(
         self, layer: str, glyph: str, legend: str | None = None, *, internal: bool = False, **properties: Any
     ) -> Renderer:
-        """Draw a layer with a glyph method of Bokeh's. A colour may be a role of the palette."""
-        properties = {name: name for name in _GEOMETRY.get(glyph, ())} | properties
-        roles = {
-            name: value
-            for name, value in properties.items()
-            if name.endswith("color") and isinstance(value, str) and value in PALETTES["light"]
-        }
-        plain = {
-            name: PALETTES[self._theme][roles[name]] if name in roles else value for name, value in properties.items()
-        }
-        renderer: Renderer = getattr(self.figure, glyph)(source=self.source(layer), **plain)
-        renderer.update(nonselection_glyph=None, selection_glyph=None, muted_glyph=None)
-        self.paint(renderer.glyph, **roles)
+        """Draw a layer with the properties of one of Bokeh's glyphs. A colour may be a role of the palette."""
+        renderer = self._render(self.source(layer), glyph, **properties)
         specs = (renderer.glyph.lookup(name).get_value(renderer.glyph) for name in renderer.glyph.dataspecs())
         self.source(layer, [spec.field for spec in specs if hasattr(spec, "field")])
         if legend:
             entry = self.legend.setdefault(legend, LegendEntry(internal, swatch={"glyph": glyph, **properties}))
             entry.renderers.append(renderer)
             entry.layers.append(layer)
+        return renderer
+
+    def _render(self, source: ColumnDataSource, glyph: str, level: Any = "glyph", **properties: Any) -> Renderer:
+        roles = {
+            name: value
+            for name, value in properties.items()
+            if name.endswith("color") and isinstance(value, str) and value in PALETTES["light"]
+        }
+        shape = _GLYPHS[glyph](**{name: value for name, value in properties.items() if name not in roles})
+        self.paint(shape, **roles)
+        renderer: Renderer = GlyphRenderer(
+            data_source=source,
+            glyph=shape,
+            level=level,
+            selection_glyph=None,
+            nonselection_glyph=None,
+            muted_glyph=None,
+        )
+        self.figure.renderers.append(renderer)
         return renderer
 
     def draw_labels(self, layer: str, *, off: Sequence[str] = (), boxed: bool = False, on: bool = False) -> None:
@@ -185,13 +196,11 @@ class Chart:
             columns(f"{LABEL_COLUMNS} dx dy box", ()), name=f"{self._prefix}.{layer}.placed", syncable=False
         )
         size, weight = f"{self.font_size}px", "bold" if boxed else "normal"
-        renderer = self.figure.text(
-            source=placed, x_offset="dx", y_offset="dy", text_color=self.tone, text_font={"value": FONT},
+        self._render(
+            placed, "text", x_offset="dx", y_offset="dy", text_color=self.tone, text_font={"value": FONT},
             text_font_size=size, text_font_style=weight, anchor="center", padding=(1, 3), border_radius=3,
-            background_fill_alpha=0.9 if boxed else 0.65,
+            background_fill_color="surface", background_fill_alpha=0.9 if boxed else 0.65,
         )  # fmt: skip
-        renderer.update(nonselection_glyph=None, selection_glyph=None, muted_glyph=None)
-        self.paint(renderer.glyph, background_fill_color="surface")
         arguments = {"plot": self.figure, "wanted": wanted, "placed": placed, "font": f"{weight} {size} {FONT}"}
         obstacles = {"lines": [self.sources[name] for name in off], "earlier": [*self._placed_labels]}
         place = CustomJS(code=asset("place_labels.js"), args=arguments | obstacles | {"on": on})
@@ -206,10 +215,11 @@ class Chart:
             for attribute in attributes:
                 model.js_on_change(attribute, place)
 
-    def add_tooltips(self, *renderers: Renderer, **options: Any) -> None:
-        """Show the columns `title` and `detail` on hover. A column `node` or `block` makes the other panes follow."""
+    def add_tooltips(self, template: str, *renderers: Renderer, **options: Any) -> None:
+        """Bokeh escapes what it fills `template` with. A column `node` or `block` makes the other panes follow."""
         self._pickable += [renderer.data_source for renderer in renderers]
-        self.figure.add_tools(HoverTool(renderers=list(renderers), tooltips=_TOOLTIP, limit=2, **options))
+        tooltips = f'<div style="max-width: 280px; font: 12px/1.4 var(--font)">{template}</div>'
+        self.figure.add_tools(HoverTool(renderers=[*renderers], tooltips=tooltips, limit=2, **options))
 
     def link_pointer(self) -> None:
         """Tell the page what the pointer is on, and what it clicks."""
@@ -269,6 +279,3 @@ def station_marks(moment: Moment) -> Columns:
 
 def shortened(name: str, length: int = 19) -> str:
     return name if len(name) <= length else f"{name[: length - 1].rstrip()}…"
-
-
-_TOOLTIP = '<div style="max-width: 280px; font: 12px/1.4 var(--font)"><b>@title</b><br>@detail</div>'

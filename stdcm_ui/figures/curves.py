@@ -64,7 +64,9 @@ def line(x: NDArray[Any], y: NDArray[Any]) -> Columns:
 
 def packed(values: NDArray[Any]) -> Any:
     """An array travels as a message of its own, which only pays for a long one."""
-    return values.astype(np.float32) if len(values) > 64 else values.round(4).tolist()
+    if len(values) <= 256:
+        return values.round(4).tolist()
+    return np.ascontiguousarray(values, dtype=np.float32 if values.dtype.kind == "f" else np.int32)
 
 
 def columns(names: str, rows: Iterable[Sequence[object]]) -> Columns:
@@ -86,5 +88,9 @@ def same(first: Any, second: Any) -> bool:
     if isinstance(first, np.ndarray):
         return isinstance(second, np.ndarray) and np.array_equal(first, second, equal_nan=True)
     if isinstance(first, list):
-        return isinstance(second, list) and len(first) == len(second) and all(map(same, first, second))
+        return isinstance(second, list) and len(first) == len(second) and _same_items(first, second)
     return bool(first == second or (first != first and second != second))
+
+
+def _same_items(first: list[Any], second: list[Any]) -> bool:
+    return first == second if first and isinstance(first[0], str) else all(map(same, first, second))

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 
-from stdcm_core.events import SearchEdge
+import numpy as np
+
+from stdcm_core.events import CandidateRejected, NodeQueued, SearchEdge
 from stdcm_core.explain import units
 from stdcm_core.explain.rejections import REASON_TITLES
 from stdcm_ui.figures.chart import Chart, Frame
-from stdcm_ui.figures.curves import columns
-from stdcm_ui.figures.moment import Moment
+from stdcm_ui.figures.curves import Columns, columns, line, packed
+from stdcm_ui.figures.moment import Moment, Scene
 
-_COLUMNS = "x y node title detail"
+Point = Callable[[SearchEdge], tuple[float, float]]
+"""Where the end of an edge is drawn."""
 
 
 def draw_markers(chart: Chart) -> None:
@@ -20,25 +23,33 @@ def draw_markers(chart: Chart) -> None:
         "frontier", "scatter", "Frontier", size=8, fill_color="frontier", line_color="surface", internal=True
     )
     chart.draw("tip", "scatter", size=11, fill_color="surface", line_color=chart.tone, line_width=2.5)
-    chart.add_tooltips(frontier, rejected)
+    chart.add_tooltips("<b>@title</b><br>@detail", frontier, rejected)
 
 
-def markers(moment: Moment, point: Callable[[SearchEdge], tuple[float, float]]) -> Frame:
-    """`point` says where the end of an edge is drawn. They stop at the result, which they would only clutter."""
-
-    def row(edge: SearchEdge, title: str) -> tuple[object, ...]:
-        place = moment.scene.places.name(edge.track, edge.end_offset)
-        x, y = point(edge)
-        return round(x, 4), round(y, 4), edge.id, title, f"{place}, {units.clock(edge.departure + edge.run_time)}"
-
+def markers(moment: Moment, point: Point) -> Frame:
+    """They stop at the result, which they would only clutter."""
     searching = not moment.finished.size
     frontier, rejections = (moment.frontier[1], moment.rejections) if searching else ([], [])
     refused = any(event is moment.event for event in rejections[-1:])
     tips = [(*point(moment.edge), "conflict" if refused else "branch")] if moment.edge and searching else []
     return {
-        "frontier": columns(
-            _COLUMNS, (row(event.edge, f"At best {units.duration(event.cost + event.estimate)}") for event in frontier)
-        ),
-        "rejected": columns(_COLUMNS, (row(event.edge, REASON_TITLES[type(event.reason)]) for event in rejections)),
+        "frontier": _layer(moment.scene, [*frontier], point),
+        "rejected": _layer(moment.scene, [*rejections], point),
         "tip": columns("x y tone", tips),
     }
+
+
+def _layer(scene: Scene, marked: list[NodeQueued | CandidateRejected], point: Point) -> Columns:
+    return {
+        **line(*np.reshape([point(event.edge) for event in marked], (-1, 2)).T),
+        "node": packed(np.array([event.edge.id for event in marked], dtype=np.int32)),
+        **columns("title detail", (scene.derived(event, _tooltip) for event in marked)),
+    }
+
+
+def _tooltip(scene: Scene, event: NodeQueued | CandidateRejected) -> tuple[str, str]:
+    edge = event.edge
+    detail = f"{scene.places.name(edge.track, edge.end_offset)}, {units.clock(edge.departure + edge.run_time)}"
+    if isinstance(event, NodeQueued):
+        return f"At best {units.duration(event.cost + event.estimate)}", detail
+    return REASON_TITLES[type(event.reason)], detail

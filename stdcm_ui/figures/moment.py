@@ -21,14 +21,15 @@ from stdcm_ui.figures.corridor import Corridor, Path, Router
 from stdcm_ui.figures.curves import NOTHING, POSITION, Curve, curve_of, moved
 from stdcm_ui.figures.layout import Layout
 
+Source = TypeVar("Source")
 Value = TypeVar("Value")
 
-MAX_EDGES = 1_500
-MAX_MARKERS = 200
+MAX_EDGES = 1_000
+MAX_MARKERS = 100
 PREVIEW_STEPS = 500
 """The time axis is fitted to this many steps from the start, so that it holds still for a short search."""
 _REMEMBERED = 256
-_REMEMBERED_CURVES = 20 * MAX_EDGES
+_MOST_DERIVED = 50_000
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class Scene:
         self.places = self.narrator.places
         self.router = Router(trace.scenario)
         self._remembered: dict[Hashable, Any] = {}
-        self._curves: dict[int, tuple[Envelope, Curve]] = {}
+        self._derived: dict[Hashable, tuple[object, Any]] = {}
 
     @cached_property
     def layout(self) -> Layout:
@@ -102,12 +103,18 @@ class Scene:
         return self.remember(path, lambda: Corridor(self.places, path))
 
     def curve(self, envelope: Envelope) -> Curve:
+        return self.derived(envelope, _curve_of)
+
+    def derived(self, source: Source, make: Callable[["Scene", Source], Value]) -> Value:
+        """What `make` gives for one of the many small parts of the trace or the scenario, worked out once."""
         # By identity, as hashing an envelope costs as much as drawing it. Keeping it keeps its id from being reused.
-        if id(envelope) not in self._curves:
-            if len(self._curves) > _REMEMBERED_CURVES:
-                self._curves.clear()
-            self._curves[id(envelope)] = envelope, curve_of(envelope)
-        return self._curves[id(envelope)][1]
+        key = id(source), make
+        if key not in self._derived:
+            if len(self._derived) > _MOST_DERIVED:
+                self._derived.clear()
+            self._derived[key] = source, make(self, source)
+        value: Value = self._derived[key][1]
+        return value
 
     def remember(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """What was made for `key`, if that was lately."""
@@ -116,6 +123,10 @@ class Scene:
         if len(self._remembered) > _REMEMBERED:
             del self._remembered[next(iter(self._remembered))]
         return value
+
+
+def _curve_of(_: Scene, envelope: Envelope) -> Curve:
+    return curve_of(envelope)
 
 
 @dataclass(frozen=True)

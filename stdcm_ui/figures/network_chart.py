@@ -45,7 +45,7 @@ class MapChart(Chart):
             self.draw(layer, "scatter", label, marker=marker, size=size, fill_color="ink", line_color="surface")
         draw_markers(self)
         self.draw_labels("names", off=("tracks",))
-        self.add_tooltips(stations, attachment="vertical")
+        self.add_tooltips("<b>@name</b>", stations, attachment="vertical")
 
     def data(self, moment: Moment) -> Frame:
         scene, layout, occupancy = moment.scene, moment.scene.layout, moment.scene.scenario.occupancy
@@ -98,7 +98,7 @@ def _network(scene: Scene) -> Frame:
     ]
     return {
         "tracks": line(*layout.tracks),
-        "stations": columns("x y title detail", ((*station, "Station") for station in stations)),
+        "stations": columns("x y name", stations),
         "names": columns(
             LABEL_COLUMNS,
             ((x, y, shortened(name, 20), "ink" if name in on_route else "muted") for x, y, name in stations),

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTicker, CustomJSTicker, CustomJSTickFormatter
+from bokeh.models import BasicTicker, CustomJSHover, CustomJSTicker, CustomJSTickFormatter
+from bokeh.transform import linear_cmap
 
 from stdcm_core import events, reasons
 from stdcm_core.explain import units
@@ -14,7 +15,7 @@ from stdcm_ui.figures.curves import NOTHING, POSITION, TIME, Columns, Curve, col
 from stdcm_ui.figures.markers import draw_markers, markers
 from stdcm_ui.figures.moment import MAX_EDGES, MAX_MARKERS, Moment
 from stdcm_ui.figures.runs import RunChart
-from stdcm_ui.figures.traffic import box_of, boxes, traffic
+from stdcm_ui.figures.traffic import FOR_EVER, KIND_NAMES, SHADES, box_of, boxes, traffic
 
 _CLOCK_TICKS = """
 const span = cb_data.end - cb_data.start, [plot] = cb_data.range.linked_plots
@@ -24,10 +25,17 @@ const size = sizes.find((size) => span / size <= room) ?? 86400 * Math.ceil(span
 const first = Math.ceil(cb_data.start / size)
 return Array.from({ length: Math.floor(cb_data.end / size) - first + 1 }, (_, index) => (first + index) * size)
 """
-_CLOCK_LABEL = """
-const day = Math.floor(tick / 86400), text = new Date(tick * 1000).toISOString()
-return text.slice(11, ticks.some((other) => other % 60) ? 19 : 16) + (day ? ` ${day > 0 ? "+" : ""}${day}d` : "")
+_CLOCK = """
+const clock = (time, seconds) => {
+  const day = Math.floor(time / 86400)
+  return new Date(time * 1000).toISOString().slice(11, seconds ? 19 : 16) + (day ? ` ${day > 0 ? "+" : ""}${day}d` : "")
+}
 """
+_CLOCK_LABEL = _CLOCK + "return clock(tick, ticks.some((other) => other % 60))"
+_BLOCK_TIME = (
+    _CLOCK + f"return value < {FOR_EVER} ? clock(Math.round(value), Math.round(value) % 60) : 'further notice'"
+)
+_BLOCK_TOOLTIP = "<b>@cause</b><br>@kind{name}<br>From @left{clock} until @right{clock}"
 
 
 class SpaceTimeChart(RunChart):
@@ -43,7 +51,8 @@ class SpaceTimeChart(RunChart):
         kilometres = CustomJSTickFormatter(code="return `${+tick.toFixed(3)} km`")
         self.add_axis("right", ticker=BasicTicker(), formatter=kilometres)
 
-        own: dict[str, Any] = {"fill_color": "colour", "line_color": None}
+        shade = linear_cmap("shade", SHADES, -0.5, len(SHADES) - 0.5)
+        own: dict[str, Any] = {"fill_color": shade, "line_color": None}
         self.draw("margins", "quad", "Margin", fill_color="explored", fill_alpha=0.09, line_color=None)
         approach = self.draw("approach", "quad", "Approach, tail", fill_alpha=0.15, **own)
         occupied = self.draw("occupied", "quad", "Occupied", fill_alpha=0.45, **own)
@@ -51,7 +60,7 @@ class SpaceTimeChart(RunChart):
             "works", "quad", "Works", fill_color="works", fill_alpha=0.12, line_color="works", line_alpha=0.5,
             hatch_pattern="/", hatch_color="works", hatch_alpha=0.55, hatch_scale=9,
         )  # fmt: skip
-        self.draw("trains", "multi_line", "Other trains", line_color="colour", line_width=1.6)
+        self.draw("trains", "multi_line", "Other trains", line_color=shade, line_width=1.6)
         self.draw("lit", "quad", fill_color="frontier", fill_alpha=0.3, line_color="ink", line_width=1.5)
         self.draw(
             "conflicts",
@@ -90,7 +99,12 @@ class SpaceTimeChart(RunChart):
         draw_markers(self)
         self.draw_labels("notes", off=("branch", "slot", "mareco", "window"), boxed=True)
         self.draw_labels("names", off=("slot", "mareco"), on=True)
-        self.add_tooltips(occupied, works, approach, point_policy="follow_mouse", attachment="vertical")
+        time = CustomJSHover(code=_BLOCK_TIME)
+        kind = CustomJSHover(args={"names": list(KIND_NAMES.values())}, code="return names[value]")
+        self.add_tooltips(
+            _BLOCK_TOOLTIP, occupied, works, approach, point_policy="follow_mouse", attachment="vertical",
+            formatters={"@left": time, "@right": time, "@kind": kind},
+        )  # fmt: skip
 
     def line(self, curve: Curve) -> Columns:
         return line(curve[TIME], curve[POSITION] / 1000)
@@ -131,7 +145,7 @@ class SpaceTimeChart(RunChart):
         capped = moment.trace.node_count(moment.step) > MAX_EDGES and not moment.finished.size
         parts = (
             " ".join(filter(None, (scenario.date, scenario.time_zone and f"{scenario.time_zone} time"))),
-            capped and f"newest {MAX_EDGES:,} edges",
+            capped and f"newest {MAX_EDGES:,} edges and {MAX_MARKERS} markers of a kind",
             left_out and f"{left_out:,} far blocks left out",
             moment.corridor.name,
         )

@@ -74,7 +74,8 @@ class SpeedChart(RunChart):
 
     def caption(self, moment: Moment) -> str:
         allowance = moment.scene.scenario.request.allowance
-        return f"Standard allowance: {units.allowance(allowance)}"
+        idle = not (moment.edge or moment.finished.size or moment.overlays)
+        return f"Standard allowance: {units.allowance(allowance)}" + " · step on, or click a node, to see a run" * idle
 
 
 def _posted_limits(corridor: Corridor, top_speed: float) -> list[SpeedLimit]:

@@ -8,7 +8,7 @@ from stdcm_ui.markup import hint, join, table, tag
 from stdcm_ui.views.base import HtmlView
 from stdcm_ui.views.nodes import FOLLOWS_NODES, node_element, place_of, stopwatch
 
-_ROWS = 40
+_ROWS = 30
 _COLUMNS = {
     "Leaves": "The departure of the run",
     "Cost": "The least run time to here, in minutes and seconds",

@@ -13,7 +13,7 @@ from stdcm_ui.views.nodes import FOLLOWS_NODES, node_element, place_of, status_s
 
 _LEAST_CHAIN = 3
 """So many nodes in a row without a fork are folded into one line."""
-_TRUNK_FORKS = 12
+_TRUNK_FORKS = 8
 """Forks nearer to the origin than the last so many are folded too."""
 _MOST_ROWS = 400
 _DEEPEST = 8
@@ -33,7 +33,9 @@ class Tree(HtmlView):
         count = state.trace.node_count(state.cursor)
         if not count:
             return hint("The tree grows here as the search tries runs.")
-        rows = list(islice(self._trunk([edge.id for edge in state.moment.branch]), _MOST_ROWS))
+        # A search that failed ends on no run of its own.
+        tip = state.moment.edge or state.trace.edge(state.trace.newest_nodes(state.cursor, 1)[0], state.cursor)
+        rows = list(islice(self._trunk([edge.id for edge in state.trace.branch(tip, state.cursor)]), _MOST_ROWS))
         cut = ", cut short here: fold some to see the rest" if len(rows) == _MOST_ROWS else ""
         return tag("div.tree", rows, tag("p.pad.muted.small", units.counted(count, "node"), cut), data_testid="tree")
 
