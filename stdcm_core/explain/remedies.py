@@ -1,7 +1,7 @@
 """What would work? Changes that open a slot, each confirmed by a search."""
 
-from collections.abc import Callable, Collection, Iterator
-from functools import cached_property
+from collections.abc import Collection, Iterator
+from functools import cached_property, partial
 from math import ceil, floor, isfinite
 from typing import Any, Literal
 
@@ -14,6 +14,7 @@ from stdcm_core.explain.blocking import same_cause
 from stdcm_core.explain.clearance import clearances
 from stdcm_core.explain.empty_network import arrivals, without_windows
 from stdcm_core.explain.inquiry import Inquiry, without
+from stdcm_core.explain.narrowing import Change, Narrowing
 from stdcm_core.explain.places import Places
 from stdcm_core.explain.sentences import slot_times
 from stdcm_core.explain.units import clock, duration
@@ -97,7 +98,8 @@ class RemedyFinder:
             return floor((slot.arrival_time - limit - zero) / MINUTE) if slot and limit else 0
 
         most = ceil(direction * (self._horizon(direction) - zero) / MINUTE) + 1
-        for failed, minutes, slot in self._least(lambda *steps: self._asking(window(*steps)), most, guess=too_few):
+        narrowing = self._narrowing(lambda *steps: self._asking(window(*steps)), most)
+        for failed, minutes, slot in narrowing.ever_fewer(guess=too_few):
             beyond = duration(abs(slot.departure_time - edge))
             side = "after the window closes" if direction > 0 else "before the window opens"
             action = f"Leave at {clock(slot.departure_time)}, {beyond} {side}"
@@ -149,7 +151,8 @@ class RemedyFinder:
             kept = (most - steps) * ALLOWANCE_STEP
             return Allowance(min(old.percent, kept), min(old.minutes_per_100km, kept))
 
-        for _, steps, slot in self._least(lambda _, steps: self._asking({"allowance": cut(steps)}), most):
+        narrowing = self._narrowing(lambda _, steps: self._asking({"allowance": cut(steps)}), most)
+        for _, steps, slot in narrowing.ever_fewer():
             new, was = cut(steps), units.allowance(old)
             action = (
                 f"Cut the allowance from {was} to {units.allowance(new)}" if new else f"Drop the allowance of {was}"
@@ -163,7 +166,8 @@ class RemedyFinder:
         def cut(steps: int) -> dict[str, Any]:
             return {name: min(margin, (most - steps) * MARGIN_STEP) for name, margin in old.items()}
 
-        for _, steps, slot in self._least(lambda _, steps: self._asking(cut(steps)), most):
+        narrowing = self._narrowing(lambda _, steps: self._asking(cut(steps)), most)
+        for _, steps, slot in narrowing.ever_fewer():
             kept = max(cut(steps).values())
             action = (
                 f"Cut the margins to other trains to {duration(kept)}" if kept else "Drop the margins to other trains"
@@ -181,17 +185,22 @@ class RemedyFinder:
         gaps = [gap for gap in clearances(scenario, slot) if gap.block in own]
         # Either move clears the whole of that slot, so the least one is no larger.
         enough = {1: max((-gap.ahead for gap in gaps), default=0), -1: max((-gap.behind for gap in gaps), default=0)}
+        ways = {
+            way: self._narrowing(partial(self._moved, block, way), floor(seconds / MINUTE) + 1, own)
+            for way, seconds in enough.items()
+            if isfinite(seconds)
+        }
         best = None
-        for direction in sorted((way for way in enough if isfinite(enough[way])), key=enough.__getitem__):
+        for way in sorted(ways, key=lambda way: ways[way].ruled_out):
+            for _, minutes, opened in ways[way].ever_fewer(below=best):
+                best = minutes
+                action = (
+                    f"Move {self._places.cause(block)} {duration(best * MINUTE)} {'later' if way > 0 else 'earlier'}"
+                )
+                yield Remedy("move", action, opened, move=Move(block, way * MINUTE * best))
 
-            def moved(_: int, minutes: int, direction: int = direction) -> Scenario:
-                return Move(block, direction * MINUTE * minutes).apply(scenario)
-
-            most = floor(enough[direction] / MINUTE) + 1 if best is None else best - 1
-            for _, best, opened in self._least(moved, most, own):
-                way = "later" if direction > 0 else "earlier"
-                action = f"Move {self._places.cause(block)} {duration(best * MINUTE)} {way}"
-                yield Remedy("move", action, opened, move=Move(block, direction * MINUTE * best))
+    def _moved(self, block: int, way: int, _: int, minutes: int) -> Scenario:
+        return Move(block, way * MINUTE * minutes).apply(self._scenario)
 
     @cached_property
     def _unlimited_slot(self) -> Slot | None:
@@ -204,39 +213,15 @@ class RemedyFinder:
     def _slot(self, changed: Scenario) -> Slot | None:
         return None if self._inquiry.is_closed_by(changed, self._blocking) else self._inquiry.slot(changed)
 
-    def _least(
-        self,
-        change: Callable[[int, int], Scenario],
-        most: int,
-        suspects: Collection[int] = (),
-        guess: Callable[[], int] = lambda: 0,
-    ) -> Iterator[tuple[int, int, Slot]]:
-        """Ever fewer steps of a change that open a slot, each after the number of steps known to fail.
+    def _narrowing(self, change: Change, most: int, suspects: Collection[int] = ()) -> Narrowing:
+        return Narrowing(self._inquiry, change, most, self._near_blocking.union(suspects))
 
-        `change` gets both numbers, so that it can leave out what has been searched. `guess` is asked only if the
-        first full search fails, for a number worth trying next.
-        """
-        suspects = {*self._blocking, *suspects}
-        if most < 1 or self._inquiry.is_closed_by(change(0, most), suspects):
-            return
-        # The blocking blocks alone rule out most amounts, in searches that cost little.
-        failed, passed = 0, most
-        while passed - failed > 1:
-            middle = (failed + passed) // 2
-            if self._inquiry.is_closed_by(change(failed, middle), suspects):
-                failed = middle
-            else:
-                passed = middle
-        stride, opens = 1, None
-        while failed < most and (opens is None or opens - failed > 1):
-            steps = min(failed + stride, most) if opens is None else (failed + opens) // 2
-            if slot := self._inquiry.slot(change(failed, steps)):
-                opens = steps
-                yield failed, steps, slot
-            elif opens is None and steps == guess():
-                failed, stride = steps, 1
-            else:
-                failed, stride = steps, guess() - steps if opens is None and steps < guess() else stride * 4
+    @cached_property
+    def _near_blocking(self) -> frozenset[int]:
+        """The blocking blocks and all others on their tracks, which are the likeliest to be in the way next."""
+        occupancy = self._scenario.occupancy
+        tracks = {occupancy[index].edge for index in self._blocking}
+        return frozenset(index for index, block in enumerate(occupancy) if block.edge in tracks)
 
     def _horizon(self, direction: int) -> float:
         """The departure beyond which the train meets nothing new."""
