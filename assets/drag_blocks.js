@@ -32,7 +32,7 @@ export function render({ model, view }) {
     LAYERS.flatMap((layer) => {
       const { data } = named(`space_time.${layer}`)
       return Array.from(data.block, (block, row) => ({
-        block, name: data.title[row], ...Object.fromEntries(SIDES.map((side) => [side, data[side][row]])),
+        block, name: data.cause[row], ...Object.fromEntries(SIDES.map((side) => [side, data[side][row]])),
       }))
     })
 
@@ -56,7 +56,7 @@ export function render({ model, view }) {
 
   function gripOf(event) {
     if (!model.tool || document.documentElement.dataset.picking === "true") return null
-    plot ??= Bokeh.index.find_one_by_id(model.plot)
+    plot = Bokeh.index.find_one_by_id(model.plot)
     if (!event.composedPath().includes(plot?.canvas_view.events_el)) return null
     const start = pointOf(event)
     const grip = plot.frame.bbox.contains(start.x, start.y) && (model.tool === "add" ? { cursor: "crosshair" } : gripAt(start))
@@ -110,7 +110,7 @@ export function render({ model, view }) {
     drag.begun ||= Math.hypot(now.x - drag.start.x, now.y - drag.start.y) >= SLOP
     if (drag.begun) {
       // Takes the chart's tooltip away.
-      plot.canvas_view.events_el.dispatchEvent(new PointerEvent("pointerleave", event))
+      plot.canvas_view.events_el.dispatchEvent(new PointerEvent("pointerout", event))
       const { drawn, text } = outcome(drag, now)
       draw(drawn)
       readout.textContent = text

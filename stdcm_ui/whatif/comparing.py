@@ -7,6 +7,7 @@ from stdcm_core.trace import Trace
 from stdcm_ui.figures.moment import Overlay
 from stdcm_ui.jobs import Job
 from stdcm_ui.state import State
+from stdcm_ui.whatif.differences import tracks_of
 
 BASELINES = {"previous": "With the run before", "first": "With the first run"}
 _COMPARING = "compare"
@@ -54,7 +55,10 @@ class Comparing:
 
     def show(self) -> None:
         slot = self.before.slot if self.before is not None and self.is_overlaid else None
-        overlays = (Overlay("Before", slot.path, slot.envelope, dashed=True),) if slot else ()
+        now = self.state.trace.slot
+        # On other tracks it may cross blocks of the chart's route, which were never in its way.
+        label = "Before, on other tracks" if slot and now and tracks_of(slot) != tracks_of(now) else "Before"
+        overlays = (Overlay(label, slot.path, slot.envelope, dashed=True),) if slot else ()
         if overlays != self.state.overlays.get(_COMPARING, ()):
             self.state.overlay(_COMPARING, overlays)
         for listener in self.listeners:

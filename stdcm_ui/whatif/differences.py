@@ -38,10 +38,11 @@ def verdict(before: Trace, after: Trace) -> str:
     """What the edit did to the slot."""
     old, new = before.slot, after.slot
     if old and new:
-        later, longer = new.departure_time - old.departure_time, new.run_time - old.run_time
+        later = round(new.departure_time) - round(old.departure_time)
+        longer = round(new.run_time) - round(old.run_time)
         changes = (
-            abs(later) >= 0.5 and f"leaves {units.duration(abs(later))} {'later' if later > 0 else 'earlier'}",
-            abs(longer) >= 0.5 and f"takes {units.duration(abs(longer))} {'longer' if longer > 0 else 'less'}",
+            later and f"leaves {units.duration(abs(later))} {'later' if later > 0 else 'earlier'}",
+            longer and f"takes {units.duration(abs(longer))} {'longer' if longer > 0 else 'less'}",
             tracks_of(old) != tracks_of(new) and "runs on other tracks",
         )
         return f"The train {units.listed(change for change in changes if change) or 'keeps its times'}."
@@ -63,6 +64,7 @@ def _outcome(run: Trace) -> str:
 
 
 def _figures(run: Trace) -> dict[str, float]:
+    """Times are rounded as they are shown, so that each row adds up."""
     figures: dict[str, float] = {
         "Steps": len(run),
         "Expanded": len(run.steps_of(NodeTaken)),
@@ -70,11 +72,11 @@ def _figures(run: Trace) -> dict[str, float]:
     }
     if slot := run.slot:
         figures |= {
-            "Leaves": slot.departure_time,
-            "Arrives": slot.arrival_time,
-            "Run time": slot.run_time,
-            "Allowance": slot.allowance_seconds,
-            "Delays": sum(delay.seconds for delay in slot.delays),
+            "Leaves": round(slot.departure_time),
+            "Arrives": round(slot.arrival_time),
+            "Run time": round(slot.run_time),
+            "Allowance": round(slot.allowance_seconds),
+            "Delays": round(sum(delay.seconds for delay in slot.delays)),
             "Distance": slot.envelope.position[-1],
             "Energy": traction_energy(run.scenario, slot.path, slot.envelope),
         }
@@ -83,7 +85,7 @@ def _figures(run: Trace) -> dict[str, float]:
 
 def _duration(seconds: float) -> str:
     """A narrow column may break it only after a unit."""
-    return re.sub(r"(?<=\d) ", "\N{NO-BREAK SPACE}", units.duration(round(seconds)))
+    return re.sub(r"(?<=\d) ", "\N{NO-BREAK SPACE}", units.duration(seconds))
 
 
 def _count(count: float) -> str:

@@ -18,6 +18,8 @@ Show = Callable[[], object]
 
 
 def open_files(state: State, dialog: OsrdDialog, files: Sequence[NamedFile]) -> None:
+    # What was said of an earlier file would read as if it were about these.
+    state.messages = ()
     label = f"Opening {files[0][0] if len(files) == 1 else units.counted(len(files), 'file')}"
     read_beside(state, label, partial(_read, state, dialog, files))
 

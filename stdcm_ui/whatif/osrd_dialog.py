@@ -57,9 +57,10 @@ class OsrdDialog(HtmlView):
         files = (
             tag(
                 "div.item.row",
-                tag("span.grow.clip", name),
+                tag("input.grow", name=f"file {name}", value=name, aria_label="File", spellcheck="false"),
                 tag("span.muted", f"{len(data) / 1000:,.0f} kB"),
                 icon_button("close", f"Remove {name}", data_action="remove", data_value=name),
+                data_id=name,
             )
             for name, data in self._files.items()
         )
@@ -69,7 +70,8 @@ class OsrdDialog(HtmlView):
             tag("h2", "Import OSRD files"),
             tag(
                 "p.muted",
-                "An infrastructure and rolling stock, with any timetables, works and request. Drop more here.",
+                "An infrastructure and rolling stock, with any timetables, works and request. Drop more here. ",
+                "Where a timetable has another name for a rolling stock, change its line to NAME=FILE.",
             ),
             tag("div", files),
             tag("h3", "Request, where no file gives one"),
@@ -91,6 +93,10 @@ class OsrdDialog(HtmlView):
 
     def on_send(self, form: dict[str, str]) -> None:
         self._typed = {key: form[key].strip() for row in _ROWS for key in row}
+        renamed = {form.get(f"file {name}", "").strip() or name: data for name, data in self._files.items()}
+        if len(renamed) < len(self._files):
+            raise ValueError("Two of the files have the same name.")
+        self._files = renamed
         self._import(skip_unplaced=form["do"] == "skip")
 
     def _import(self, skip_unplaced: bool) -> None:
@@ -100,7 +106,7 @@ class OsrdDialog(HtmlView):
 
         def read(_: Job, warnings: list[str]) -> Callable[[], None]:
             try:
-                scenario = import_dropped([file for file in files if not is_spreadsheet(file[0])], options)
+                scenario = import_dropped([(_aliased(n), data) for n, data in files if not is_spreadsheet(n)], options)
                 sheets = [file for file in files if is_spreadsheet(file[0])]
                 return partial(self._imported, with_spreadsheets(scenario, sheets, warn=warnings.append))
             except ScenarioError as error:
@@ -135,3 +141,9 @@ class OsrdDialog(HtmlView):
             tag("p.fault", f"{obstacle.summary}.", role="alert", data_reveal=id(obstacle)),
             tag("ul.small", trains, more > 0 and tag("li", f"and {more:,} more")),
         )
+
+
+def _aliased(name: str) -> str:
+    """A dropped rolling stock answers to the name of its file."""
+    alias, equals, _ = name.partition("=")
+    return f"{alias.strip()}.json" if equals else name

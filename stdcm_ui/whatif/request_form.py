@@ -41,13 +41,13 @@ _SECTIONS = {
 
 
 class _HasTrain(msgspec.Struct):
-    rolling_stock: RollingStock
+    rolling_stock: RollingStock | None = None
 
 
 @cache
 def sample_trains() -> dict[str, RollingStock]:
     trains = (msgspec.json.decode(sample_bytes(name), type=_HasTrain).rolling_stock for name in sample_names())
-    return {train.name: train for train in trains if train.name}
+    return {train.name: train for train in trains if train and train.name}
 
 
 class RequestForm(HtmlView):

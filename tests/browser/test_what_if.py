@@ -125,6 +125,7 @@ def test_blocks_and_trains_are_dragged_switched_off_and_brought_back(app):
     drawn_line = app.layer("space_time", "trains")["xs"][0]
     choose_tool(app, "Move train")
     drag(app, (13, 29), (30, 29), release=False)
+    expect(page.get_by_text("Occupied, from 10:08")).to_be_hidden()
     expect(page.get_by_text("Local 7012: +17 min")).to_be_visible()
     page.keyboard.press("Escape")
     page.mouse.up()
@@ -219,20 +220,28 @@ def test_osrd_files_and_spreadsheets_are_dropped(app, tmp_path):
     page = app.open("braking").page
     drop(app, tmp_path, {"infra.json": own_files.infra()})
     expect(page.get_by_role("heading", name="Import OSRD files")).to_be_visible()
-    trains = [own_files.schedule("T1"), own_files.schedule("Ghost", rolling_stock_name="unknown")]
+    trains = [
+        own_files.schedule("T1", rolling_stock_name="Z 27500"),
+        own_files.schedule("Ghost", rolling_stock_name="unknown"),
+    ]
     drop(app, tmp_path, {"unit.json": own_files.stock(), "trains.json": trains})
-    expect(page.get_by_text("trains.json", exact=True)).to_be_visible()
+    expect(button(app, "Remove trains.json")).to_be_visible()
     for label, text in {"From": "WES", "To": "Easton", "Departure window": "10:00-11:00"}.items():
         field(app, label).fill(text)
+    field(app, "File").nth(1).fill("Z 27500=unit.json")
     button(app, "Import").click()
     expect(page.get_by_role("listitem").filter(has_text="Ghost")).to_be_visible()
     button(app, "Import without these trains").click()
     expect(page.get_by_role("heading", name="Import OSRD files")).to_be_hidden()
     assert "Slot found" in app.to_end().narration
-    assert set(app.layer("space_time", "occupied")["title"]) == {"T1"}
+    assert set(app.layer("space_time", "occupied")["cause"]) == {"T1"}
 
     track = downloaded_scenario(app).request.destinations[0].edge
     drop(app, tmp_path, {"works.csv": f"Name;Track;Start;End\nTamping;{track};9:00;10:40\n"})
     expect_edit(app, "Add")
     expect(page.get_by_test_id("verdict")).to_contain_text("later")
-    assert set(app.layer("space_time", "works")["title"]) == {"Tamping"}
+    assert set(app.layer("space_time", "works")["cause"]) == {"Tamping"}
+    with page.expect_event("dialog") as asked:
+        page.close(run_before_unload=True)
+    assert asked.value.type == "beforeunload"
+    asked.value.accept()

@@ -38,6 +38,15 @@ def test_the_form_shows_every_field():
     assert [path for path in FIELDS if f'name="{path.replace("*", "0")}"' not in form.html()] == []
 
 
+def test_a_train_of_the_samples_replaces_what_was_typed_for_the_train():
+    state, freight = State(SHIFT), load_sample("region").rolling_stock
+    form = RequestForm(state)
+    form.on_send({"do": "train", "preset": freight.name, "train.mass": "1", "request.margin_after": "20"})
+    form.on_send({"do": "run"})
+    assert (state.scenario.rolling_stock, state.scenario.request.margin_after) == (freight, 20)
+    assert state.undo_stack[-1].label == "Change “Margin after” and the train"
+
+
 def test_a_planners_units_become_si():
     draft = draft_of(
         request__earliest_departure="9h30", request__arrival__latest="01:10 +1d", request__max_run_time="42,5",
