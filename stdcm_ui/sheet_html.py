@@ -5,7 +5,7 @@ from markupsafe import Markup
 from stdcm_core.explain import units
 from stdcm_core.explain.breakdown import Breakdown, break_down
 from stdcm_core.explain.places import Places
-from stdcm_core.explain.units import capitalised, clock, duration
+from stdcm_core.explain.units import clock, duration
 from stdcm_core.sheet import SheetLine, slot_sheet
 from stdcm_core.slot import Slot
 from stdcm_ui.markup import join, table, tag
@@ -53,7 +53,7 @@ def _line(line: SheetLine) -> Markup:
 
 
 def _account(slot: Slot, parts: Breakdown) -> Markup:
-    rows = [(share.label, share.seconds, capitalised(share.detail)) for share in parts.shares]
+    rows = [(share.label, share.seconds, share.detail) for share in parts.shares]
     return join(
         tag("h3", "Where the time goes"),
         tag(

@@ -23,7 +23,7 @@ class Guide(param.Parameterized):
     question: Any = param.Parameter("", doc="What the tour answers. It is set before the stops are ready.")
 
     def __init__(self, state: State) -> None:
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         self.state = state
         self._trace: Trace | None = None
         self._applied: Remedy | None = None

@@ -136,7 +136,7 @@ export function render({{ model, el }}) {{
 class _Clock(View):
     def __init__(self, state: State, sources: dict[str, str]) -> None:
         sheets = [asset("base.css"), asset("clock.css")]
-        self._component = TrainClock(sources=sources, stylesheets=sheets, sizing_mode="stretch_width", margin=0)
+        self._component = TrainClock(sources=sources, stylesheets=sheets, sizing_mode="stretch_width", margin=0)  # type: ignore[no-untyped-call]
         super().__init__(state, self._component)
 
     def set_shown(self, shown: bool) -> None:

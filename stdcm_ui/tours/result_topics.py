@@ -97,7 +97,7 @@ def _refusal(story: Story, failure: Failure) -> Iterator[Stop]:
         approach = [point for point in zip(run.time, run.position, strict=True) if point[0] >= end[1] - near]
         around = [*approach, *story.corners(whole, failure.blocking, (end[1] - near, end[1] + 2 * near))]
         names = units.listed(culprit.name for culprit in failure.culprits)
-        look = "As requested, the train can pass the outlined track neither before nor after. A search confirms it."
+        look = "The outline marks what is in the way: within its request, the train can go neither before nor after."
         moment = story.moment(story.last, around, failure.blocking, attempt)
         yield Stop(f"At fault: {names}", failure.summary + doubts, look, moment)
     # A second remedy of one kind only refines the first, and is worded so.

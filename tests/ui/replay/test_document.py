@@ -7,6 +7,8 @@ import pytest
 
 from stdcm_core import events
 from stdcm_core.formats.samples import load_sample, sample_bytes
+from stdcm_core.formats.saved_search import SavedSearch, dump_search
+from stdcm_core.options import SearchOptions
 from stdcm_core.trace import Trace
 from stdcm_ui.cli import main
 from stdcm_ui.replay import document
@@ -34,6 +36,17 @@ def test_the_input_is_never_overwritten(tmp_path, capsys):
     assert main(["export", str(path), "-o", str(path)]) == 2
     assert str(path) in capsys.readouterr().err
     assert path.read_bytes() == before
+
+
+def test_a_saved_search_is_exported_with_its_own_steps(tmp_path):
+    trace = Trace(load_sample("routes"), SearchOptions(heuristic="none")).pull()
+    (saved := tmp_path / "routes.stdcm").write_bytes(
+        dump_search(SavedSearch(trace.scenario, trace.options, trace.events))
+    )
+    assert main(["export", str(saved), "-o", str(tmp_path / "page.html")]) == 0
+    assert (
+        content_of((tmp_path / "page.html").read_bytes())["length"] == len(trace) != len(Trace(trace.scenario).pull())
+    )
 
 
 def test_key_steps_hold_the_ends_the_finishing_and_each_delay_of_the_winner():
