@@ -1,7 +1,7 @@
 """Why no slot?"""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from msgspec import Struct, to_builtins
 from msgspec.structs import replace
@@ -14,7 +14,7 @@ from stdcm_core.explain.clearance import up_to_conflict
 from stdcm_core.explain.empty_network import find_obstacle
 from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of
 from stdcm_core.explain.places import Places
-from stdcm_core.explain.remedies import Remedy, RemedyFinder
+from stdcm_core.explain.remedies import Kind, Remedy, RemedyFinder
 from stdcm_core.explain.sentences import BUDGET_ENDINGS, slot_figures, slot_times
 from stdcm_core.model import Scenario
 from stdcm_core.options import SearchOptions, StopCheck
@@ -111,8 +111,8 @@ def failure_stages(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent])
         except CutShort as cut:
             doubt = f"“{best.action}” works, but less may do" if best else f"Whether {question} would help is not known"
             doubts.append(f"{doubt}: {cut}.")
-        remedies = (*failure.remedies, best) if best else failure.remedies
-        failure = replace(failure, remedies=remedies, unconfirmed=(*failure.unconfirmed, *doubts))
+        remedies = sorted(filter(None, (*failure.remedies, best)), key=lambda remedy: get_args(Kind).index(remedy.kind))
+        failure = replace(failure, remedies=tuple(remedies), unconfirmed=(*failure.unconfirmed, *doubts))
         yield failure
 
 
@@ -165,10 +165,10 @@ def _questions(finder: RemedyFinder, places: Places, failure: Failure) -> dict[s
     timing_matters = failure.cause != "run_time_limit"
     has_windows = request.arrival or any(via.arrival for via in request.via)
     questions = (
+        ("a longer run time", finder.run_time(), request.max_run_time is not None),
         ("a later departure", finder.departure(1), timing_matters),
         ("a departure with less waiting", finder.less_waiting(), timing_matters),
         ("an earlier departure", finder.departure(-1), timing_matters),
-        ("a longer run time", finder.run_time(), request.max_run_time is not None),
         ("a wider arrival window", finder.arrival(), timing_matters and has_windows),
         ("a smaller allowance", finder.allowance(), request.allowance),
         ("a smaller margin", finder.margins(), failure.blocking and (request.margin_before or request.margin_after)),

@@ -26,23 +26,20 @@ class Narrowing:
             failed, passed = (middle, passed) if self._is_closed(failed, middle) else (failed, middle)
         return failed
 
-    def ever_fewer(
-        self, below: int | None = None, guess: Callable[[], int] = lambda: 0
-    ) -> Iterator[tuple[int, int, Slot]]:
-        """The steps known to fail, the steps that work, and their slot.
-
-        `guess` is asked only once a full search has failed, for the most steps that are likely to fail too.
-        """
+    def ever_fewer(self, likely: int = 0, below: int | None = None) -> Iterator[tuple[int, int, Slot]]:
+        """The steps known to fail, the steps that work, and their slot. A right `likely` takes just two searches."""
         failed, most = self.ruled_out, self._most if below is None else min(self._most, below - 1)
         stride, opens = 1, None
         while failed < most and (opens is None or opens - failed > 1):
-            steps = min(failed + stride, most) if opens is None else (failed + opens) // 2
+            if opens is None:
+                steps = min(max(failed + stride, likely), most)
+            else:
+                steps = opens - 1 if opens == likely else (failed + opens) // 2
             if slot := self._inquiry.slot(self._change(failed, steps)):
                 opens = steps
                 yield failed, steps, slot
             else:
-                failed = steps
-                stride = max(guess() - steps, 1) if opens is None and steps <= guess() else stride * 4
+                failed, stride = steps, stride * 4
 
     def _is_closed(self, failed: int, steps: int) -> bool:
         return self._inquiry.is_closed_by(self._change(failed, steps), self._suspects)

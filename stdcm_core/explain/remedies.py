@@ -21,6 +21,9 @@ from stdcm_core.explain.units import clock, duration
 from stdcm_core.model import Allowance, Scenario, Window
 from stdcm_core.slot import Slot
 
+Kind = Literal["later", "earlier", "run_time", "arrival", "allowance", "margins", "move"]
+"""In the order in which remedies are listed."""
+
 MINUTE = 60.0
 ALLOWANCE_STEP = 0.5
 """In percent, or in minutes for 100 km."""
@@ -47,7 +50,7 @@ class Move(Struct, frozen=True):
 
 
 class Remedy(Struct, frozen=True):
-    kind: Literal["later", "earlier", "run_time", "arrival", "allowance", "margins", "move"]
+    kind: Kind
     action: str
     """As in "Leave at 11:14"."""
     slot: Slot
@@ -80,6 +83,8 @@ class RemedyFinder:
     def __init__(self, inquiry: Inquiry, places: Places, blocking: Collection[int]) -> None:
         self._inquiry, self._places, self._blocking = inquiry, places, blocking
         self._scenario, self._request = places.scenario, places.scenario.request
+        # What one remedy finds tells the next where to look.
+        self._unlimited: Slot | None = None
         self._nearest_later: Slot | None = None
 
     def departure(self, direction: Literal[-1, 1]) -> Iterator[Remedy]:
@@ -92,14 +97,12 @@ class RemedyFinder:
             ends = (zero + direction * MINUTE * failed if failed else edge, zero + direction * MINUTE * minutes)
             return {"earliest_departure": min(ends), "latest_departure": max(ends)}
 
-        def too_few() -> int:
-            """Leaving later brings no earlier arrival, so this many minutes are unlikely to meet the limit."""
-            slot, limit = self._unlimited_slot if direction > 0 else None, request.max_run_time
-            return floor((slot.arrival_time - limit - zero) / MINUTE) if slot and limit else 0
-
+        # Leaving later brings no earlier arrival than the run with no limit had.
+        unlimited, limit = self._unlimited, request.max_run_time
+        likely = ceil((unlimited.arrival_time - limit - zero) / MINUTE) if unlimited and limit and direction > 0 else 0
         most = ceil(direction * (self._horizon(direction) - zero) / MINUTE) + 1
         narrowing = self._narrowing(lambda *steps: self._asking(window(*steps)), most)
-        for failed, minutes, slot in narrowing.ever_fewer(guess=too_few):
+        for failed, minutes, slot in narrowing.ever_fewer(likely):
             beyond = duration(abs(slot.departure_time - edge))
             side = "after the window closes" if direction > 0 else "before the window opens"
             action = f"Leave at {clock(slot.departure_time)}, {beyond} {side}"
@@ -120,7 +123,9 @@ class RemedyFinder:
                 )
 
     def run_time(self) -> Iterator[Remedy]:
-        if (limit := self._request.max_run_time) and (slot := self._unlimited_slot):
+        """The search returns the shortest run, so one search without a limit finds the least that will do."""
+        if (limit := self._request.max_run_time) and (slot := self._slot(self._asking({"max_run_time": None}))):
+            self._unlimited = slot
             enough = RUN_TIME_STEP * ceil((slot.run_time + 1) / RUN_TIME_STEP)
             action = f"Allow a run time of {duration(enough)}, which is {duration(enough - limit)} more"
             yield Remedy("run_time", action, slot, {"max_run_time": enough})
@@ -190,9 +195,11 @@ class RemedyFinder:
             for way, seconds in enough.items()
             if isfinite(seconds)
         }
-        best = None
+        # If the run with no limit waits for this train, it needs it gone by as much as it is over the limit.
+        unlimited, limit, best = self._unlimited, self._request.max_run_time, None
+        excess = ceil((unlimited.run_time - limit) / MINUTE) if unlimited and limit else 0
         for way in sorted(ways, key=lambda way: ways[way].ruled_out):
-            for _, minutes, opened in ways[way].ever_fewer(below=best):
+            for _, minutes, opened in ways[way].ever_fewer(excess if way < 0 else 0, below=best):
                 best = minutes
                 action = (
                     f"Move {self._places.cause(block)} {duration(best * MINUTE)} {'later' if way > 0 else 'earlier'}"
@@ -201,11 +208,6 @@ class RemedyFinder:
 
     def _moved(self, block: int, way: int, _: int, minutes: int) -> Scenario:
         return Move(block, way * MINUTE * minutes).apply(self._scenario)
-
-    @cached_property
-    def _unlimited_slot(self) -> Slot | None:
-        """The search returns the shortest run, so one search without a limit finds the least that will do."""
-        return self._slot(self._asking({"max_run_time": None})) if self._request.max_run_time else None
 
     def _asking(self, fields: dict[str, Any]) -> Scenario:
         return edits.with_request(self._scenario, **fields)
