@@ -1,7 +1,7 @@
 """Generated scenarios: a freight train across a grid of busy double-track lines with passing loops."""
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import pairwise, product
 from random import Random
 
 from stdcm_core.model import (
@@ -88,10 +88,10 @@ def _nodes(a: Junction, b: Junction) -> Iterator[Node]:
 def _line(rng: Random, a: Junction, b: Junction) -> list[Edge]:
     stops, speed = [_name(a), *[node.id for node in _nodes(a, b)], _name(b)], rng.choice([120, 140, 160]) / 3.6
     sections = []
-    for index in range(_SECTIONS):
+    for index, (source, target) in enumerate(pairwise(stops)):
         length = _SECTION_LENGTH + rng.randint(-500, 500)
         limits, gradients = (SpeedLimit(0, length, speed),), (Gradient(0, length, round(rng.uniform(-9, 9), 1)),)
-        sections.append(Edge(f"{_name(a)}-{_name(b)}/{index}", *stops[index : index + 2], length, limits, gradients))
+        sections.append(Edge(f"{_name(a)}-{_name(b)}/{index}", source, target, length, limits, gradients))
     return sections
 
 

@@ -95,6 +95,8 @@ class Beaten(Reason, frozen=True, gc=False):
     shorter: float
     faster: float
     later_departure: float
+    crowd: int = 0
+    """If not 0, no node beats this one outright, but so many nearly do. `by` is one of them."""
 
 
 class AlreadyVisited(Reason, frozen=True, gc=False):

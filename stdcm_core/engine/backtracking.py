@@ -41,7 +41,7 @@ def fastest_over(dynamics: Dynamics, nodes: list[Node]) -> tuple[Envelope, list[
         try:
             profiles.append(node.passage.leg.run(dynamics, speed))
         except Stall as stall:
-            raise Refusal(Stalled(stall.position, stall.permille, speed)) from None
+            raise Refusal(Stalled(stall.position, stall.permille, dynamics.allowance.slowed(speed))) from None
         for index in range(len(profiles) - 1, 0, -1):
             if profiles[index - 1].speed[-1] <= profiles[index].speed[0] + SAME_SPEED:
                 break

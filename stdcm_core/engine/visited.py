@@ -1,14 +1,19 @@
 """Which nodes at one place are not worth following."""
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
+
+from msgspec.structs import replace
 
 from stdcm_core.engine.backtracking import braking_loss
 from stdcm_core.engine.branch import SLACK, Node
 from stdcm_core.engine.context import Context
 from stdcm_core.options import SearchOptions
-from stdcm_core.reasons import AlreadyVisited, Beaten
+from stdcm_core.reasons import AlreadyVisited, Beaten, Bound
 
+CROWD = 8
+"""A node that this many others nearly beat is dropped. In a mesh of short edges, every detour is a little faster or
+has a little more room to wait, so none would ever be beaten outright."""
 _SAME_SPEED = 0.005
 _SAME_DISTANCE = 1e-3
 _SAME_TIME_BEHIND = 0.05
@@ -23,9 +28,14 @@ class Visited:
         self._taken: defaultdict[Hashable, list[Node]] = defaultdict(list)
 
     def beaten(self, node: Node) -> Beaten | None:
-        for rival in self._unbeaten.get(_prospect(node), ()):
+        ahead = [rival for rival in self._unbeaten.get(_prospect(node), ()) if _is_ahead(rival, node)]
+        for rival in ahead:
             if self._beats(rival, node):
                 return _margins(rival, node)
+        if len(ahead) >= CROWD:
+            crowd = [rival for rival in ahead if self._nearly_beats(rival, node)]
+            if len(crowd) >= CROWD:
+                return replace(_margins(crowd[0], node), crowd=len(crowd))
         return None
 
     def add(self, node: Node) -> list[tuple[Node, Beaten]]:
@@ -33,7 +43,9 @@ class Visited:
         if node.passage.leg.place.at_destination:
             return []
         rivals = self._unbeaten[_prospect(node)]
-        beaten = [(rival, _margins(node, rival)) for rival in rivals if self._beats(node, rival)]
+        beaten = [
+            (rival, _margins(node, rival)) for rival in rivals if _is_ahead(node, rival) and self._beats(node, rival)
+        ]
         for rival, _ in beaten:
             rivals.remove(rival)
         rivals.append(node)
@@ -52,24 +64,41 @@ class Visited:
         return None
 
     def _beats(self, node: Node, rival: Node) -> bool:
-        """Whether `node` can do all that `rival` can, as early and after as short a run."""
-        mine, theirs = node.timing, rival.timing
-        earlier = theirs.earliest + rival.elapsed - mine.earliest - node.elapsed
-        if earlier < -SLACK or mine.latest < theirs.latest - SLACK or not _is_as_free(node, rival):
-            return False
-        shorter = min(rival.cost - node.cost, rival.elapsed + rival.owed - node.elapsed)
-        if shorter < -SLACK or node.speed < rival.speed - _SAME_SPEED:
-            return False
-        if mine.latest + mine.credit < theirs.latest + theirs.credit - SLACK:
+        """Whether `node`, which is ahead of `rival`, can also do all that `rival` can."""
+        if node.speed < rival.speed - _SAME_SPEED or not _is_as_free(node, rival, node.passage.recent):
             return False
         # A block further on may reach back, and then it matters how long the track behind takes.
         if self._reach and _time_behind(node, self._reach) > _time_behind(rival, self._reach) + _SAME_TIME_BEHIND:
             return False
         # The faster train has more to lose if a braking curve is carried back over both.
-        return (
-            braking_loss(self._dynamics, node) - braking_loss(self._dynamics, rival)
-            <= min(earlier, shorter) + 2 * SLACK
-        )
+        extra_loss = braking_loss(self._dynamics, node) - braking_loss(self._dynamics, rival)
+        return extra_loss <= _lead(node, rival) + 2 * SLACK
+
+    def _nearly_beats(self, node: Node, rival: Node) -> bool:
+        """Whether its lead makes up for its lack of speed on level track, and it is as free to stop."""
+        dynamics = self._dynamics
+        catching_up = (rival.speed - node.speed) / max(dynamics.acceleration(node.speed, 0.0), 0.01)
+        if catching_up * (1 - node.speed / dynamics.train.max_speed) > _lead(node, rival) + SLACK:
+            return False
+        brakes_from = max(node.passage.end - dynamics.braking_distance(node.speed), 0.0)
+        return _is_as_free(node, rival, [bound for bound in node.passage.recent if bound.position > brakes_from])
+
+
+def _is_ahead(node: Node, rival: Node) -> bool:
+    """Whether `node` is here no later, after no longer a run, and may leave as late."""
+    mine, theirs = node.timing, rival.timing
+    return (
+        mine.latest >= theirs.latest - SLACK
+        and mine.earliest + node.elapsed <= theirs.earliest + rival.elapsed + SLACK
+        and mine.latest + mine.credit >= theirs.latest + theirs.credit - SLACK
+        and _lead(node, rival) >= -SLACK
+    )
+
+
+def _lead(node: Node, rival: Node) -> float:
+    """The least by which `node` is earlier, or its run shorter."""
+    shorter = min(rival.cost - node.cost, rival.elapsed + rival.owed - node.elapsed)
+    return min(_arrival(rival) - _arrival(node), shorter)
 
 
 def _prospect(node: Node) -> Hashable:
@@ -80,10 +109,10 @@ def _prospect(node: Node) -> Hashable:
     return passage.leg.place, *[(round(zero - passage.end, 3), span) for zero, span in passage.spans_ahead]
 
 
-def _is_as_free(node: Node, rival: Node) -> bool:
-    """Whether each recent `before` bound of `node` is matched by one that binds `rival` at least as much."""
+def _is_as_free(node: Node, rival: Node, bounds: Iterable[Bound]) -> bool:
+    """Whether each of these `before` bounds of `node` is matched by one that binds `rival` at least as much."""
     offset = rival.passage.end - node.passage.end - _SAME_DISTANCE
-    for bound in node.passage.recent:
+    for bound in bounds:
         for match in rival.passage.recent:
             if match.time <= bound.time + SLACK and match.position >= bound.position + offset:
                 break

@@ -97,9 +97,11 @@ class Window:
         kind: DelayKind = "slowdown"
         if not dip.lowest_speed:
             kind = "stop" if fastest.speed_at(dip.bottom) < 1e-3 else "stand"
-        delay = Delay(kind, dip.start, dip.wait_for.position, seconds, dip.lowest_speed, dip.wait_for)
+        slowed, speed = run.allowance.slowed, run.speed_at(dip.wait_for.position)
+        delay = Delay(kind, dip.start, dip.wait_for.position, seconds, slowed(dip.lowest_speed), dip.wait_for)
         shift = tip.edge.departure - self._nodes[-1].edge.departure
-        return EngineeringAllowance(tip.edge, delay, shift, self.timing.capped_by, plan.speed_lost)
+        speed_lost = slowed(speed + plan.speed_lost) - slowed(speed)
+        return EngineeringAllowance(tip.edge, delay, shift, self.timing.capped_by, speed_lost)
 
 
 def _profile_of(run: Envelope, node: Node) -> Envelope:

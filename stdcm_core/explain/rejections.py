@@ -123,6 +123,11 @@ def _barred(places: Places, edge: SearchEdge, reason: reasons.Barred) -> str:
 
 
 def _beaten(places: Places, edge: SearchEdge, reason: reasons.Beaten) -> str:
+    if reason.crowd:
+        return (
+            f"{capitalised(_tip(places, edge))}, {reason.crowd} other runs (such as node {reason.by}) are no later "
+            "and very nearly as well placed, so this one is dropped."
+        )
     leads = (
         (reason.earlier, f"is there {duration(reason.earlier)} earlier"),
         (reason.shorter, f"has taken {duration(reason.shorter)} less"),

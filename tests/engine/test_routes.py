@@ -6,7 +6,7 @@ from pytest import approx
 
 from stdcm_core.events import EdgeReplaced, NodeQueued, NodeTaken
 from stdcm_core.model import Location, Node, PathRange, Restriction, Via, Window
-from stdcm_core.reasons import Barred, Circling, DeadEnd, RunTimeExceeded, Stalled, TooLate
+from stdcm_core.reasons import Barred, Beaten, Circling, DeadEnd, RunTimeExceeded, Stalled, TooLate
 from tests.builder import FREIGHT, SIMPLE, closed, edge, line, scenario, via
 from tests.engine.watch import Watched
 
@@ -145,3 +145,16 @@ def test_standing_at_a_waypoint_does_not_hide_a_missed_arrival_window():
     slot = Watched(scenario(edges, closed(edges[1], 0, 900), via=(via(edges[1], 0, None, Window(200, 300)),))).slot
     assert 200 <= slot.envelope.reaches(3000) <= 300.05
     assert slot.envelope.leaves(3000) == approx(900, abs=0.05)
+
+
+def test_detours_while_pulling_away_do_not_multiply():
+    # Each longer path is faster where the paths join, so none of the 2^20 beats another outright.
+    edges = [
+        edge(f"{side}{index}", f"n{index}", f"n{index + 1}", 40 + extra * (1 + index**2 / 50))
+        for index in range(20)
+        for side, extra in (("short", 0), ("long", 1))
+    ]
+    edges.append(edge("out", "n20", "end", 3000))
+    found = Watched(scenario(edges, train=FREIGHT), max_steps=5000)
+    assert found.path[:-1] == [f"short{index}" for index in range(20)]
+    assert any(reason.crowd for reason in found.reasons(Beaten))
