@@ -27,12 +27,12 @@ class Narrowing:
         return failed
 
     def ever_fewer(self, likely: int = 0, below: int | None = None) -> Iterator[tuple[int, int, Slot]]:
-        """The steps known to fail, the steps that work, and their slot. A right `likely` takes just two searches."""
+        """The steps known to fail, the steps that work, and their slot. `likely` is tried if the fewest fail."""
         failed, most = self.ruled_out, self._most if below is None else min(self._most, below - 1)
         stride, opens = 1, None
         while failed < most and (opens is None or opens - failed > 1):
             if opens is None:
-                steps = min(max(failed + stride, likely), most)
+                steps = min(max(failed + stride, likely if stride > 1 else 0), most)
             else:
                 steps = opens - 1 if opens == likely else (failed + opens) // 2
             if slot := self._inquiry.slot(self._change(failed, steps)):

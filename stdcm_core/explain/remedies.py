@@ -29,6 +29,7 @@ ALLOWANCE_STEP = 0.5
 """In percent, or in minutes for 100 km."""
 MARGIN_STEP = 5.0
 RUN_TIME_STEP = 10.0
+NEARBY_EDGES = 3
 LONG_WAIT = 5 * MINUTE
 
 
@@ -220,9 +221,12 @@ class RemedyFinder:
 
     @cached_property
     def _near_blocking(self) -> frozenset[int]:
-        """The blocking blocks and all others on their tracks, which are the likeliest to be in the way next."""
-        occupancy = self._scenario.occupancy
+        """The blocks on the blocked tracks and on those around them, which are the likeliest to be in the way next."""
+        occupancy, edges = self._scenario.occupancy, self._scenario.infrastructure.edges
         tracks = {occupancy[index].edge for index in self._blocking}
+        for _ in range(NEARBY_EDGES):
+            ends = {node for edge in edges if edge.id in tracks for node in (edge.source, edge.target)}
+            tracks = {edge.id for edge in edges if edge.source in ends or edge.target in ends}
         return frozenset(index for index, block in enumerate(occupancy) if block.edge in tracks)
 
     def _horizon(self, direction: int) -> float:
