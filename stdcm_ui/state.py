@@ -265,8 +265,11 @@ class State(param.Parameterized):
         if not trace.pull(1).pull(LOOK_AHEAD, lambda: time.monotonic() > deadline):
             raise ValueError("This search has no steps to show.")
         scene = Scene(trace)
+        if self.trace and self.scenario.infrastructure is trace.scenario.infrastructure:
+            # An edit must not move the map.
+            scene.layout = self.scene.layout
         self.jobs.drop()
-        self.scene = scene
+        self.scene: Scene = scene
         self.param.update(
             trace=trace, loaded=len(trace), cursor=0, selected=None, blocks=(), hovered=None, hovered_blocks=(),
             overlays={}, framing=None, playing=False, picking=None, **changes,

@@ -16,10 +16,10 @@ from bokeh.models import (
     CustomJS,
     CustomJSTicker,
     CustomJSTickFormatter,
+    CustomLabelingPolicy,
     Grid,
     HoverTool,
     LinearAxis,
-    NoOverlap,
     PanTool,
     Range1d,
     WheelZoomTool,
@@ -39,6 +39,16 @@ Frame = dict[str, Columns]
 Renderer: TypeAlias = "GlyphRenderer[Any]"
 
 LABEL_COLUMNS = "x y text tone"
+_ENDS_FIRST = """
+const all = [...indices], kept = all.slice(0, 1)
+for (const index of [...all.slice(-1), ...all]) {
+  if (!kept.includes(index) && kept.every((other) => distance(Math.min(index, other), Math.max(index, other)) >= gap)) {
+    kept.push(index)
+  }
+}
+return kept
+"""
+"""Of station names that would collide, those of the origin and the destination stay."""
 _GLYPHS: dict[str, Callable[..., Any]] = {
     "line": partial(glyphs.Line, x="x", y="y"),
     "patch": partial(glyphs.Patch, x="x", y="y"),
@@ -247,7 +257,7 @@ class Chart:
             side,
             ticker=CustomJSTicker(args=arguments, major_code=within),
             formatter=CustomJSTickFormatter(args=arguments, code=name),
-            major_label_policy=NoOverlap(min_distance=1 if side == "left" else 8),
+            major_label_policy=CustomLabelingPolicy(args={"gap": 1 if side == "left" else 8}, code=_ENDS_FIRST),
             **properties,
         )
         self.paint(axis, major_label_text_color="ink")

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from functools import cached_property
 from heapq import heappop, heappush
+from itertools import pairwise
 from math import cos, inf, radians, sin, sqrt
 
 import numpy as np
@@ -16,6 +17,7 @@ Points = NDArray[np.float64]
 Links = list[dict[int, float]]
 """For each node, its neighbours and how far to draw them."""
 
+_ACROSS_STATION = 300.0
 _PIVOTS = 16
 _MOST_NODES_TO_RELAX = 400
 _LANE_WIDTH = 0.03
@@ -74,16 +76,18 @@ class Layout:
         return float(np.interp(offset, offsets, x)), float(np.interp(offset, offsets, y))
 
     def nearest(self, x: float, y: float) -> Location:
-        candidates = []
-        for edge in self._network.edges:
-            points, offsets = self._measured(edge.id)
-            starts, steps = points[:, :-1] - np.array(((x,), (y,))), np.diff(points)
-            shares = np.clip(-(starts * steps).sum(axis=0) / np.maximum((steps**2).sum(axis=0), 1e-18), 0, 1)
-            gaps = np.hypot(*(starts + shares * steps))
-            best = int(gaps.argmin())
-            candidates.append((gaps[best], edge.id, offsets[best] + shares[best] * (offsets[best + 1] - offsets[best])))
-        _, track, offset = min(candidates)
-        return Location(track, min(float(offset), self._network.edge_by_id[track].length))
+        points, offsets, tracks = self._all_points
+        starts, steps = points[:, :-1] - np.array(((x,), (y,))), np.diff(points)
+        shares = np.clip(-(starts * steps).sum(axis=0) / np.maximum((steps**2).sum(axis=0), 1e-18), 0, 1)
+        best = int(np.where(np.diff(tracks), inf, np.hypot(*(starts + shares * steps))).argmin())
+        edge, offset = self._network.edges[tracks[best]], np.interp(shares[best], (0, 1), offsets[best : best + 2])
+        return Location(edge.id, min(float(offset), edge.length))
+
+    @cached_property
+    def _all_points(self) -> tuple[Points, NDArray[np.float64], NDArray[np.int64]]:
+        """Each point of each edge, its offset, and the number of its edge."""
+        points, offsets = zip(*(self._measured(edge.id) for edge in self._network.edges), strict=True)
+        return np.hstack(points), np.hstack(offsets), np.repeat(np.arange(len(points)), list(map(len, offsets)))
 
     def _fitted(self, points: Points) -> Points:
         return np.asarray((points - self._centre) / self._size + 0.5)
@@ -94,7 +98,15 @@ class Layout:
             source, target = self._number[edge.source], self._number[edge.target]
             # The root keeps short station tracks visible beside long stretches of line.
             links[source][target] = links[target][source] = sqrt(edge.length)
+        # The tracks of one station belong side by side, even where no switch joins them.
+        for station in self._network.stations:
+            for one, other in pairwise(dict.fromkeys(map(self._node_near, station.locations))):
+                links[one][other] = links[other][one] = links[one].get(other, sqrt(_ACROSS_STATION))
         return links
+
+    def _node_near(self, location: Location) -> int:
+        edge = self._network.edge_by_id[location.edge]
+        return self._number[edge.source if location.offset < edge.length / 2 else edge.target]
 
     @cached_property
     def _lanes(self) -> dict[str, int]:
@@ -122,7 +134,7 @@ class Layout:
         start, end = ends.T
         along = end - start
         across = np.array((-along[1], along[0])) / (np.hypot(*along) or 1.0) * (1 if source < target else -1)
-        aside = across * lane * _LANE_WIDTH
+        aside = across * lane * min(_LANE_WIDTH, np.hypot(*along) / 3)
         return np.array((start, start + along / 5 + aside, end - along / 5 + aside, end)).T
 
     def _measured(self, track: str) -> tuple[Points, NDArray[np.float64]]:
@@ -151,7 +163,7 @@ def _distances(links: Links, start: int) -> NDArray[np.float64]:
 
 
 def _laid_out(links: Links, origin: int) -> Points:
-    """Pivot MDS (Brandes and Pich), then stress majorisation where the network is small."""
+    """Pivot MDS (Brandes and Pich), then relaxed."""
     rows = [_distances(links, origin)]
     while len(rows) < min(_PIVOTS, len(links)):
         rows.append(_distances(links, int(np.min(rows, axis=0).argmax())))
@@ -160,22 +172,27 @@ def _laid_out(links: Links, origin: int) -> Points:
     _, strengths, axes = np.linalg.svd(centred, full_matrices=False)
     points = np.zeros((2, len(links)))
     points[: len(axes)] = (np.sqrt(strengths)[:, None] * axes)[:2]
-    if 2 < len(links) <= _MOST_NODES_TO_RELAX:
-        points = _relaxed(points, np.array([_distances(links, node) for node in range(len(links))]))
+    points = _relaxed(links, points, [])
     if points[0, origin] > points[0].mean():
         points[0] *= -1
     return np.asarray(np.array(((cos(_TILT), -sin(_TILT)), (sin(_TILT), cos(_TILT)))) @ points)
 
 
-def _relaxed(points: Points, wanted: NDArray[np.float64]) -> Points:
-    points = points * float(wanted.max() / np.ptp(points[0]))
+def _relaxed(links: Links, points: Points, pinned: list[int]) -> Points:
+    """Stress majorisation, where the network is small enough."""
+    if not max(len(pinned), 2) < len(links) <= _MOST_NODES_TO_RELAX:
+        return points
+    wanted = np.array([_distances(links, node) for node in range(len(links))])
+    gauge = np.ix_(pinned, pinned) if pinned else ...
+    wanted *= np.hypot(*(points[:, :, None] - points[:, None, :]))[gauge].sum() / wanted[gauge].sum()
+    free = np.setdiff1d(np.arange(len(links)), pinned)
     # Nodes with the same neighbours start on one spot, and need a nudge to part.
-    points[1] += np.random.default_rng(0).normal(size=len(wanted)) * wanted.max() * 1e-4
+    points[1, free] += np.random.default_rng(0).normal(size=len(free)) * wanted.max() * 1e-4
     weights = np.divide(1, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
     for _ in range(60):
         gaps = points[:, :, None] - points[:, None, :]
-        targets = points[:, None, :] + gaps * wanted / np.maximum(np.hypot(*gaps), 1e-9)
-        points[:] = (points + (weights * targets).sum(axis=2) / weights.sum(axis=1)) / 2
+        targets = points[:, None, :] + gaps * wanted / np.maximum(np.hypot(*gaps), wanted.max() * 1e-9)
+        points[:, free] = ((points + (weights * targets).sum(axis=2) / weights.sum(axis=1)) / 2)[:, free]
     return points
 
 
@@ -196,4 +213,4 @@ def _filled_in(links: Links, placed: dict[int, tuple[float, float]]) -> Points:
         for _ in range(400):
             for row in points:
                 row[free] = (row[free] + 4 * np.bincount(nodes, weights * row[others])[free] / total) / 5
-    return points
+    return _relaxed(links, points, list(placed))

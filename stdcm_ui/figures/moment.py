@@ -252,7 +252,7 @@ class Moment:
         first = min([start, *(times[0] for times in runs)])
         tip = self.edge.departure + self.edge.run_time if self.edge else start
         last = max(end, self.trace.latest_time(self.step), tip, *(times[-1] for times in runs))
-        leap, margin = (end - start) / 4, (end - start) / 25
+        leap, margin = (end - start) / 4, (end - start) / 18
         return (
             start - ceil((start - first) / leap) * leap - margin,
             end + max(ceil((last - end - margin / 2) / leap), 0) * leap + margin,

@@ -56,6 +56,7 @@ class SpaceTimeChart(RunChart):
         self.draw("margins", "quad", "Margin", fill_color="explored", fill_alpha=0.09, line_color=None)
         approach = self.draw("approach", "quad", "Approach, tail", fill_alpha=0.15, **own)
         occupied = self.draw("occupied", "quad", "Occupied", fill_alpha=0.45, **own)
+        self.draw("slivers", "quad", "Occupied", fill_color=None, line_color="explored", line_width=1.5)
         works = self.draw(
             "works", "quad", "Works", fill_color="works", fill_alpha=0.12, line_color="works", line_alpha=0.5,
             hatch_pattern="/", hatch_color="works", hatch_alpha=0.55, hatch_scale=9,
@@ -145,7 +146,8 @@ class SpaceTimeChart(RunChart):
         capped = moment.trace.node_count(moment.step) > MAX_EDGES and not moment.finished.size
         parts = (
             " ".join(filter(None, (scenario.date, scenario.time_zone and f"{scenario.time_zone} time"))),
-            capped and f"newest {MAX_EDGES:,} edges and {MAX_MARKERS} markers of a kind",
+            capped and f"newest {MAX_EDGES:,} edges",
+            moment.frontier[0] > MAX_MARKERS and not moment.finished.size and f"best {MAX_MARKERS} nodes",
             left_out and f"{left_out:,} far blocks left out",
             moment.corridor.name,
         )

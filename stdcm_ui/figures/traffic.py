@@ -31,6 +31,8 @@ _SIDES = ("left", "right", "top", "bottom")
 _LEFT, _RIGHT, _TOP, _BOTTOM, _BLOCK, _KIND, _SHADE = range(7)
 _KINDS = list(KIND_NAMES)
 _LAYERS = {"occupied": ("occupied",), "approach": ("approach", "tail"), "works": ("works",)}
+_SLIVER = 0.003
+"""A block that takes less of an axis than this gets an outline, or it would not be seen."""
 _MOST_NAMES = 60
 _LONGEST_ASIDE = 5_000.0
 """A train's line is drawn across a loop or a platform beside the corridor, up to this many metres."""
@@ -70,6 +72,11 @@ def _traffic(scene: Scene, corridor: Corridor, period: tuple[float, float]) -> t
         numbers = map(packed, table[chosen, _BLOCK:].astype(np.int32).T)
         frame[layer] = _sides(table[chosen]) | dict(zip(("block", "kind", "shade"), numbers, strict=True))
         frame[layer]["cause"] = causes[chosen].tolist()
+
+    thin = (table[:, _RIGHT] - table[:, _LEFT] < (period[1] - period[0]) * _SLIVER) | (
+        table[:, _BOTTOM] - table[:, _TOP] < corridor.length / 1000 * _SLIVER
+    )
+    frame["slivers"] = _sides(table[thin & (table[:, _KIND] == _KINDS.index("occupied"))])
 
     before, after = table.copy(), table.copy()
     before[:, _LEFT], before[:, _RIGHT] = table[:, _LEFT] - request.margin_after, table[:, _LEFT]

@@ -105,7 +105,7 @@ def _timeline(trace: Trace, length: int) -> Markup:
         for name, count in _phases(trace, length)
         if count
     )
-    return tag("div.marks", ticks, tag("div.phases", phases))
+    return tag("div.marks", ticks, tag("div.phases.slot" if trace.slot else "div.phases.conflict", phases))
 
 
 def _phases(trace: Trace, length: int) -> list[tuple[str, int]]:

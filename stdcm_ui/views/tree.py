@@ -5,11 +5,13 @@ from itertools import islice
 
 from markupsafe import Markup
 
+from stdcm_core.events import CandidateRejected, NodeQueued
 from stdcm_core.explain import units
+from stdcm_core.explain.rejections import REASON_TITLES
 from stdcm_ui.markup import hint, tag
 from stdcm_ui.state import State
 from stdcm_ui.views.base import HtmlView
-from stdcm_ui.views.nodes import FOLLOWS_NODES, node_element, place_of, status_sign
+from stdcm_ui.views.nodes import FOLLOWS_NODES, node_element, place_of, status_sign, stopwatch
 
 _LEAST_CHAIN = 3
 """So many nodes in a row without a fork are folded into one line."""
@@ -98,15 +100,17 @@ class Tree(HtmlView):
     def _row(self, node: int, depth: int) -> Markup:
         state = self.state
         edge, tip = state.trace.edge(node, state.cursor), state.moment.edge
-        place = place_of(state, edge)
+        place, last = place_of(state, edge), state.trace[state.trace.history(node, state.cursor)[-1]]
+        owed = isinstance(last, NodeQueued) and last.owed > 0 and tag("span.muted", f" to lose {stopwatch(last.owed)}")
+        fate = f": {REASON_TITLES[type(last.reason)]}" if isinstance(last, CandidateRejected) else ""
         return node_element(
             state,
             "div.item.row",
             node,
             status_sign(state, node),
-            tag("span.grow.clip", place),
+            tag("span.grow.clip", place, owed),
             tag("span.muted.number", units.clock(edge.departure + edge.run_time, seconds=False)),
-            title=f"Node {node}, {place}",
+            title=f"Node {node}, {place}{fate}",
             style=_indent(depth),
             data_reveal=f"{node} {state.cursor}" if tip and tip.id == node else None,
         )

@@ -25,10 +25,11 @@ def test_parallel_tracks_lie_side_by_side_and_the_way_back_shares_its_track():
     assert dist(layout.point("main", 450), layout.point("loop", 450)) > 0.02
 
 
-def test_a_node_without_coordinates_settles_between_those_with():
-    edges = line(1000, 3000)
+def test_nodes_without_coordinates_settle_between_and_beyond_those_with():
+    edges = line(1000, 1000, 1000)
     network = Infrastructure(tuple(edges), (Node("n0", x=0, y=0), Node("n2", x=80, y=40)))
-    assert Layout(replace(scenario(edges), infrastructure=network)).point("e0", 1000) == pytest.approx((0.25, 0.25))
+    layout = Layout(replace(scenario(edges), infrastructure=network))
+    assert [layout.point(track.id, 1000)[0] for track in edges] == pytest.approx([1 / 3, 2 / 3, 1], abs=0.03)
 
 
 @pytest.mark.parametrize(
