@@ -1,5 +1,6 @@
 """`stdcm ui`."""
 
+import gc
 import sys
 import threading
 import time
@@ -40,6 +41,8 @@ def ui(
 
     from stdcm_ui.server import serve_in_thread
 
+    # Collecting garbage would go through all that is loaded by now, and hold up a step each time.
+    gc.freeze()
     address, stop = serve_in_thread(source, host=host, port=port, opener=opener)
     if not (host == "localhost" or host.startswith("127.")):
         warn(f"there is no login, so anyone who can reach {host} can use the debugger")

@@ -71,6 +71,12 @@ class Layout:
         marks = [start, *offsets[(offsets > start) & (offsets < end)], end]
         return np.array([np.interp(marks, offsets, row) for row in points])
 
+    def lines(self, numbers: NDArray[np.int64]) -> Points:
+        """Whole edges, by their place in the infrastructure, with NaN between them."""
+        points, _, tracks = self._all_points
+        chosen = np.isin(tracks, numbers)
+        return np.insert(points[:, chosen], np.flatnonzero(np.diff(tracks[chosen])) + 1, np.nan, axis=1)
+
     def point(self, track: str, offset: float) -> tuple[float, float]:
         (x, y), offsets = self._measured(track)
         return float(np.interp(offset, offsets, x)), float(np.interp(offset, offsets, y))

@@ -111,7 +111,7 @@ def _network(scene: Scene) -> Frame:
 
 def _heat(moment: Moment, kind: type[events.EdgeSimulated] | type[events.CandidateRejected]) -> Columns:
     """Wider and darker with every threefold count."""
-    counts, edges = moment.trace.count_by_track(kind, moment.step), moment.scene.scenario.infrastructure.edges
+    counts = moment.trace.count_by_track(kind, moment.step)
     levels = np.minimum(np.ceil(np.log(2 * counts + 1) / np.log(3) - 1e-9), _HEAT_LEVELS)
     hottest = np.argsort(-levels, kind="stable")[:MAX_EDGES]
 
@@ -120,7 +120,7 @@ def _heat(moment: Moment, kind: type[events.EdgeSimulated] | type[events.Candida
             tracks = hottest[levels[hottest] == level]
             if not tracks.size:
                 continue
-            x, y = separated((moment.scene.layout.line(edges[number].id) for number in tracks), rows=2)
+            x, y = moment.scene.layout.lines(tracks)
             yield packed(x), packed(y), 5 + 3 * level, 0.16 + 0.08 * level
 
     return moment.scene.remember(

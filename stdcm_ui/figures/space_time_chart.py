@@ -163,7 +163,7 @@ class SpaceTimeChart(RunChart):
             points = rows["elsewhere" if zero is None else "explored"]
             zero = edge.position - edge.start_offset if zero is None else zero
             entry, time, position = edge.departure + edge.elapsed, edge.profile.time, edge.profile.position
-            samples = (*range(0, len(time) - 1, 1 + len(time) // (24 if len(nodes) < 300 else 4)), -1)
+            samples = (*range(0, len(time) - 1, 1 + len(time) // (24 if len(nodes) < 300 else 2)), -1)
             points += [(entry + time[index], zero + position[index]) for index in samples]
             points.append((np.nan, np.nan))
         arrays = {layer: np.reshape(points, (-1, 2)).T for layer, points in rows.items()}

@@ -10,7 +10,7 @@ from stdcm_ui.views.base import HtmlView
 
 _LANES = {"replacement": "old", "delay": "frontier", "rejection": "conflict"}
 """The kinds of step that get a tick, top to bottom, and their colours."""
-_COLUMNS = 400
+_COLUMNS = 300
 
 
 class Transport(HtmlView):

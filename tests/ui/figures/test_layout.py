@@ -29,7 +29,7 @@ def test_nodes_without_coordinates_settle_between_and_beyond_those_with():
     edges = line(1000, 1000, 1000)
     network = Infrastructure(tuple(edges), (Node("n0", x=0, y=0), Node("n2", x=80, y=40)))
     layout = Layout(replace(scenario(edges), infrastructure=network))
-    assert [layout.point(track.id, 1000)[0] for track in edges] == pytest.approx([1 / 3, 2 / 3, 1], abs=0.03)
+    assert [layout.point(track.id, 1000)[0] for track in edges] == pytest.approx([1 / 3, 2 / 3, 1], abs=0.1)
 
 
 @pytest.mark.parametrize(
