@@ -78,7 +78,9 @@ class Places:
         track = self._network.edge_by_id[edge]
         start = min(max(start, 0.0), track.length)
         end = track.length if end is None else min(max(end, start), track.length)
-        within = [name for offset, name in self.stations_on(edge) if start < offset < end]
+        # A named track, such as a platform, belongs to its station as a whole.
+        first, last = (0.0, track.length) if track.name else (start, end)
+        within = [name for offset, name in self.stations_on(edge) if first < offset < last]
         middle = (start + end) / 2
         around = [mark[1] for ahead in (False, True) if (mark := self._nearest(track, middle, ahead))]
         names = list(dict.fromkeys(within or around))

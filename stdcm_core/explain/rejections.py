@@ -81,8 +81,8 @@ def _delay_impossible(places: Places, reason: reasons.DelayImpossible) -> str:
             alike.setdefault(f"{gain} (limited by {bounds.cap(places, leeway.capped_by, otherwise)})", []).append(name)
     offers = "; ".join(f"{' or '.join(names)} gives {offer}" for offer, names in alike.items())
     return (
-        f"{capitalised(bounds.not_before(places, reason.wait_for))}, so the train would have to lose "
-        f"{duration(reason.needed)}. It cannot: {offers}."
+        f"{capitalised(bounds.not_before(places, reason.wait_for))}, so the train must lose "
+        f"{duration(reason.needed)}, but {offers}."
     )
 
 

@@ -180,7 +180,7 @@ def _losses(places: Places, slot: Slot, best: Slot) -> str:
     offsets = [f"its route is {duration(-longer)} faster on a clear line"] if longer <= -SAME_TIME else []
     if best.delays:
         offsets.append(f"the best slot loses {duration(sum(delay.seconds for delay in best.delays))} itself")
-    return ", and ".join(losses) + (f" (though {' and '.join(offsets)})" if offsets else "")
+    return ", and ".join(losses) + (f". Against that, {' and '.join(offsets)}" if offsets else "")
 
 
 def _without_delays(inquiry: Inquiry, places: Places, asked: Scenario, blocks: tuple[int, ...]) -> str:

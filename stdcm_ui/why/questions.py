@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from time import monotonic, sleep
 from typing import Generic, TypeVar
 
 from stdcm_core.explain.alternatives import Alternatives, alternative_stages
@@ -11,12 +12,15 @@ from stdcm_core.explain.inquiry import Inquiry
 from stdcm_core.explain.units import clock
 from stdcm_core.explain.why_not import Verdict, why_not
 from stdcm_core.model import Location
+from stdcm_core.options import StopCheck
 from stdcm_ui.figures.moment import Overlay
 from stdcm_ui.jobs import Job
 from stdcm_ui.state import State
 
 Answer = TypeVar("Answer")
 
+STEP_SECONDS = 0.15
+IDLE_SECONDS = 0.005
 ALTERNATIVE_TONES = ("slot", "other", "new", "old", "frontier", "branch", "works", "explored")
 
 
@@ -91,7 +95,12 @@ class Questions:
 
         def stages(job: Job) -> Iterator[Verdict]:
             yield why_not(
-                scenario, options, departure=departure, via=via, should_stop=job.should_stop, on_progress=job.report
+                scenario,
+                options,
+                departure=departure,
+                via=via,
+                should_stop=self._giving_way(job),
+                on_progress=job.report,
             )
 
         self.verdict.ask(stages)
@@ -110,7 +119,21 @@ class Questions:
         draw(self.state, "alternatives", runs)
 
     def _inquiry(self, job: Job) -> Inquiry:
-        return Inquiry(self.state.options, should_stop=job.should_stop, on_progress=job.report)
+        return Inquiry(self.state.options, should_stop=self._giving_way(job), on_progress=job.report)
+
+    def _giving_way(self, job: Job) -> StopCheck:
+        """The job's own check, which also idles while a step is painted: both threads share one interpreter."""
+        cursor, until = self.state.cursor, 0.0
+
+        def should_stop() -> bool:
+            nonlocal cursor, until
+            if cursor != self.state.cursor:
+                cursor, until = self.state.cursor, monotonic() + STEP_SECONDS
+            if monotonic() < until:
+                sleep(IDLE_SECONDS)
+            return job.should_stop()
+
+        return should_stop
 
     def _draw_verdict(self) -> None:
         verdict, runs = self.verdict.answer, []

@@ -26,7 +26,7 @@ class WhyNotView(HtmlView):
         self._fields = {"departure": "", "via": ""}
         self._picked: dict[str, tuple[Location, ...]] = {}
         """The place that was clicked, under the words that stand for it in the field."""
-        questions.state.watch(self._picked.clear, "trace")
+        questions.state.watch(self._empty_form, "trace")
         super().__init__(questions.state)
         questions.verdict.watch(self.invalidate)
         questions.alternatives.watch(self.invalidate)
@@ -59,7 +59,7 @@ class WhyNotView(HtmlView):
         self._questions.verdict.cancel()
 
     def on_clear(self, _: str) -> None:
-        self._fields = dict.fromkeys(self._fields, "")
+        self._empty_form()
         self._questions.verdict.forget()
         self.state.select()
 
@@ -76,6 +76,10 @@ class WhyNotView(HtmlView):
     def on_toggle(self, rank: str) -> None:
         self._questions.hidden ^= {int(rank)}
         self._questions.draw_alternatives()
+
+    def _empty_form(self) -> None:
+        self._fields = dict.fromkeys(self._fields, "")
+        self._picked.clear()
 
     def _ask(self) -> None:
         departure, via = self._fields["departure"], self._fields["via"]

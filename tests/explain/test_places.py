@@ -25,6 +25,12 @@ def test_stations_are_found_beyond_the_edge():
     assert places.section("e3", 600, 900) == "the track near Dale"
 
 
+def test_a_platform_keeps_its_station_where_only_its_approach_is_meant():
+    plain = named(edges=[EDGES[0], replace(BC, name="platform 3"), EDGES[2]])
+    network = replace(plain.infrastructure, stations=(Station("Mill", (Location("e1", 2000),)),))
+    assert Places(replace(plain, infrastructure=network)).section("e1", -900, 0) == "platform 3 at Mill"
+
+
 def test_ids_stand_in_where_there_are_no_names():
     places = Places(scenario(EDGES, closed(BC, 0, None)))
     assert places.where("e1", 1200) == "1.2 km along track e1"
