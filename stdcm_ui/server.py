@@ -33,38 +33,24 @@ class CannotListen(OSError):
     """The message says which address, and what to do."""
 
 
-def create_server(
-    source: Source = None, *, host: str = LOOPBACK, port: int | None = None, opener: Opener | None = None
-) -> Server:
-    """A server that listens but has not been started. Without a `port` it takes 5006, or any if that is in use.
-
-    Each new tab shows `source`, and is then handed to `opener`. A link to a sample overrides both.
-    """
-    try:
-        return _listen(lambda: _open_tab(source, opener), host, DEFAULT_PORT if port is None else port)
-    except OSError as error:
-        if error.errno != errno.EADDRINUSE:
-            raise CannotListen(f"Cannot listen on {host}: {error.strerror or error}.") from error
-        if port is not None:
-            raise CannotListen(f"Port {port} is in use. Choose another with --port, or leave it out.") from error
-    return create_server(source, host=host, port=0, opener=opener)
-
-
 def serve_in_thread(
     source: Source = None, *, host: str = LOOPBACK, port: int | None = 0, opener: Opener | None = None
 ) -> tuple[str, Callable[[], None]]:
-    """The address of a running server, and the call that stops it."""
+    """The address of a running server, and the call that stops it. With no `port`: 5006, or any if that is in use.
+
+    Each new tab shows `source`, and is then handed to `opener`. A link to a sample overrides both.
+    """
     started: Future[tuple[str, Callable[[], object]]] = Future()
 
     async def serve() -> None:
         loop, stopped = asyncio.get_running_loop(), asyncio.Event()
         try:
-            server = create_server(source, host=host, port=port, opener=opener)
+            server = _create_server(lambda: _open_tab(source, opener), host, port)
             server.start()
         except Exception as error:
             started.set_exception(error)
             return
-        started.set_result((address_of(server), lambda: loop.call_soon_threadsafe(stopped.set)))
+        started.set_result((_address_of(server), lambda: loop.call_soon_threadsafe(stopped.set)))
         await stopped.wait()
         server.unlisten()
 
@@ -80,7 +66,18 @@ def serve_in_thread(
     return address, stop
 
 
-def address_of(server: Server) -> str:
+def _create_server(open_tab: Callable[[], pn.Template], host: str, port: int | None) -> Server:
+    try:
+        return _listen(open_tab, host, DEFAULT_PORT if port is None else port)
+    except OSError as error:
+        if error.errno != errno.EADDRINUSE:
+            raise CannotListen(f"Cannot listen on {host}: {error.strerror or error}.") from error
+        if port is not None:
+            raise CannotListen(f"Port {port} is in use. Choose another with --port, or leave it out.") from error
+    return _create_server(open_tab, host, 0)
+
+
+def _address_of(server: Server) -> str:
     host = LOOPBACK if server.address in _EVERYWHERE else str(server.address)
     return f"http://{f'[{host}]' if ':' in host else host}:{server.port}/"
 

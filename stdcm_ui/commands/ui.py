@@ -65,16 +65,17 @@ def _first_tab(task: Task) -> tuple["Source", "Opener | None"]:
     """The file is read here, so that a bad one is refused before a server starts."""
     scenario, saved = task.scenario, task.saved
     if saved:
+        warnings: list[str] = []
+
+        def recorded() -> Trace:
+            trace, warnings[:] = reopen(saved)
+            return trace
 
         def restore(state: "State") -> None:
             state.breakpoints = saved.breakpoints
             state.seek(saved.cursor)
-
-        def recorded() -> Trace:
-            trace, warnings = reopen(saved)
             for warning in warnings:
-                warn(warning)
-            return trace
+                state.tell(warning, "warning")
 
         return recorded, restore
     if task.sample and task.options == SearchOptions():

@@ -133,11 +133,6 @@ class Chart:
         for renderer in self.legend[label].renderers:
             renderer.visible = visible
 
-    def hide_internals(self) -> None:
-        for label, entry in self.legend.items():
-            if entry.internal:
-                self.set_visible(label, False)
-
     def theme_values(self, theme: Theme) -> list[tuple[Model, str, Any]]:
         """Each model, attribute and value that a theme sets."""
         palette = PALETTES[theme]
@@ -196,7 +191,7 @@ class Chart:
         self.figure.renderers.append(renderer)
         return renderer
 
-    def draw_labels(self, layer: str, *, off: Sequence[str] = (), boxed: bool = False, on: bool = False) -> None:
+    def draw_labels(self, layer: str, *, off: Sequence[str] = (), boxed: bool = False, on: bool = False) -> Renderer:
         """Text beside points, or `on` them. The browser places it, away from the line layers `off` if it can.
 
         Earlier layers and earlier rows choose first, and a label that finds no room is left out.
@@ -206,7 +201,7 @@ class Chart:
             columns(f"{LABEL_COLUMNS} dx dy box", ()), name=f"{self._prefix}.{layer}.placed", syncable=False
         )
         size, weight = f"{self.font_size}px", "bold" if boxed else "normal"
-        self._render(
+        renderer = self._render(
             placed, "text", x_offset="dx", y_offset="dy", text_color=self.tone, text_font={"value": FONT},
             text_font_size=size, text_font_style=weight, anchor="center", padding=(1, 3), border_radius=3,
             background_fill_color="surface", background_fill_alpha=0.9 if boxed else 0.65,
@@ -224,6 +219,7 @@ class Chart:
         ):
             for attribute in attributes:
                 model.js_on_change(attribute, place)
+        return renderer
 
     def add_tooltips(self, template: str, *renderers: Renderer, **options: Any) -> None:
         """Bokeh escapes what it fills `template` with. A column `node` or `block` makes the other panes follow."""

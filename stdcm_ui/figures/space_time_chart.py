@@ -72,7 +72,9 @@ class SpaceTimeChart(RunChart):
             line_color="conflict",
             line_width=1.5,
         )
-        self.draw("band", "patch", "Shift left", fill_color="branch", fill_alpha=0.11, line_color=None, internal=True)
+        band = self.draw(
+            "band", "patch", "Shift left", fill_color="branch", fill_alpha=0.11, line_color=None, internal=True
+        )
         self.draw("explored", "line", "Explored", line_color="explored", line_alpha=0.8, internal=True)
         self.draw(
             "elsewhere", "line", "Other tracks", line_color="explored", line_alpha=0.8, line_dash=[3, 3], internal=True
@@ -99,7 +101,10 @@ class SpaceTimeChart(RunChart):
         self.draw("pointed_blocks", "quad", fill_color=None, line_color="ink", line_width=2, level="overlay")
         draw_markers(self)
         self.draw_labels("notes", off=("branch", "slot", "mareco", "window"), boxed=True)
-        self.draw_labels("names", off=("slot", "mareco"), on=True)
+        names = self.draw_labels("names", off=("slot", "mareco"), on=True)
+        # The trains' names give way to the notes, and lie under the runs.
+        self.figure.renderers.remove(names)
+        self.figure.renderers.insert(self.figure.renderers.index(band), names)
         time = CustomJSHover(code=_BLOCK_TIME)
         kind = CustomJSHover(args={"names": list(KIND_NAMES.values())}, code="return names[value]")
         self.add_tooltips(
@@ -113,6 +118,7 @@ class SpaceTimeChart(RunChart):
     def data(self, moment: Moment) -> Frame:
         scene, corridor, request, framing = moment.scene, moment.corridor, moment.scene.scenario.request, moment.framing
         top, bottom = (framing.start, framing.end) if framing else (-0.04 * moment.extent, 1.04 * moment.extent)
+        window = request.earliest_departure, request.latest_departure
         tip, run = moment.edge, moment.searching
         shifted = isinstance(moment.event, events.DepartureShifted) and tip
         band = np.hstack((run, moved(run, delay=tip.shift_left)[:, ::-1])) if tip and tip.shift_left else NOTHING
@@ -123,7 +129,7 @@ class SpaceTimeChart(RunChart):
             **traffic(scene, corridor, moment.period)[0],
             "lit": boxes(scene, corridor, moment.blocks),
             "conflicts": boxes(scene, corridor, moment.at_fault),
-            "window": {"x": [request.earliest_departure, request.latest_departure], "y": [0, 0]},
+            "window": columns("x y", [(time, 0) for time in window] if window[0] < window[1] else ()),
             "band": self.line(band),
             "ghost": self.line(moved(run, delay=-shifted.shift_added) if shifted else NOTHING),
             **self._explored(moment),

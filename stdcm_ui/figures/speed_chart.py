@@ -122,6 +122,9 @@ def _notes(moment: Moment) -> Iterator[tuple[float, float, str, str]]:
         yield float(position) / 1000, float(speed) * units.KMH, f"+{units.duration(delay.seconds)}", "frontier"
     if isinstance(moment.event, events.MarecoRound):
         for span in moment.event.ranges:
+            # A cap above the limits never binds.
+            if span.top_speed and span.top_speed > between(run, span.start, span.end)[SPEED].max() + 0.1:
+                continue
             middle = (span.start + span.end) / 2
             text = "kept linear" if span.top_speed is None else f"cap {units.speed(span.top_speed)}"
             yield middle / 1000, float(between(run, middle, middle)[SPEED, 0]) * units.KMH, text, "slot"

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
-import panel as pn
 import param
 from markupsafe import Markup
 from panel.custom import JSComponent
@@ -79,13 +78,3 @@ class HtmlView(View):
         with self.state.action():
             getattr(self, f"on_{message['action']}")(message.get("value"))
             self.invalidate()
-
-
-class Stack(View):
-    """Views one above the other."""
-
-    depends = ()
-
-    def __init__(self, state: State, *parts: View) -> None:
-        column = pn.Column(*(part.panel for part in parts), sizing_mode="stretch_both", margin=0)
-        super().__init__(state, column, parts)

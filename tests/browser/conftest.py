@@ -20,7 +20,7 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.browser)
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def browser():
     installed = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     expect.set_options(timeout=PATIENCE_MS)
@@ -54,7 +54,7 @@ def page(browser):
     assert not faults
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def shared_server():
     url, stop = serve_in_thread()
     yield url

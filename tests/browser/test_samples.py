@@ -4,17 +4,21 @@ import re
 import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect
 
 from stdcm_core import events
 from stdcm_core.explain.places import Places
 from stdcm_core.explain.sentences import Narrator
 from stdcm_core.formats.samples import load_sample, sample_names
+from stdcm_core.formats.saved_search import parse_search
 from stdcm_core.formats.scenario_json import load_scenario
 from stdcm_core.trace import Trace
 
+SAVED = Path(__file__).parents[1] / "formats/version_1/engineering.stdcm"
 REAL_LINE = Path(__file__).parents[3] / "shared/cases/lines/trainruns_east_saxony_freight.json"
 
 
@@ -103,14 +107,28 @@ def test_each_sample_is_stepped_through_to_its_result(app):
         step_through(app, scenario)
 
 
-@pytest.mark.skipif(not REAL_LINE.exists(), reason="the real line is not beside this checkout")
-def test_the_command_steps_through_a_real_line_and_stops_on_ctrl_c(app):
-    command = [Path(sys.executable).with_name("stdcm"), "ui", REAL_LINE, "--port", "0", "--no-browser"]
+@contextmanager
+def stdcm_ui(file):
+    """The address that the real command prints. It must then stop quietly on Ctrl-C."""
+    command = [Path(sys.executable).with_name("stdcm"), "ui", file, "--port", "0", "--no-browser"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as server:
         try:
-            app.open(url=re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0])
-            step_through(app, load_scenario(REAL_LINE))
+            yield re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
             server.send_signal(signal.SIGINT)
             assert (server.wait(timeout=30), server.stderr.read()) == (0, "")
         finally:
             server.kill()
+
+
+@pytest.mark.skipif(not REAL_LINE.exists(), reason="the real line is not beside this checkout")
+def test_the_command_steps_through_a_real_line(app):
+    with stdcm_ui(REAL_LINE) as url:
+        step_through(app.open(url=url), load_scenario(REAL_LINE))
+
+
+def test_the_command_reopens_a_saved_search_where_it_was_left(app):
+    saved = parse_search(SAVED.read_bytes(), SAVED.name)
+    with stdcm_ui(SAVED) as url:
+        assert app.open(url=url).tab("Breakpoints").step == saved.cursor + 1 > 1
+        expect(app.page.get_by_test_id("breakpoint")).to_have_count(len(saved.breakpoints))
+    expect(app.page.get_by_role("alert")).to_contain_text("The debugger has stopped")
