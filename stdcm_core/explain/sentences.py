@@ -115,10 +115,6 @@ class Narrator:
                 return f"The search {BUDGET_ENDINGS[event.budget]}. A slot may still exist."
         assert_never(event)
 
-    def delay(self, delay: Delay) -> str:
-        wait = bounds.not_before(self.places, delay.wait_for)
-        return f"{duration(delay.seconds)} lost by {how_lost(delay)}, because {wait}."
-
     def _tip(self, edge: SearchEdge) -> str:
         return f"{self.places.where(edge.track, edge.end_offset)} at {clock(edge.departure + edge.run_time)}"
 
