@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 
-from msgspec.structs import replace
+from msgspec import Struct
 
 from stdcm_core.engine.backtracking import braking_loss
 from stdcm_core.engine.branch import SLACK, Node
@@ -19,86 +19,109 @@ _SAME_DISTANCE = 1e-3
 _SAME_TIME_BEHIND = 0.05
 
 
+class _Standing(Struct, frozen=True, eq=False, gc=False):
+    """The figures by which nodes are compared, worked out once. Each pair is without and with the node's credit."""
+
+    node: Node
+    arrival: float
+    speed: float
+    run_time: float
+    cost: float
+    latest: float
+    latest_on_credit: float
+
+    def lead_over(self, rival: "_Standing") -> float:
+        """The least by which this node is earlier, or its run shorter."""
+        return min(rival.arrival - self.arrival, rival.run_time - self.run_time, rival.cost - self.cost)
+
+
 class Visited:
     def __init__(self, context: Context, options: SearchOptions) -> None:
         self._dynamics = context.dynamics
         self._reach = context.spans.backward_reach
         self._tolerance = options.visited_tolerance if options.visited == "close_times" else None
-        self._unbeaten: defaultdict[Hashable, list[Node]] = defaultdict(list)
-        self._taken: defaultdict[Hashable, list[Node]] = defaultdict(list)
+        self._unbeaten: defaultdict[Hashable, list[_Standing]] = defaultdict(list)
+        self._taken: defaultdict[Hashable, list[_Standing]] = defaultdict(list)
 
     def beaten(self, node: Node) -> Beaten | None:
-        ahead = [rival for rival in self._unbeaten.get(_prospect(node), ()) if _is_ahead(rival, node)]
+        loser = _standing(node)
+        ahead = _ahead_of(loser, self._unbeaten.get(_prospect(node), ()))
         for rival in ahead:
-            if self._beats(rival, node):
-                return _margins(rival, node)
+            if self._beats(rival, loser):
+                return _margins(rival, loser)
         if len(ahead) >= CROWD:
-            crowd = [rival for rival in ahead if self._nearly_beats(rival, node)]
+            crowd = [rival for rival in ahead if self._nearly_beats(rival, loser)]
             if len(crowd) >= CROWD:
-                return replace(_margins(crowd[0], node), crowd=len(crowd))
+                return _margins(crowd[0], loser, len(crowd))
         return None
 
     def add(self, node: Node) -> list[tuple[Node, Beaten]]:
         """Record a node that owes nothing, and give the nodes that it beats."""
         if node.passage.leg.place.at_destination:
             return []
-        rivals = self._unbeaten[_prospect(node)]
-        beaten = [
-            (rival, _margins(node, rival)) for rival in rivals if _is_ahead(node, rival) and self._beats(node, rival)
-        ]
-        for rival, _ in beaten:
-            rivals.remove(rival)
-        rivals.append(node)
-        return beaten
+        winner, rivals = _standing(node), self._unbeaten[_prospect(node)]
+        behind = [rival for rival in rivals if rival.cost >= winner.cost - SLACK and _ahead_of(rival, (winner,))]
+        losers = [rival for rival in behind if self._beats(winner, rival)]
+        for loser in losers:
+            rivals.remove(loser)
+        rivals.append(winner)
+        return [(loser.node, _margins(winner, loser)) for loser in losers]
 
     def close_visit(self, node: Node) -> AlreadyVisited | None:
         """OSRD's rule: a node is dropped if one was taken at the same place and about the same time."""
         if self._tolerance is None:
             return None
-        place = node.passage.leg.place
+        place, visit = node.passage.leg.place, _standing(node)
         taken = self._taken[place.track.id, place.offset, place.stage]
         for rival in taken:
-            if (apart := abs(_arrival(rival) - _arrival(node))) <= self._tolerance:
-                return AlreadyVisited(rival.edge.id, apart, self._tolerance)
-        taken.append(node)
+            if (apart := abs(rival.arrival - visit.arrival)) <= self._tolerance:
+                return AlreadyVisited(rival.node.edge.id, apart, self._tolerance)
+        taken.append(visit)
         return None
 
-    def _beats(self, node: Node, rival: Node) -> bool:
-        """Whether `node`, which is ahead of `rival`, can also do all that `rival` can."""
-        if node.speed < rival.speed - _SAME_SPEED or not _is_as_free(node, rival, node.passage.recent):
+    def _beats(self, ahead: _Standing, behind: _Standing) -> bool:
+        """Whether a node that is ahead of another can also do all that the other can."""
+        node, rival = ahead.node, behind.node
+        if ahead.speed < behind.speed - _SAME_SPEED or not _is_as_free(node, rival, node.passage.recent):
             return False
         # A block further on may reach back, and then it matters how long the track behind takes.
         if self._reach and _time_behind(node, self._reach) > _time_behind(rival, self._reach) + _SAME_TIME_BEHIND:
             return False
         # The faster train has more to lose if a braking curve is carried back over both.
         extra_loss = braking_loss(self._dynamics, node) - braking_loss(self._dynamics, rival)
-        return extra_loss <= _lead(node, rival) + 2 * SLACK
+        return extra_loss <= ahead.lead_over(behind) + 2 * SLACK
 
-    def _nearly_beats(self, node: Node, rival: Node) -> bool:
+    def _nearly_beats(self, ahead: _Standing, behind: _Standing) -> bool:
         """Whether its lead makes up for its lack of speed on level track, and it is as free to stop."""
-        dynamics = self._dynamics
-        catching_up = (rival.speed - node.speed) / max(dynamics.acceleration(node.speed, 0.0), 0.01)
-        if catching_up * (1 - node.speed / dynamics.train.max_speed) > _lead(node, rival) + SLACK:
-            return False
-        brakes_from = max(node.passage.end - dynamics.braking_distance(node.speed), 0.0)
-        return _is_as_free(node, rival, [bound for bound in node.passage.recent if bound.position > brakes_from])
+        dynamics, passage = self._dynamics, ahead.node.passage
+        if ahead.speed < behind.speed:
+            catching_up = (behind.speed - ahead.speed) / max(dynamics.acceleration(ahead.speed, 0.0), 0.01)
+            if catching_up * (1 - ahead.speed / dynamics.train.max_speed) > ahead.lead_over(behind) + SLACK:
+                return False
+        brakes_from = max(passage.end - dynamics.braking_distance(ahead.speed), 0.0)
+        return _is_as_free(ahead.node, behind.node, [bound for bound in passage.recent if bound.position > brakes_from])
 
 
-def _is_ahead(node: Node, rival: Node) -> bool:
-    """Whether `node` is here no later, after no longer a run, and may leave as late."""
-    mine, theirs = node.timing, rival.timing
-    return (
-        mine.latest >= theirs.latest - SLACK
-        and mine.earliest + node.elapsed <= theirs.earliest + rival.elapsed + SLACK
-        and mine.latest + mine.credit >= theirs.latest + theirs.credit - SLACK
-        and _lead(node, rival) >= -SLACK
+def _standing(node: Node) -> _Standing:
+    timing, cost = node.timing, node.cost
+    arrival = timing.earliest + node.elapsed
+    return _Standing(
+        node, arrival, node.speed, cost + timing.credit, cost, timing.latest, timing.latest + timing.credit
     )
 
 
-def _lead(node: Node, rival: Node) -> float:
-    """The least by which `node` is earlier, or its run shorter."""
-    shorter = min(rival.cost - node.cost, rival.elapsed + rival.owed - node.elapsed)
-    return min(_arrival(rival) - _arrival(node), shorter)
+def _ahead_of(node: _Standing, rivals: Iterable[_Standing]) -> list[_Standing]:
+    """Those that are there no later, after no longer a run, and may leave as late."""
+    arrival, latest = node.arrival + SLACK, node.latest - SLACK
+    return [
+        rival
+        for rival in rivals
+        if rival.arrival <= arrival
+        and rival.latest >= latest
+        and rival.cost <= node.cost + SLACK
+        and rival.run_time <= node.run_time + SLACK
+        and rival.latest_on_credit >= node.latest_on_credit - SLACK
+    ]
 
 
 def _prospect(node: Node) -> Hashable:
@@ -125,16 +148,13 @@ def _time_behind(node: Node, distance: float) -> float:
     return node.elapsed - node.leaves(node.passage.end - distance)
 
 
-def _arrival(node: Node) -> float:
-    return node.timing.earliest + node.elapsed
-
-
-def _margins(winner: Node, loser: Node) -> Beaten:
-    slowed = winner.edge.profile.allowance.slowed
+def _margins(winner: _Standing, loser: _Standing, crowd: int = 0) -> Beaten:
+    slowed = winner.node.edge.profile.allowance.slowed
     return Beaten(
-        winner.edge.id,
-        max(_arrival(loser) - _arrival(winner), 0.0),
-        max(loser.cost - winner.cost, 0.0),
-        max(slowed(winner.speed) - slowed(loser.speed), 0.0),
-        max(winner.timing.latest - loser.timing.latest, 0.0),
+        by=winner.node.edge.id,
+        earlier=max(loser.arrival - winner.arrival, 0.0),
+        shorter=max(loser.cost - winner.cost, 0.0),
+        faster=max(slowed(winner.speed) - slowed(loser.speed), 0.0),
+        later_departure=max(winner.latest - loser.latest, 0.0),
+        crowd=crowd,
     )

@@ -118,7 +118,8 @@ class Dynamics:
 
     def run_up(self, stretch: Stretch, ceiling: Envelope, x: float, speed: float) -> Envelope:
         """The slowest way to pass `x` at `speed`: full traction, from rest or else from the start of `ceiling`."""
-        acceleration, time_step = self.acceleration, self.time_step
+        # A search tries a dozen of these for each one that it keeps, so the cap on speed gained sets most steps.
+        acceleration, time_step = self.acceleration, min(4 * self.time_step, _LONGEST_STEP)
         knots, permille, marks, tops = stretch.knots, stretch.permille, ceiling.position, ceiling.speed
         positions, speeds, squared = [x], [speed], speed * speed
         mark, knot = min(bisect_left(marks, x), len(marks) - 1), min(bisect_left(knots, x), len(knots) - 1)
