@@ -42,11 +42,13 @@ class DelayImpossible(Reason, frozen=True, gc=False):
     stop: Leeway | None
     """None without a stop on the way."""
     slowdown: Leeway
+    mostly_for: int | None = None
+    """Where the wait is for several blocks in a row, the one that takes up most of it, unless that is the last."""
 
     @property
     def blocks(self) -> tuple[int, ...]:
         caps = (leeway.capped_by for leeway in (self.slowdown, self.stop, self.departure) if leeway)
-        return _blocks_of(self.wait_for, *caps)
+        return _blocks_of(self.wait_for, *caps, also=self.mostly_for)
 
 
 class TooLate(Reason, frozen=True, gc=False):
@@ -68,10 +70,12 @@ class RunTimeExceeded(Reason, frozen=True, gc=False):
     delay: float
     """The part of `at_least` that is lost to conflicts."""
     held_by: Bound | None
+    mostly_for: int | None = None
+    """As in `DelayImpossible`."""
 
     @property
     def blocks(self) -> tuple[int, ...]:
-        return _blocks_of(self.held_by)
+        return _blocks_of(self.held_by, also=self.mostly_for)
 
 
 class Stalled(Reason, frozen=True, gc=False):
@@ -137,5 +141,6 @@ AnyReason = (
 )
 
 
-def _blocks_of(*bounds: Bound | None) -> tuple[int, ...]:
-    return tuple(dict.fromkeys(bound.block for bound in bounds if bound and bound.block is not None))
+def _blocks_of(*bounds: Bound | None, also: int | None = None) -> tuple[int, ...]:
+    blocks = [*[bound.block for bound in bounds if bound], also]
+    return tuple(dict.fromkeys(block for block in blocks if block is not None))

@@ -3,6 +3,7 @@
 Of all runs that pass a bound at a given time and speed, one is the earliest everywhere before it: run as fast as
 possible, brake, perhaps stand, and pull away at full traction. No other run does better on any `before` bound. So each
 bound that is passed too early gets such a dip, with the highest speed at the bound that the `before` bounds allow.
+The run is then pinned to that bound. The dip's bottom is where its braking curve meets its run-up.
 """
 
 from bisect import bisect_right
@@ -136,10 +137,8 @@ class DipPlanner:
         held_until, holder = -inf, plan
         while plan.previous and halt < plan.halt - 1e-7:
             pin = plan.dips[-1].wait_for
-            if (
-                pin.position <= bottom
-                and (at_rest := pin.time + dynamics.braking_time(halt - pin.position)) > held_until
-            ):
+            at_rest = pin.time + dynamics.braking_time(halt - pin.position)
+            if pin.position <= bottom and at_rest > held_until:
                 held_until, holder = at_rest, plan
             plan = plan.previous
         run = plan.run
@@ -228,10 +227,8 @@ class DipPlanner:
                 self._stretch, ceiling.position, ceiling.speed, at, speed, until_top=True
             )
         onward = timed(places, speeds, ceiling.allowance, approach.time[-1])
-        first, delay = (
-            bisect_right(ceiling.position, places[-1] + SAME_PLACE),
-            onward.time[-1] - ceiling.leaves(places[-1]),
-        )
+        first = bisect_right(ceiling.position, places[-1] + SAME_PLACE)
+        delay = onward.time[-1] - ceiling.leaves(places[-1])
         return Envelope(
             approach.position + onward.position[1:] + ceiling.position[first:],
             (*approach.time, *onward.time[1:], *[moment + delay for moment in ceiling.time[first:]]),

@@ -49,4 +49,5 @@ def run_time_exceeded(context: Context, node: Node) -> RunTimeExceeded | None:
     if at_least <= context.max_run_time + SLACK:
         return None
     delay = max(node.lost + node.owed - node.timing.credit, 0.0)
-    return RunTimeExceeded(at_least, context.max_run_time, delay, node.timing.held_by if delay > SLACK else None)
+    held_by = node.timing.held_by if delay > SLACK else None
+    return RunTimeExceeded(at_least, context.max_run_time, delay, held_by, context.spans.mostly_for(held_by, node.owed))

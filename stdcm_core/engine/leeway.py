@@ -34,7 +34,8 @@ def delay_impossible(context: Context, tip: Node, wait_for: Bound, missed: Bound
     slowdown = _slowdown(context, tip, wait_for)
     if slowdown.seconds >= needed or slowdown.capped_by is None:
         slowdown = Leeway(slowdown.seconds if slowdown.seconds < needed else 0.0, missed)
-    return DelayImpossible(wait_for, needed, shift, _longer_stop(tip, wait_for, needed), slowdown)
+    stop = _longer_stop(tip, wait_for, needed)
+    return DelayImpossible(wait_for, needed, shift, stop, slowdown, context.spans.mostly_for(wait_for, needed))
 
 
 def _slack(tip: Node, before: list[Bound], start: float) -> Leeway:

@@ -6,6 +6,7 @@ from math import inf
 from msgspec import Struct
 
 from stdcm_core.model import Scenario
+from stdcm_core.reasons import Bound
 
 
 class Span(Struct, frozen=True, eq=False, gc=False):
@@ -37,6 +38,23 @@ class SpanIndex:
         if track not in self._spans:
             self._spans[track] = self._build(track)
         return self._spans[track]
+
+    def mostly_for(self, bound: Bound | None, wait: float) -> int | None:
+        """The block that takes up most of the `wait` seconds up to `bound`, unless that is the bound's own."""
+        if bound is None or bound.block is None or wait <= 0:
+            return None
+        last = self._blocks[bound.block]
+        assert last.end_time is not None
+        since, until, offsets = last.end_time - wait, last.end_time, (last.start_offset, last.end_offset)
+
+        def share(index: int) -> float:
+            block = self._blocks[index]
+            if (block.start_offset, block.end_offset) != offsets or block.end_time is None:
+                return 0.0
+            return min(block.end_time, until) - max(block.start_time, since)
+
+        most = max([bound.block, *self._by_edge[last.edge]], key=share)
+        return None if most == bound.block else most
 
     def _build(self, track: str) -> tuple[Span, ...]:
         request = self._request

@@ -81,9 +81,14 @@ def _delay_impossible(places: Places, reason: reasons.DelayImpossible) -> str:
             alike.setdefault(f"{gain} (limited by {bounds.cap(places, leeway.capped_by, otherwise)})", []).append(name)
     offers = "; ".join(f"{' or '.join(names)} gives {offer}" for offer, names in alike.items())
     return (
-        f"{capitalised(bounds.not_before(places, reason.wait_for))}, so the train must lose "
+        f"{_wait(places, reason.wait_for, reason.mostly_for)}, so the train must lose "
         f"{duration(reason.needed)}, but {offers}."
     )
+
+
+def _wait(places: Places, bound: reasons.Bound, mostly_for: int | None) -> str:
+    earlier = "" if mostly_for is None else f", and before that mostly by {places.cause(mostly_for)}"
+    return capitalised(bounds.not_before(places, bound)) + earlier
 
 
 def _too_late(places: Places, reason: reasons.TooLate) -> str:
@@ -105,7 +110,7 @@ def _run_time_exceeded(places: Places, edge: SearchEdge, reason: reasons.RunTime
         f"{duration(reason.at_least - reason.limit)} over the limit of {duration(reason.limit)}"
     )
     if reason.held_by:
-        wait = capitalised(bounds.not_before(places, reason.held_by))
+        wait = _wait(places, reason.held_by, reason.mostly_for)
         return f"{wait}. With {duration(reason.delay)} lost on the way, {excess}."
     lost = f", with {duration(reason.delay)} lost to other traffic" if reason.delay >= 0.5 else ""
     return f"By way of {track_of(places, edge)}{lost}, {excess}."

@@ -8,7 +8,7 @@ from msgspec.structs import astuple
 from stdcm_core.events import AnyEvent, EdgeReplaced, NodeTaken, SearchEdge, SearchEnded, SearchStarted
 from stdcm_core.model import PathRange, Scenario, ScenarioError
 from stdcm_core.physics.envelope import Envelope
-from stdcm_core.reasons import AlreadyVisited, Beaten, Bound, Circling
+from stdcm_core.reasons import AlreadyVisited, Beaten, Bound, Circling, DelayImpossible, RunTimeExceeded
 from stdcm_core.slot import Call, Slot
 from stdcm_core.trace import edge_of
 
@@ -51,7 +51,11 @@ class EventChecker:
                 return
             case SearchEdge(track=track) | PathRange(edge=track) if track not in scenario.infrastructure.edge_by_id:
                 yield f"the scenario has no edge {track!r}"
-            case Bound(block=int(block)) if not 0 <= block < len(scenario.occupancy):
+            case (
+                Bound(block=int(block))
+                | DelayImpossible(mostly_for=int(block))
+                | RunTimeExceeded(mostly_for=int(block))
+            ) if not 0 <= block < len(scenario.occupancy):
                 yield f"the scenario has no block {block}"
             case Bound(waypoint=int(waypoint)) | Call(waypoint=waypoint):
                 if not 0 <= waypoint <= len(scenario.request.via):

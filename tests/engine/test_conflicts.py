@@ -2,6 +2,7 @@
 
 from pytest import approx
 
+from stdcm_core import narrate
 from stdcm_core.events import DelayEased, DepartureShifted, EdgeReplaced, EngineeringAllowance, OpeningsFound
 from stdcm_core.model import Allowance, Block
 from stdcm_core.reasons import AlreadyVisited, Beaten, DelayImpossible, RunTimeExceeded, TooLate
@@ -121,6 +122,15 @@ def test_delay_counts_against_the_run_time_limit():
     edges = line(9000, 3000)
     [reason] = Watched(scenario(edges, closed(edges[1], 0, 600), max_run_time=700)).reasons(RunTimeExceeded)
     assert (reason.at_least, reason.delay, reason.blocks) == (approx(730), approx(270), (0,))
+
+
+def test_rejection_blames_the_long_closure_as_well_as_the_train_that_follows_it():
+    edges = line(3000, 3000)
+    blocks = closed(edges[1], -9000, 10), closed(edges[1], 0, 5000, cause="Works"), closed(edges[1], 4990, 5100)
+    request = scenario(edges, *blocks, max_run_time=700)
+    found = Watched(request)
+    assert [reason.blocks for reason in found.reasons(RunTimeExceeded)] == [(2, 1)]
+    assert any("before that mostly by Works" in sentence for _, sentence in narrate(request, found.events))
 
 
 def test_reach_holds_up_only_the_trains_bound_for_its_edge():
