@@ -106,7 +106,7 @@ def _candidate(context: Context, tip: Node, opening: Opening, number: int) -> No
     if tip.passage.leg.serves:
         windows = window_bounds(context.dynamics, tip.passage)
         opening = Opening(opening.after + windows.after, opening.before + windows.before)
-    passage = opened(tip.passage, opening, context.horizon)
+    passage = opened(tip.passage, opening, context.horizon + context.spans.backward_reach)
     timing = tightened(tip.timing, tip, passage.after, passage.before)
     return grown(number, tip.parent, passage, tip.edge.profile, timing)
 

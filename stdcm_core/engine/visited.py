@@ -98,7 +98,7 @@ class Visited:
             catching_up = (behind.speed - ahead.speed) / max(dynamics.acceleration(ahead.speed, 0.0), 0.01)
             if catching_up * (1 - ahead.speed / dynamics.train.max_speed) > ahead.lead_over(behind) + SLACK:
                 return False
-        brakes_from = max(passage.end - dynamics.braking_distance(ahead.speed), 0.0)
+        brakes_from = max(passage.end - self._reach - dynamics.braking_distance(ahead.speed), 0.0)
         return _is_as_free(ahead.node, behind.node, [bound for bound in passage.recent if bound.position > brakes_from])
 
 

@@ -102,6 +102,8 @@ class Envelope(Struct, frozen=True, omit_defaults=True, gc=False):
             # Traction holds only on average over a segment, so just the long braking curves are divided.
             if entry > exit_ and end > start:
                 parts = ceil(min(2 * (end - start) / (entry + exit_) / time_step, (entry - exit_) / 0.5) - 0.25)
+                # An allowance by distance bends the curve, and each part must stay nearly straight.
+                parts = max(parts, ceil(self.allowance.per_metre * (entry - exit_) / 0.015))
                 for part in range(1, parts):
                     share = part / parts
                     at = start + (end - start) * share * (2 * entry + share * (exit_ - entry)) / (entry + exit_)

@@ -165,6 +165,13 @@ def test_drops_a_node_that_another_beats_and_says_by_how_much():
     assert (reason.earlier, reason.shorter, reason.faster) == approx((10, 10, 0))
 
 
+def test_node_that_is_hemmed_in_within_a_later_blocks_reach_beats_nothing():
+    edges = [edge("in", "a", "b", 2000), edge("quick", "b", "c", 2000), edge("slow", "b", "c", 2300)]
+    edges += [edge("link", "c", "d", 6000), edge("more", "d", "e", 500), edge("out", "e", "f", 2000)]
+    blocks = closed(edges[1], 300, None), Block("out", -7000, 2000, 0, 900)
+    assert Watched(scenario(edges, *blocks), heuristic="none").path[1] == "slow"
+
+
 def test_close_times_rule_loses_a_slot_that_dominance_keeps():
     edges, blocks = two_ways_to_one_place()
     request = scenario(edges, *blocks, max_run_time=2000)
