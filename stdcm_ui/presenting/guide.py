@@ -10,6 +10,7 @@ from stdcm_core.trace import Trace
 from stdcm_ui.jobs import Job
 from stdcm_ui.state import State
 from stdcm_ui.tours.catalogue import tour_of
+from stdcm_ui.tours.search_topics import request
 from stdcm_ui.tours.story import Stop, Story
 
 PRESENTER = "presenter"
@@ -34,6 +35,11 @@ class Guide(param.Parameterized):
         stop: Stop | None = self.stops[self.index] if self.stops else None
         return stop
 
+    @property
+    def is_planned(self) -> bool:
+        """Whether all stops are known. Every tour has its outcome after the request."""
+        return len(self.stops) > 1
+
     def start(self, sample: str | None = None) -> None:
         """The tour of a sample, or else of the search that is open."""
         state = self.state
@@ -41,23 +47,28 @@ class Guide(param.Parameterized):
             state.open(load_sample(sample), sample=sample)
         trace, tour = state.trace, tour_of(state.sample)
 
+        def begin(searched: Trace) -> None:
+            if not searched.complete:
+                return self.end()
+            # Explaining a refusal takes many searches. The request can be read meanwhile.
+            self.stops = tuple(request(Story(trace)))
+            self.go_to(0)
+            state.jobs.start(_TOUR, "Preparing the tour", plan, go_on, quiet=True)
+
         def plan(job: Job) -> list[Stop]:
-            if not trace.pull(should_stop=job.should_stop).complete:
-                return []
             stops = tour.stops(Story(trace, job.should_stop))
             return [] if job.cancelled else stops
 
-        def begin(stops: list[Stop]) -> None:
+        def go_on(stops: list[Stop]) -> None:
             if stops:
                 self.stops = tuple(stops)
-                self.go_to(0)
             else:
                 self.end()
 
         self._trace, self._applied = trace, None
         self.param.update(stops=(), index=0, question=tour.question)
         state.param.update(mode=PRESENTER, playing=False)
-        state.jobs.start(_TOUR, "Preparing the tour", plan, begin)
+        state.jobs.start(_TOUR, "Searching", lambda job: trace.pull(should_stop=job.should_stop), begin)
 
     def go_to(self, index: int) -> None:
         if not self.stops:

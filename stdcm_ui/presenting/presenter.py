@@ -35,11 +35,13 @@ class Presenter(View):
             return layout(*panels, sizing_mode="stretch_both", margin=0, styles=sizes | styles)
 
         self._speed_card = box(pn.Column, 45, self._speed.panel, **_CARD)
+        # Not a gap, which a hidden card would still leave.
+        self._speed_card.margin = (8, 0, 0, 0)
         charts = box(
             pn.Row,
             1,
             box(pn.Column, 34, map_view.panel, clock.panel, gap="0", **_CARD),
-            box(pn.Column, 66, box(pn.Column, 55, graph_view.panel, **_CARD), self._speed_card),
+            box(pn.Column, 66, box(pn.Column, 55, graph_view.panel, **_CARD), self._speed_card, gap="0"),
         )
         page = box(pn.Column, 1, header.panel, charts, caption.panel, padding="8px")
         super().__init__(state, page, (header, map_view, graph_view, clock, caption))
@@ -95,7 +97,8 @@ class _Caption(_GuidedView):
         words, moves = tag("p.muted", "Running the search, to find the moments that matter…"), None
         if stop := guide.stop:
             words = join(tag("h4", stop.title), tag("p", _unbroken(stop.text)), tag("p.look", _unbroken(stop.look)))
-            moves = self._moves("Stop", guide.index, len(guide.stops))
+            preparing = tag("nav.muted", "Preparing the next stops…")
+            moves = self._moves("Stop", guide.index, len(guide.stops)) if guide.is_planned else preparing
         elif not guide.question:
             words = tag("p", _unbroken(state.scene.narrator.at(state.trace, state.cursor)))
             moves = self._moves("Step", state.cursor, state.loaded if state.trace.complete else None)

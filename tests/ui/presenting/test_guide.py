@@ -1,5 +1,8 @@
+from queue import Queue
+
 from stdcm_core import edits
 from stdcm_core.formats.samples import load_sample
+from stdcm_ui.jobs import Jobs
 from stdcm_ui.presenting.guide import Guide
 from stdcm_ui.state import State
 
@@ -8,6 +11,17 @@ def touring(sample):
     guide = Guide(State(load_sample("braking")))
     guide.start(sample)
     return guide, guide.state
+
+
+def test_the_request_is_shown_while_the_other_stops_are_prepared():
+    state, page = State(load_sample("no_slot")), Queue()
+    state.jobs = Jobs(page.put, state.tell)
+    guide = Guide(state)
+    guide.start()
+    page.get(timeout=30)()
+    assert (guide.stop.title, guide.is_planned) == ("The request", False)
+    page.get(timeout=30)()
+    assert (guide.stop.title, guide.stops[-1].title) == ("The request", "The slot")
 
 
 def test_the_remedy_is_an_edit_which_going_back_undoes():
