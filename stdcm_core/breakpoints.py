@@ -16,7 +16,7 @@ from stdcm_core.events import (
     NodeTaken,
     SearchEdge,
 )
-from stdcm_core.model import Scenario
+from stdcm_core.explain.places import Places
 from stdcm_core.trace import Trace, edge_of
 
 Subject = Literal["event", "reason", "edge", "station", "train", "time", "speed", "cost", "delay"]
@@ -65,10 +65,13 @@ def step_test(trace: Trace, point: Breakpoint) -> StepTest:
         case "edge":
             return lambda step: (edge := _edge_at(trace, step)) is not None and edge.track == point.name
         case "station":
-            offsets = _station_offsets(trace.scenario, point.name)
+            places = Places(trace.scenario)
             return lambda step: (
                 (edge := _edge_at(trace, step)) is not None
-                and any(edge.start_offset <= offset <= edge.end_offset for offset in offsets.get(edge.track, ()))
+                and any(
+                    name == point.name and edge.start_offset <= offset <= edge.end_offset
+                    for offset, name in places.stations_on(edge.track)
+                )
             )
     compare = operator.ge if point.comparison == ">=" else operator.le
     return lambda step: (figure := _figure(trace, step, point.on)) is not None and compare(figure, point.threshold)
@@ -95,18 +98,3 @@ def _figure(trace: Trace, step: int, subject: Subject) -> float | None:
     if isinstance(event, EngineeringAllowance):
         return event.delay.seconds + event.shift
     return event.owed if isinstance(event, NodeQueued) and event.owed else None
-
-
-def _station_offsets(scenario: Scenario, name: str) -> dict[str, list[float]]:
-    network = scenario.infrastructure
-    offsets: dict[str, list[float]] = {}
-    for station in network.stations:
-        if station.name == name:
-            for location in station.locations:
-                offsets.setdefault(location.edge, []).append(location.offset)
-    nodes = {node.id for node in network.nodes if node.name == name}
-    for edge in network.edges:
-        for node, offset in ((edge.source, 0.0), (edge.target, edge.length)):
-            if node in nodes:
-                offsets.setdefault(edge.id, []).append(offset)
-    return offsets

@@ -7,6 +7,7 @@ from heapq import heappop, heappush
 
 from stdcm_core.explain import units
 from stdcm_core.model import Edge, Location, PathRange, Scenario, Window
+from stdcm_core.model.infrastructure import predecessors
 from stdcm_core.reasons import Bound
 
 AT_STATION = 300.0
@@ -106,16 +107,14 @@ class Places:
 
     def waypoint(self, index: int) -> str:
         """A waypoint of the request. The one after the last is the destination."""
-        request = self.scenario.request
-        return self.any_of(request.via[index].locations if index < len(request.via) else request.destinations)
+        return self.any_of(self.scenario.request.waypoints[index].locations)
 
     def any_of(self, locations: Iterable[Location]) -> str:
         names = list(dict.fromkeys(self.name(location.edge, location.offset) for location in locations))
         return " or ".join(names if len(names) <= 3 else [*names[:2], f"{len(names) - 2} other places"])
 
     def arrival_window(self, waypoint: int) -> Window:
-        request = self.scenario.request
-        return (request.via[waypoint].arrival if waypoint < len(request.via) else request.arrival) or Window()
+        return self.scenario.request.waypoints[waypoint].arrival or Window()
 
     def cause(self, block: int) -> str:
         """The train or works. A block with no cause goes by its index in the occupancy."""
@@ -153,11 +152,7 @@ class Places:
 
     @cached_property
     def _predecessors(self) -> dict[str, list[Edge]]:
-        found: dict[str, list[Edge]] = {edge.id: [] for edge in self._network.edges}
-        for edge in self._network.edges:
-            for onward in self._network.successors[edge.id]:
-                found[onward.id].append(edge)
-        return found
+        return predecessors(self._network)
 
     def _describe(self, edge: str, offset: float) -> tuple[str, str]:
         track = self._network.edge_by_id[edge]

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from stdcm_core import model
-from stdcm_core.formats.findings import quoted
+from stdcm_core.wording import quoted
 
 
 class Range(NamedTuple):

@@ -1,11 +1,13 @@
-"""Clock times as people write them."""
+"""Clock times, dates and time zones as people write them."""
 
 import re
+from datetime import date, timedelta, timezone, tzinfo
 from functools import lru_cache
+from zoneinfo import ZoneInfo, available_timezones
 
-from stdcm_core.formats.findings import quoted
-
-DAY = 86_400
+from stdcm_core.explain.units import DAY
+from stdcm_core.model import ScenarioError
+from stdcm_core.wording import quoted, suggestion
 
 _CLOCK = re.compile(
     r"""(?P<before>-)?(?P<hours>\d{1,5})
@@ -38,3 +40,22 @@ def parse_window(text: str) -> tuple[float, float]:
     if end < start:
         raise ValueError(f'{quoted(text)} ends before it starts; write the next day as in "23:30-24:30"')
     return start, end
+
+
+def parse_zone(name: str) -> tzinfo:
+    """A name such as Europe/Paris, or an offset such as UTC+02:00."""
+    if match := re.fullmatch(
+        r"(?:UTC|GMT)?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", name.strip(), re.IGNORECASE | re.ASCII
+    ):
+        return timezone(timedelta(hours=int(match[2]), minutes=int(match[3] or 0)) * int(f"{match[1]}1"))
+    known = {zone.casefold(): zone for zone in available_timezones()}
+    if name.strip().casefold() not in known:
+        raise ScenarioError(f"there is no time zone {quoted(name)}{suggestion(name, sorted(known.values()))}")
+    return ZoneInfo(known[name.strip().casefold()])
+
+
+def parse_date(text: str) -> date:
+    try:
+        return date.fromisoformat(text.strip())
+    except ValueError:
+        raise ScenarioError(f'{quoted(text)} is not a date such as "2026-03-14"') from None

@@ -9,9 +9,9 @@ from typing import Any
 import msgspec
 
 from stdcm_core.formats.files import check_size
-from stdcm_core.formats.findings import quoted
 from stdcm_core.formats.limits import MAX_JSON_CONTAINERS, MAX_NESTING
 from stdcm_core.model import ScenarioError
+from stdcm_core.wording import quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

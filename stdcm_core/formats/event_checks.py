@@ -11,6 +11,7 @@ from stdcm_core.physics.envelope import Envelope
 from stdcm_core.reasons import AlreadyVisited, Beaten, Bound, Circling, DelayImpossible, RunTimeExceeded
 from stdcm_core.slot import Call, Slot
 from stdcm_core.trace import edge_of
+from stdcm_core.wording import quoted
 
 
 class EventChecker:
@@ -50,7 +51,7 @@ class EventChecker:
                     yield "a run needs as many positions as times and speeds, and at least one"
                 return
             case SearchEdge(track=track) | PathRange(edge=track) if track not in scenario.infrastructure.edge_by_id:
-                yield f"the scenario has no edge {track!r}"
+                yield f"the scenario has no edge {quoted(track)}"
             case (
                 Bound(block=int(block))
                 | DelayImpossible(mostly_for=int(block))

@@ -12,8 +12,9 @@ import msgspec
 from msgspec import inspect
 
 from stdcm_core.formats.clock import parse_clock
-from stdcm_core.formats.findings import Findings, nearest, quoted
+from stdcm_core.formats.findings import Findings
 from stdcm_core.formats.limits import MAX_FINDINGS
+from stdcm_core.wording import nearest, quoted
 
 T = TypeVar("T")
 

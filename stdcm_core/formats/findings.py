@@ -1,13 +1,12 @@
 """What is wrong with a file, field by field."""
 
-import json
 import warnings
-from collections.abc import Callable, Iterable
-from difflib import get_close_matches
-from itertools import islice
+from collections.abc import Callable
 
+from stdcm_core.explain.units import counted
 from stdcm_core.formats.limits import MAX_FINDINGS
 from stdcm_core.model import ScenarioError
+from stdcm_core.wording import printable
 
 Warn = Callable[[str], None]
 
@@ -45,8 +44,8 @@ class Findings:
 
     def settle(self, warn: Warn | None = None) -> None:
         """Raises the first problem, or else hands over the warnings."""
-        if others := len(self.problems) - 1 if self.problems else 0:
-            more = f"{'at least ' if self.full else ''}{others} more problem{'s' if others > 1 else ''}"
+        if len(self.problems) > 1:
+            more = ("at least " if self.full else "") + counted(len(self.problems) - 1, "more problem")
             raise ScenarioError(f"{self.problems[0]} (and {more})")
         if self.problems:
             raise ScenarioError(self.problems[0])
@@ -59,32 +58,4 @@ class Findings:
         return any(field == known or field.startswith((f"{known}.", f"{known}[")) for known in self._fields_at_fault)
 
     def _message(self, field: str, cause: str) -> str:
-        return _printable(": ".join(part for part in (self.name, field, cause) if part))
-
-
-def quoted(value: object) -> str:
-    """A value from a file, short and free of control characters."""
-    if isinstance(value, dict | list):
-        return "an object" if isinstance(value, dict) else "a list"
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    text = json.dumps(value, ensure_ascii=False, default=str)
-    return _printable(text if len(text) <= 60 else f"{text[:56]}...{text[-1]}")
-
-
-def _printable(text: str) -> str:
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
-
-
-def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
-    # Comparing is slow, and a network has tens of thousands of names: those that start alike come first.
-    word = word[:100].casefold()
-    alike = sorted(known, key=lambda name: (name[:3].casefold() != word[:3], name[:6].casefold() != word[:6]))
-    by_folded = {name[:100].casefold(): name for name in islice(alike, 500)}
-    matches = get_close_matches(word, by_folded, n=1, cutoff=cutoff)
-    return by_folded[matches[0]] if matches else None
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    match = nearest(word, known)
-    return f" (did you mean {quoted(match)}?)" if match else ""
+        return printable(": ".join(part for part in (self.name, field, cause) if part))

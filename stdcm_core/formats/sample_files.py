@@ -2,8 +2,8 @@
 
 from importlib.resources import files
 
-from stdcm_core.formats.findings import quoted, suggestion
 from stdcm_core.model import ScenarioError
+from stdcm_core.wording import quoted, suggestion
 
 _PACKAGE = "stdcm_core.samples"
 _FIRST = ("region", "region_refused", "shift", "braking", "engineering", "routes", "allowance", "mareco_split")

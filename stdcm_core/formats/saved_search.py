@@ -21,12 +21,13 @@ from stdcm_core.engine.astar import search
 from stdcm_core.events import AnyEvent, SearchEnded
 from stdcm_core.formats.decoding import json_bytes, unicode_encoding
 from stdcm_core.formats.event_checks import EventChecker
-from stdcm_core.formats.findings import Warn, python_warning, quoted
+from stdcm_core.formats.findings import Warn, python_warning
 from stdcm_core.formats.scenario_json import dump_scenario, parse_scenario
 from stdcm_core.model import Scenario, ScenarioError
 from stdcm_core.options import SearchOptions, StopCheck
 from stdcm_core.trace import Trace
 from stdcm_core.verify import faults
+from stdcm_core.wording import quoted
 
 FORMAT = "stdcm-search"
 VERSION = 1

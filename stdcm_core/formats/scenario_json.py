@@ -9,11 +9,12 @@ from msgspec.structs import asdict
 from stdcm_core.formats.decoding import decode_json
 from stdcm_core.formats.fields import read_fields
 from stdcm_core.formats.files import AnyPath, read_file
-from stdcm_core.formats.findings import Findings, Warn, python_warning, quoted
+from stdcm_core.formats.findings import Findings, Warn, python_warning
 from stdcm_core.formats.sample_files import sample_bytes
 from stdcm_core.formats.validation import Checks
 from stdcm_core.model import Scenario, ScenarioError
 from stdcm_core.timetable import Timetable, TimetableError, with_timetable
+from stdcm_core.wording import quoted
 
 FORMAT = 1
 IGNORED_KEYS = ("expected", "$schema")

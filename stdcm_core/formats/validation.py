@@ -1,13 +1,13 @@
 """Whether a scenario makes sense. Whatever passes here, the engine can search."""
 
-import datetime
 from collections.abc import Iterator, Sequence, Sized
 from functools import lru_cache
 from itertools import islice, pairwise
 
 from stdcm_core.formats import limits
 from stdcm_core.formats.bounds import BLOCK_TIME, BOUNDS, COORDINATE, OFFSET, Range
-from stdcm_core.formats.findings import Findings, quoted, suggestion
+from stdcm_core.formats.clock import parse_date
+from stdcm_core.formats.findings import Findings
 from stdcm_core.model import (
     Block,
     Edge,
@@ -16,11 +16,13 @@ from stdcm_core.model import (
     Request,
     RollingStock,
     Scenario,
+    ScenarioError,
     ScheduledRun,
     SwitchedOff,
 )
 from stdcm_core.timetable import Timetable
 from stdcm_core.timetable.checks import signalling_problems
+from stdcm_core.wording import quoted, suggestion
 
 _ROUNDING = 1e-3
 """Metres by which a range may overhang its edge."""
@@ -52,9 +54,10 @@ class Checks:
         self._traffic(scenario, "")
         self._traffic(scenario.switched_off, "switched_off.")
         try:
-            datetime.date.fromisoformat(scenario.date or "2000-01-01")
-        except ValueError:
-            self.findings.problem("date", f'{quoted(scenario.date)} is not a date such as "2026-03-14"')
+            if scenario.date:
+                parse_date(scenario.date)
+        except ScenarioError as error:
+            self.findings.problem("date", str(error))
 
     def block(self, block: Block, prefix: str) -> None:
         self._edge(block.edge, f"{prefix}edge")

@@ -110,3 +110,12 @@ class Infrastructure(Struct, frozen=True, omit_defaults=True, dict=True):
             else tuple(self.edge_by_id[onward] for onward in dict.fromkeys(edge.next))
             for edge in self.edges
         }
+
+
+def predecessors(network: Infrastructure) -> dict[str, list[Edge]]:
+    """The edges that a train may come from into each edge."""
+    found: dict[str, list[Edge]] = {edge.id: [] for edge in network.edges}
+    for edge in network.edges:
+        for onward in network.successors[edge.id]:
+            found[onward.id].append(edge)
+    return found

@@ -1,12 +1,12 @@
 """How far back a held zone closes the line: to where the new train would sight a signal that is not green."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from math import inf
 
 from msgspec import Struct
 
 from stdcm_core.model import Edge, Infrastructure
+from stdcm_core.model.infrastructure import predecessors
 from stdcm_core.physics.envelope import SAME_PLACE
 from stdcm_core.timetable.layout import Layout
 
@@ -33,10 +33,7 @@ class Approaches:
     def __init__(self, infrastructure: Infrastructure, layout: Layout, waits: Mapping[str, float]) -> None:
         self._successors, self._signals, self._waits = infrastructure.successors, layout.signals, waits
         self._farthest = max((signal.blocks for signals in layout.signals.values() for signal in signals), default=0)
-        self._predecessors: defaultdict[str, list[Edge]] = defaultdict(list)
-        for edge in infrastructure.edges:
-            for onward in self._successors[edge.id]:
-                self._predecessors[onward.id].append(edge)
+        self._predecessors = predecessors(infrastructure)
         self._known: dict[tuple[str, float, int, float], Approach] = {}
 
     def to(self, edge: Edge, offset: float) -> Approach:

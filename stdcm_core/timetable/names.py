@@ -1,12 +1,12 @@
 """Things found by the names that people type."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from difflib import get_close_matches
+from collections.abc import Iterable
 from typing import Generic, TypeVar
 from unicodedata import combining, normalize
 
 from stdcm_core.model import Edge, Infrastructure, Location
+from stdcm_core.wording import quoted, suggestion
 
 _Thing = TypeVar("_Thing")
 
@@ -31,12 +31,9 @@ class Directory(Generic[_Thing]):
         """Raises `UnknownName`."""
         if name in self._things:
             return self._things[name]
-        if spellings := self._spellings.get(plain := _plain(name)):
+        if spellings := self._spellings.get(_plain(name)):
             return [thing for spelling in spellings for thing in self._things[spelling]]
-        near = [known for known in self._spellings if len(plain) > 2 and plain in known]
-        near = get_close_matches(plain, self._spellings, n=1) or near
-        advice = f"; did you mean {next(iter(self._spellings[near[0]]))!r}?" if near else ""
-        raise UnknownName(f"there is no {self._kind} {name!r}{advice}")
+        raise UnknownName(f"there is no {self._kind} {quoted(name)}{suggestion(name, self._things)}")
 
 
 def station_directory(infrastructure: Infrastructure) -> Directory[Location]:
@@ -59,10 +56,6 @@ def station_directory(infrastructure: Infrastructure) -> Directory[Location]:
 
 def track_directory(edges: Iterable[Edge]) -> Directory[Edge]:
     return Directory("track", ((name, edge) for edge in edges for name in (edge.id, edge.name, edge.track)))
-
-
-def some_of(names: Sequence[str], most: int = 5) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def _plain(name: str) -> str:

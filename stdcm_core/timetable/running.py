@@ -6,6 +6,7 @@ from itertools import pairwise
 from msgspec import Struct
 from msgspec.structs import replace
 
+from stdcm_core.explain.units import listed
 from stdcm_core.model import Allowance, Effort, Infrastructure, PathRange, RollingStock, ScheduledRun
 from stdcm_core.physics.braking import top_speeds
 from stdcm_core.physics.envelope import NO_ALLOWANCE, SAME_PLACE, Envelope, timed
@@ -13,7 +14,6 @@ from stdcm_core.physics.mareco import mareco
 from stdcm_core.physics.section import Section
 from stdcm_core.physics.track import Range, Stretch, Trail, joined_stretch, lowest_limits, survey
 from stdcm_core.physics.traction import Dynamics
-from stdcm_core.timetable.names import some_of
 
 _TIME_STEP = 2.0
 _DRAWN_EVERY = 10.0
@@ -86,7 +86,7 @@ def drawn(name: str, path: tuple[PathRange, ...], run: Envelope) -> ScheduledRun
 def hurried_note(shortfalls: Mapping[str, float], effect: str) -> list[str]:
     """One note for all the trains that are too slow for their times, by the seconds in `shortfalls`."""
     slow = [f"{name} (by {seconds / 60:.0f} min)" for name, seconds in shortfalls.items() if seconds > _ROUNDED_TIMES]
-    return [f"These trains are too slow for their times: {some_of(slow)}. {effect}"] if slow else []
+    return [f"These trains are too slow for their times: {listed(slow, limit=6)}. {effect}"] if slow else []
 
 
 def _deciding(timings: Sequence[Timing]) -> list[Timing]:

@@ -12,13 +12,13 @@ from typing import Annotated, Any, Literal
 import typer
 
 from stdcm_core.formats.files import read_file
-from stdcm_core.formats.findings import suggestion
 from stdcm_core.formats.samples import sample_bytes, sample_names
 from stdcm_core.formats.saved_search import SavedSearch, is_saved_search, parse_search
 from stdcm_core.formats.scenario_json import parse_scenario
 from stdcm_core.formats.spreadsheets import is_spreadsheet, with_spreadsheets
 from stdcm_core.model import Scenario, ScenarioError
 from stdcm_core.options import SearchOptions
+from stdcm_core.wording import suggestion
 from stdcm_ui.commands.terminal import warn
 
 Command = Callable[..., None]

@@ -1,7 +1,6 @@
 """The one line of track that both charts project on."""
 
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from heapq import heapify, heappop, heappush
@@ -10,6 +9,7 @@ from itertools import accumulate
 from stdcm_core.events import SearchEdge
 from stdcm_core.explain.places import Places, locate
 from stdcm_core.model import Block, Edge, Location, PathRange, Scenario
+from stdcm_core.model.infrastructure import predecessors
 
 Path = tuple[PathRange, ...]
 
@@ -128,11 +128,7 @@ class Router:
 
     @cached_property
     def _predecessors(self) -> dict[str, list[Edge]]:
-        found = defaultdict(list)
-        for edge in self._network.edges:
-            for onward in self._network.successors[edge.id]:
-                found[onward.id].append(edge)
-        return found
+        return predecessors(self._network)
 
     def _times_to(self, leg: int) -> dict[str, float]:
         """Roughly how long it takes from the start of each edge to the end of a leg, and on from there."""
@@ -149,7 +145,7 @@ class Router:
                 time, name = heappop(queue)
                 if name not in times:
                     times[name] = time
-                    for edge in self._predecessors.get(name, ()):
+                    for edge in self._predecessors[name]:
                         speed = min([self._top_speed, *(limit.speed for limit in edge.speed_limits)])
                         heappush(queue, (time + edge.length / speed, edge.id))
             self._times[leg] = times

@@ -12,7 +12,7 @@ from stdcm_core.explain import units
 from stdcm_core.explain.rejections import REASON_TITLES
 from stdcm_core.explain.sentences import EVENT_TITLES
 from stdcm_core.formats.clock import parse_clock
-from stdcm_core.formats.findings import quoted, suggestion
+from stdcm_core.wording import quoted, suggestion
 from stdcm_ui.markup import hint, icon_button, join, select, tag
 from stdcm_ui.views.base import HtmlView
 

@@ -9,8 +9,8 @@ from typing import Any
 from stdcm_core.explain.units import KMH, clock
 from stdcm_core.formats.bounds import BOUNDS, Range
 from stdcm_core.formats.clock import parse_clock
-from stdcm_core.formats.findings import quoted
 from stdcm_core.model import Effort
+from stdcm_core.wording import quoted
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")

@@ -89,7 +89,7 @@ def test_the_request_is_edited_run_and_compared(app):
     field(app, "Heuristic").select_option("None")
     field(app, "Drop a visited node").select_option("Close times (OSRD)")
     button(app, "Run").click()
-    expect(page.get_by_role("alert")).to_have_text([re.compile("did you mean 'Brindle'"), re.compile("not a number")])
+    expect(page.get_by_role("alert")).to_have_text([re.compile('did you mean "Brindle"'), re.compile("not a number")])
     assert {label: field(app, label).input_value() for label in typed} == typed
 
     field(app, "Via").fill("brindle")

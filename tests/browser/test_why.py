@@ -70,7 +70,7 @@ def test_why_not_typed_and_picked_the_strip_and_the_rejections(page, serve):
     expect(page.get_by_label("Leave at")).to_have_value("")
     page.get_by_label("Go via").fill("Hil")
     page.keyboard.press("Enter")
-    expect(page.get_by_test_id("message")).to_contain_text("did you mean 'Hill'?")
+    expect(page.get_by_test_id("message")).to_contain_text('did you mean "Hill"?')
     page.get_by_label("Go via").fill("Hill")
     page.keyboard.press("Enter")
     expect(verdict).to_contain_text("1 min 40 s slower, because its route is 3.0 km longer")

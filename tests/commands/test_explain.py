@@ -85,7 +85,7 @@ def test_budgets(explain):
     ("words", "message"),
     [
         (["--at", "noon"], "--at: "),
-        (["--via", "Hil"], "did you mean 'Hill'"),
+        (["--via", "Hil"], 'did you mean "Hill"'),
         (["--via", ""], "Give a departure or a place"),
         (["--at", "10:00", "--alternatives"], "one question at a time"),
         (["--budget", "nan"], "--budget: must be a number above 0"),

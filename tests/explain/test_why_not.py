@@ -70,7 +70,7 @@ def test_a_click_on_a_two_way_track_counts_for_both_directions():
 
 
 def test_bad_questions():
-    with pytest.raises(ScenarioError, match="did you mean 'Brook'"):
+    with pytest.raises(ScenarioError, match='did you mean "Brook"'):
         why_not(BUSY, via="Brok")
     with pytest.raises(ScenarioError, match="Give a departure or a place"):
         why_not(BUSY)

@@ -113,7 +113,7 @@ def test_an_unpacked_file_opens_too(encoding):
         (["breakpoints", 0, "on"], "code", r"breakpoints\[0\].on"),
         (["scenario", "rolling_stock", "mass"], 0, "scenario: rolling_stock.mass"),
         (["events", 1, "event"], "Surprise", r"events\[1\]: .*Surprise"),
-        (["events", 1, "edge", "track"], "nowhere", r"events\[1\]: the scenario has no edge 'nowhere'"),
+        (["events", 1, "edge", "track"], "nowhere", r'events\[1\]: the scenario has no edge "nowhere"'),
         (["events", 1, "edge", "parent"], 99, "no earlier step builds node 99"),
         (["events", 1, "edge", "profile", "time"], [], "as many positions as times"),
         (["events", 1], {"event": "NodeTaken", "node": 4, "cost": 0, "estimate": 0}, "no earlier step builds node 4"),

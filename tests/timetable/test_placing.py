@@ -141,7 +141,7 @@ def test_stations_are_found_by_name_or_code_however_they_are_typed():
         return with_timetable(base, timetable).scheduled_runs[0].position[-1]
 
     assert length_to("saint eloi") == length_to("sel") == 4000
-    with pytest.raises(TimetableError, match=r"trains\[0\].calls\[1\].station: .* did you mean 'Saint-Éloi'"):
+    with pytest.raises(TimetableError, match=r'trains\[0\].calls\[1\].station: .*did you mean "Saint-Éloi"'):
         length_to("Saint-Elio")
 
 
@@ -162,12 +162,12 @@ def test_all_problems_are_listed_at_once():
         "trains[1].calls[1].arrival": "T1 goes back in time at n1; write 24:10 for 00:10 on the next day",
         "trains[2].calls[1].station": "T1 has no route from n2 to n0",
         "trains[3].calls[0].departure": "must be between -10,000,000,000 and 10,000,000,000, not nan",
-        "trains[3].calls[1].track": "at n1 there is no track '9'",
+        "trains[3].calls[1].track": 'at n1 there is no track "9"',
         "trains[4]": found["trains[4]"],
         "trains[5].calls": "T1 never leaves n1",
         "trains[6].calls": "T7 needs at least two stations",
-        "trains[6].rolling_stock": "there is no rolling stock 'unti'; did you mean 'unit'?",
-        "works[0].tracks[0]": "there is no track 'nowhere'",
+        "trains[6].rolling_stock": 'there is no rolling stock "unti" (did you mean "unit"?)',
+        "works[0].tracks[0]": 'there is no track "nowhere"',
         "works[0].end_time": "Renewal must end after it starts",
     }
     assert "stalls" in found["trains[4]"]

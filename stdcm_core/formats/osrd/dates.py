@@ -1,30 +1,10 @@
 """Dated times as seconds from midnight of the first day, in one time zone."""
 
-import re
-from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo, available_timezones
+from datetime import UTC, datetime, time, timedelta, timezone, tzinfo
 
-from stdcm_core.formats.findings import quoted, suggestion
 from stdcm_core.model import ScenarioError
 
 _YEARS = range(1970, 2200)
-
-
-def parse_zone(name: str) -> tzinfo:
-    """A name such as Europe/Paris, or an offset such as UTC+02:00."""
-    if match := re.fullmatch(r"(?:UTC)?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", name.strip(), re.IGNORECASE | re.ASCII):
-        return timezone(timedelta(hours=int(match[2]), minutes=int(match[3] or 0)) * int(f"{match[1]}1"))
-    known = {zone.casefold(): zone for zone in available_timezones()}
-    if name.strip().casefold() not in known:
-        raise ScenarioError(f"there is no time zone {quoted(name)}{suggestion(name, sorted(known.values()))}")
-    return ZoneInfo(known[name.strip().casefold()])
-
-
-def parse_date(text: str) -> date:
-    try:
-        return date.fromisoformat(text.strip())
-    except ValueError:
-        raise ScenarioError(f'{quoted(text)} is not a date such as "2026-03-14"') from None
 
 
 def in_zone(moment: datetime, zone: tzinfo) -> datetime:

@@ -7,8 +7,8 @@ from pathlib import PurePath
 from msgspec import Struct
 from msgspec.structs import replace
 
-from stdcm_core.formats.findings import quoted, suggestion
-from stdcm_core.formats.osrd.dates import in_zone, parse_date, parse_zone
+from stdcm_core.formats.clock import parse_date, parse_zone
+from stdcm_core.formats.osrd.dates import in_zone
 from stdcm_core.formats.osrd.demand import Demand, typed_request
 from stdcm_core.formats.osrd.fleet import Fleet
 from stdcm_core.formats.osrd.network import Network
@@ -20,6 +20,7 @@ from stdcm_core.formats.osrd.works import Closure, add_core_closures, read_works
 from stdcm_core.formats.validation import validate
 from stdcm_core.model import Request, Scenario, ScenarioError
 from stdcm_core.timetable.traffic import Traffic
+from stdcm_core.wording import quoted, suggestion
 
 _ANY_DAY = date(2000, 1, 1)
 

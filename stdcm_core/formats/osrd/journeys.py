@@ -6,7 +6,6 @@ from typing import NamedTuple
 import msgspec
 from msgspec.structs import replace
 
-from stdcm_core.formats.findings import quoted, suggestion
 from stdcm_core.formats.osrd.network import Network
 from stdcm_core.formats.osrd.reading import parse_margin, within
 from stdcm_core.formats.osrd.schedules import Margins, Schedule, ScheduleItem
@@ -18,6 +17,7 @@ from stdcm_core.physics.traction import Stall
 from stdcm_core.timetable.holds import along
 from stdcm_core.timetable.routing import Itinerary, NoRoute, Router
 from stdcm_core.timetable.running import Journey, Timing, drive
+from stdcm_core.wording import quoted, suggestion
 
 _BEFORE_A_STOP_SIGNAL = 200.0, 30 / 3.6
 _BEFORE_A_SHORT_SLIP = 100.0, 10 / 3.6

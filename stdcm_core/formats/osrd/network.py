@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from msgspec.structs import replace
 
-from stdcm_core.formats.findings import quoted
+from stdcm_core.explain.units import listed
 from stdcm_core.formats.osrd.places import Places, track_name
 from stdcm_core.formats.osrd.profile import XY, Profile
 from stdcm_core.formats.osrd.railjson import PointReference, RailJson, SpeedSection
@@ -28,7 +28,7 @@ from stdcm_core.model import (
     SpeedLimit,
 )
 from stdcm_core.timetable.layout import Layout
-from stdcm_core.timetable.names import some_of
+from stdcm_core.wording import quoted
 
 _Value = TypeVar("_Value")
 _ROUTED_BY_TIME_SINCE = (3, 4, 4)
@@ -75,13 +75,13 @@ class Network:
         systems = {each.signaling_system for signal in infra.signals for each in signal.logical_signals or ()}
         if others := sorted(systems - {"BAL"}):
             yield (
-                f"Signalling of type {some_of(others)} is treated as BAL (two free blocks ahead), and is open to "
+                f"Signalling of type {listed(others)} is treated as BAL (two free blocks ahead), and is open to "
                 "every train. Headways there may differ from OSRD's."
             )
         if infra.neutral_sections:
             yield "Neutral sections are not modelled: electric trains keep their power there, and run a little fast."
         if broken := self._sections.broken_routes:
-            yield f"These routes cannot be followed, so no train takes them: {some_of(broken)}."
+            yield f"These routes cannot be followed, so no train takes them: {listed(broken)}."
 
     def _limited(self, base: Infrastructure, speeds: Speeds, tag: str | None) -> Infrastructure:
         def limits(section: Section) -> Iterable[SpeedLimit]:

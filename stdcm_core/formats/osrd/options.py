@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
+from stdcm_core.explain.units import counted, listed
 from stdcm_core.model import ScenarioError
-from stdcm_core.timetable.names import some_of
 
 
 class ImportOptions(Struct, frozen=True, kw_only=True):
@@ -37,7 +37,7 @@ class UnplacedTrains(ScenarioError):
     """`trains` are names and reasons."""
 
     def __init__(self, trains: Sequence[tuple[str, str]]) -> None:
-        count, them = ("1 train", "it") if len(trains) == 1 else (f"{len(trains):,} trains", "them")
+        count, them = counted(len(trains), "train"), "it" if len(trains) == 1 else "them"
         self.summary = f"{count} cannot be placed, and a slot found without {them} could be false"
-        super().__init__(f"{self.summary}: {some_of([f'{name}: {reason}' for name, reason in trains], 3)}")
+        super().__init__(f"{self.summary}: {listed(f'{name}: {reason}' for name, reason in trains)}")
         self.trains = tuple(trains)

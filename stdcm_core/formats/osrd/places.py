@@ -6,12 +6,13 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from stdcm_core.formats.findings import quoted
+from stdcm_core.explain.units import listed
 from stdcm_core.formats.osrd.railjson import Extensions, Labels, Number, Part, Point, RailJson, TrackSection
 from stdcm_core.formats.osrd.reading import MILLI
 from stdcm_core.formats.osrd.topology import Cut, Topology
 from stdcm_core.model import Location, ScenarioError, Station
-from stdcm_core.timetable.names import Directory, UnknownName, some_of
+from stdcm_core.timetable.names import Directory, UnknownName
+from stdcm_core.wording import quoted, suggestion
 
 
 class TrackReference(Struct):
@@ -106,10 +107,14 @@ class Places:
         except UnknownName:
             try:
                 points = Directory("station", by_name + by_code).find(text)
-            except UnknownName as unknown:
-                raise ScenarioError(str(unknown)) from None
+            except UnknownName:
+                # A short code is spelt like almost anything, so names are suggested first.
+                names = [name for name, _ in by_name]
+                advice = suggestion(text, names) or suggestion(text, (code for code, _ in by_code))
+                known = f"; the infrastructure has {listed(names, limit=8) or 'none'}"
+                raise ScenarioError(f"there is no station {quoted(text)}{advice or known}") from None
         if len(names := list(dict.fromkeys(point.name for point in points))) > 1:
-            raise ScenarioError(f"{quoted(text)} stands for several stations: {some_of(names)}")
+            raise ScenarioError(f"{quoted(text)} stands for several stations: {listed(names)}")
         return points
 
     def _referred_to(self, place: Place) -> list[_Point]:

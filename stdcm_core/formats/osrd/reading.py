@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import msgspec
 
-from stdcm_core.formats.findings import quoted
 from stdcm_core.model import Allowance, ScenarioError
+from stdcm_core.wording import quoted
 
 _Typed = TypeVar("_Typed")
 _TYPES = {"float": "a number", "int": "a whole number", "str": "text", "array": "a list", "object": "an object"}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from stdcm_core.formats.osrd.railjson import Endpoint, Point, PointReference, RailJson, Route, Switch
 from stdcm_core.model import ScenarioError
+from stdcm_core.wording import quoted
 
 _CROSSING = [("A1", "B1"), ("A2", "B2")]
 _BUILT_IN_SWITCHES = {
@@ -60,7 +61,7 @@ class Topology:
         self.tracks = {track.id: track for track in infra.track_sections}
         if len(self.tracks) < len(infra.track_sections):
             twice = next(track.id for track in infra.track_sections if self.tracks[track.id] is not track)
-            raise ScenarioError(f"track_sections: the id {twice!r} is used twice")
+            raise ScenarioError(f"track_sections: the id {quoted(twice)} is used twice")
         self.cut_of: dict[PointReference, Cut] = {}
         for index, point in enumerate(infra.detectors):
             self.cut_of[PointReference("Detector", point.id)] = self.place(point, f"detectors[{index}]")
@@ -77,12 +78,12 @@ class Topology:
     def place(self, point: Point, field: str) -> Cut:
         length = self.length_of(point.track, field)
         if not -_ROUNDING <= point.position <= length + _ROUNDING:
-            raise ScenarioError(f"{field}: {point.position:g} m is off track {point.track!r}, of {length:g} m")
+            raise ScenarioError(f"{field}: {point.position:g} m is off track {quoted(point.track)}, of {length:g} m")
         return Cut(point.track, min(max(point.position, 0.0), length))
 
     def length_of(self, track: str, field: str) -> float:
         if track not in self.tracks:
-            raise ScenarioError(f"{field}: the infrastructure has no track {track!r}")
+            raise ScenarioError(f"{field}: the infrastructure has no track {quoted(track)}")
         return self.tracks[track].length
 
     def zones_touching(self, track: str, begin: float, end: float) -> list[str]:
@@ -97,7 +98,7 @@ class Topology:
         """A route's pieces, each with the cut at its end if it has one. Raises `BrokenRoute`."""
         for reference in (route.entry_point, route.exit_point):
             if reference not in self.cut_of:
-                raise BrokenRoute(f"there is no {reference.type} {reference.id!r}")
+                raise BrokenRoute(f"there is no {reference.type} {quoted(reference.id)}")
         at, last = self.cut_of[route.entry_point], self.cut_of[route.exit_point]
         forwards, leaves_cut, entered = route.entry_point_direction == "START_TO_STOP", True, set()
         if at == last and route.entry_point != route.exit_point:
@@ -147,11 +148,11 @@ class Topology:
     def _through_switch(self, piece: Piece, groups: Mapping[str, str]) -> Endpoint:
         ways = self._ways[_exit_of(piece)]
         if not ways:
-            raise BrokenRoute(f"it runs off the end of track {piece.track!r}")
+            raise BrokenRoute(f"it runs off the end of track {quoted(piece.track)}")
         switch = ways[0][0]
         chosen = {entry for _, group, entry in ways if groups.get(switch, group) == group}
         if len(chosen) != 1:
-            raise BrokenRoute(f"it names no way through switch {switch!r} from track {piece.track!r}")
+            raise BrokenRoute(f"it names no way through switch {quoted(switch)} from track {quoted(piece.track)}")
         return chosen.pop()
 
     def _join_tracks(self, infra: RailJson) -> None:
@@ -164,7 +165,9 @@ class Topology:
             self._join(as_switch, _BUILT_IN_SWITCHES["link"], f"track_section_links[{index}]")
         for index, switch in enumerate(infra.switches):
             if switch.switch_type not in types:
-                raise ScenarioError(f"switches[{index}].switch_type: there is no switch type {switch.switch_type!r}")
+                raise ScenarioError(
+                    f"switches[{index}].switch_type: there is no switch type {quoted(switch.switch_type)}"
+                )
             self._join(switch, types[switch.switch_type], f"switches[{index}].ports")
 
     def _join(self, switch: Switch, groups: Mapping[str, list[tuple[str, str]]], field: str) -> None:
@@ -176,7 +179,7 @@ class Topology:
         for group, pairs in groups.items():
             for pair in pairs:
                 if missing := [port for port in pair if port not in switch.ports]:
-                    raise ScenarioError(f"{field}: a {switch.switch_type} needs a port {missing[0]!r}")
+                    raise ScenarioError(f"{field}: a {switch.switch_type} needs a port {quoted(missing[0])}")
                 one, other = switch.ports[pair[0]], switch.ports[pair[1]]
                 self._ways[one].append((switch.id, group, other))
                 self._ways[other].append((switch.id, group, one))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from stdcm_core.formats.findings import quoted
+from stdcm_core.explain.units import listed
 from stdcm_core.formats.osrd.dates import Clock
 from stdcm_core.formats.osrd.railjson import PointReference, TrackRange
 from stdcm_core.formats.osrd.reading import MILLI, typed, within
@@ -15,8 +15,8 @@ from stdcm_core.formats.osrd.requests import CoreRequest
 from stdcm_core.formats.osrd.topology import Topology
 from stdcm_core.model import ScenarioError
 from stdcm_core.timetable.holds import Hold
-from stdcm_core.timetable.names import some_of
 from stdcm_core.timetable.traffic import Traffic
+from stdcm_core.wording import quoted
 
 
 class _WorkSchedule(Struct):
@@ -66,8 +66,7 @@ def add_core_closures(traffic: Traffic, core: CoreRequest, topology: Topology, c
 
 
 def _works_name(ranges: Iterable[TrackRange], label: str | None = None) -> str:
-    tracks = list(dict.fromkeys(part.track for part in ranges))
-    return f"Works {label + ' ' if label else ''}({some_of(tracks, 2)})"
+    return f"Works {label + ' ' if label else ''}({listed((part.track for part in ranges), limit=3)})"
 
 
 def _zones_of(ranges: Iterable[TrackRange], topology: Topology, field: str) -> list[str]:

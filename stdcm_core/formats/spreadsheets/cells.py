@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from math import nan
 
-from stdcm_core.formats.clock import DAY, parse_clock
-from stdcm_core.formats.findings import Findings, quoted
+from stdcm_core.explain.units import DAY
+from stdcm_core.formats.clock import parse_clock
+from stdcm_core.formats.findings import Findings
 from stdcm_core.formats.spreadsheets.numbers import METRES, SECONDS, Numbers, split_unit
 from stdcm_core.formats.spreadsheets.tables import Table
 from stdcm_core.formats.spreadsheets.times import Calendar, date_in, has_date, past_midnight
 from stdcm_core.model import Scenario
+from stdcm_core.wording import quoted
 
 Row = tuple[int, dict[str, str]]
 

@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection
 
 from stdcm_core.formats.decoding import unicode_encoding
-from stdcm_core.formats.findings import Findings, quoted
+from stdcm_core.formats.findings import Findings
 from stdcm_core.model import ScenarioError
+from stdcm_core.wording import quoted
 
 _CODE_PAGES = (
     *("cp1252", "cp1251", "cp1250", "cp1257", "cp1254", "cp1253", "cp1255", "cp1256"),

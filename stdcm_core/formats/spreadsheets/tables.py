@@ -9,11 +9,12 @@ from itertools import islice
 from pathlib import PurePath
 
 from stdcm_core.formats.files import check_size
-from stdcm_core.formats.findings import Findings, nearest, quoted
+from stdcm_core.formats.findings import Findings
 from stdcm_core.formats.limits import MAX_CSV_BYTES, MAX_SHEET_COLUMNS, MAX_SHEET_ROWS
 from stdcm_core.formats.spreadsheets.code_pages import decode_text
 from stdcm_core.formats.spreadsheets.columns import COLUMNS, Header, expected_columns, read_header
 from stdcm_core.model import ScenarioError
+from stdcm_core.wording import nearest, quoted
 
 Line = tuple[int, list[str]]
 """The number of a row as a spreadsheet shows it, and its cells."""

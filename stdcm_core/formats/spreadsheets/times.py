@@ -6,9 +6,9 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 
-from stdcm_core.formats.clock import DAY, parse_clock
-from stdcm_core.formats.findings import quoted
-from stdcm_core.formats.osrd.dates import parse_zone
+from stdcm_core.explain.units import DAY
+from stdcm_core.formats.clock import parse_clock, parse_date, parse_zone
+from stdcm_core.wording import quoted
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _DATED = re.compile(
@@ -35,7 +35,7 @@ class Calendar:
     """Reads 01/02/2026 by the order of day and month in the table's other dates. Methods raise `ValueError`."""
 
     def __init__(self, cells: Iterable[str], first_day: str | None, zone: str | None) -> None:
-        self.first_day = date.fromisoformat(first_day) if first_day else None
+        self.first_day = parse_date(first_day) if first_day else None
         self._is_dated = first_day is not None
         self._zone: tzinfo | None = None
         self._zone_name = zone

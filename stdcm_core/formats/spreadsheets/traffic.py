@@ -9,12 +9,13 @@ from typing import Any, get_args, get_type_hints
 from msgspec.structs import replace
 
 from stdcm_core.formats.bounds import OFFSET
-from stdcm_core.formats.findings import Findings, Warn, python_warning, quoted
+from stdcm_core.formats.findings import Findings, Warn, python_warning
 from stdcm_core.formats.spreadsheets.cells import NEVER, Cells, Row
 from stdcm_core.formats.spreadsheets.tables import read_tables
 from stdcm_core.formats.validation import Checks
 from stdcm_core.model import Block, Scenario
 from stdcm_core.timetable import Call, Timetable, TimetableError, Train, Works, with_timetable
+from stdcm_core.wording import quoted
 
 _KINDS = get_args(get_type_hints(Block)["kind"])
 _TIMETABLE_FIELD = re.compile(r"\w+\[(\d+)](?:\.calls\[(\d+)])?\.?(\w*)")

@@ -9,9 +9,10 @@ from typing import Any
 
 import openpyxl
 
-from stdcm_core.formats.findings import Findings, quoted
+from stdcm_core.formats.findings import Findings
 from stdcm_core.formats.limits import MAX_SHEET_COLUMNS, MAX_XLSX_BYTES
 from stdcm_core.model import ScenarioError
+from stdcm_core.wording import quoted
 
 _Line = tuple[int, list[str]]
 _EXCEL_ROWS = 1_048_576

@@ -123,7 +123,7 @@ def test_what_is_not_modelled_is_noted_once():
         ({"version": "2.3.1", "routes": 7}, 'version: RailJSON 3.4.0 to 3.5.x is read, not "2.3.1"'),
         ({"routes": []}, "routes: there is no route, so no train can run"),
         ({"track_sections": [track("W", "long")]}, r"track_sections\[0\].length: expected a number, got text"),
-        ({"detectors": [{"id": "D", "track": "X", "position": 1}]}, r"detectors\[0\]: .* no track 'X'"),
+        ({"detectors": [{"id": "D", "track": "X", "position": 1}]}, r'detectors\[0\]: .* no track "X"'),
     ],
 )
 def test_a_bad_infrastructure_is_refused_with_file_field_and_cause(changes, message):

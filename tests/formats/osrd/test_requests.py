@@ -149,7 +149,9 @@ def test_without_any_request_the_stations_are_offered():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"destination": "Eastin"}, "destination: there is no station 'Eastin'; did you mean 'Easton'"),
+        ({"destination": "Eastin"}, 'destination: there is no station "Eastin" .did you mean "Easton"'),
+        ({"destination": "East"}, 'did you mean "Easton"'),
+        ({"destination": "Paris"}, "the infrastructure has Weston, Middle and Easton"),
         ({"destination": "WES"}, "the origin is also the destination"),
         ({"depart": "ten"}, "departure window"),
         ({"via": ("Middle=long",)}, "the stop at Middle must be in minutes"),

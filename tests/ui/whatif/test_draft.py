@@ -66,7 +66,7 @@ def test_a_planners_units_become_si():
 @pytest.mark.parametrize(
     ("path", "text", "message"),
     [
-        ("request.origins", "Ashbey", "did you mean 'Ashby'"),
+        ("request.origins", "Ashbey", 'did you mean "Ashby"'),
         ("request.origins", "", "must be filled in"),
         ("request.origins", "ashby_brindle @ 99999", "only 9230 m long"),
         ("request.destinations", "ashby", "the train starts there"),
