@@ -1,14 +1,17 @@
 """How to search, as opposed to what to search for."""
 
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, get_args
 
 from msgspec import Struct
 
+Heuristic = Literal["network", "geographic", "none"]
+VisitedRule = Literal["dominance", "close_times"]
+
 
 class SearchOptions(Struct, frozen=True, omit_defaults=True, kw_only=True):
-    heuristic: Literal["network", "geographic", "none"] = "network"
-    visited: Literal["dominance", "close_times"] = "dominance"
+    heuristic: Heuristic = "network"
+    visited: VisitedRule = "dominance"
     """`dominance` drops only a node that another beats. `close_times` is OSRD's rule, and can lose slots."""
     visited_tolerance: float = 60.0
     """Seconds within which `close_times` takes two nodes at one place to be the same."""
@@ -17,6 +20,11 @@ class SearchOptions(Struct, frozen=True, omit_defaults=True, kw_only=True):
     """Time spent searching; the time that the caller takes between two events does not count."""
     max_memory_mb: float | None = 8000.0
     """Growth of the process's memory since the search began."""
+
+    def __post_init__(self) -> None:
+        for name, choices in (("heuristic", get_args(Heuristic)), ("visited", get_args(VisitedRule))):
+            if getattr(self, name) not in choices:
+                raise ValueError(f"{name} must be one of {', '.join(choices)}, not {getattr(self, name)!r}")
 
 
 DEFAULT_OPTIONS = SearchOptions()

@@ -15,6 +15,8 @@ from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progr
 from stdcm_core.explain.places import Places
 from stdcm_core.explain.sentences import slot_figures
 from stdcm_core.explain.units import clock, duration
+from stdcm_core.formats.findings import Findings
+from stdcm_core.formats.validation import Checks
 from stdcm_core.model import Location, Scenario, ScenarioError, Via
 from stdcm_core.options import SearchOptions, StopCheck
 from stdcm_core.slot import Slot
@@ -71,13 +73,16 @@ def why_not(
         raise ScenarioError("Give a departure or a place to ask about.")
     if window and window[1] < window[0]:
         raise ScenarioError(f"The window from {clock(window[0])} to {clock(window[1])} ends before it starts.")
+    requests, findings = list(_requests(scenario, window, locations)), Findings(None)
+    Checks(scenario.infrastructure, findings).request(requests[0].request)
+    findings.settle()
     when = [units.window(*window)] if window else []
     where = [f"via {via if isinstance(via, str) else places.any_of(locations[:1])}"] if locations else []
     question = f"Why not {' '.join(when + where)}?"
     inquiry = Inquiry(options, seconds, should_stop, on_progress)
     try:
         inquiry.purpose = "Trying it"
-        tries = [(asked, list(inquiry.events(asked))) for asked in _requests(scenario, window, locations)]
+        tries = [(asked, list(inquiry.events(asked))) for asked in requests]
         slots = [(slot, asked) for asked, events in tries if (slot := slot_of(events))]
         if not slots:
             return _impossible(inquiry, question, tries)

@@ -50,7 +50,7 @@ class Checks:
             self._rolling_stock(train, f"scheduled_stock[{index}]")
         for field, cause in signalling_problems(scenario.signalling) if scenario.signalling else ():
             self.findings.problem(f"signalling.{field}", cause)
-        self._request(scenario.request)
+        self.request(scenario.request)
         self._traffic(scenario, "")
         self._traffic(scenario.switched_off, "switched_off.")
         try:
@@ -58,6 +58,28 @@ class Checks:
                 parse_date(scenario.date)
         except ScenarioError as error:
             self.findings.problem("date", str(error))
+
+    def request(self, request: Request) -> None:
+        self._numbers(request, "request.")
+        self._numbers(request.allowance, "request.allowance.")
+        self._order(request, "request.", "earliest_departure", "latest_departure")
+        self._locations(request.origins, "request.origins")
+        self._locations(request.destinations, "request.destinations")
+        origins = set(request.origins)
+        for index, place in enumerate(request.destinations):
+            if place in origins and place.edge in self.edges:
+                cause = f"offset {quoted(place.offset)} on {quoted(place.edge)} is also an origin"
+                self.findings.problem(f"request.destinations[{index}]", cause)
+        windows = {"request.arrival.": request.arrival}
+        if self._count(request.via, "request.via", 0, limits.MAX_WAYPOINTS):
+            for index, via in enumerate(request.via):
+                self._numbers(via, f"request.via[{index}].")
+                self._locations(via.locations, f"request.via[{index}].locations")
+                windows[f"request.via[{index}].arrival."] = via.arrival
+        for prefix, window in windows.items():
+            if window:
+                self._numbers(window, prefix)
+                self._order(window, prefix, "earliest", "latest")
 
     def block(self, block: Block, prefix: str) -> None:
         self._edge(block.edge, f"{prefix}edge")
@@ -129,28 +151,6 @@ class Checks:
             self.findings.warning(f"{path}.max_speed", f"is in m/s, so this is {train.max_speed * 3.6:,.0f} km/h")
         if train.mass <= 5000:
             self.findings.warning(f"{path}.mass", f"is in kg, so this is only {train.mass / 1000:g} t")
-
-    def _request(self, request: Request) -> None:
-        self._numbers(request, "request.")
-        self._numbers(request.allowance, "request.allowance.")
-        self._order(request, "request.", "earliest_departure", "latest_departure")
-        self._locations(request.origins, "request.origins")
-        self._locations(request.destinations, "request.destinations")
-        origins = set(request.origins)
-        for index, place in enumerate(request.destinations):
-            if place in origins and place.edge in self.edges:
-                cause = f"offset {quoted(place.offset)} on {quoted(place.edge)} is also an origin"
-                self.findings.problem(f"request.destinations[{index}]", cause)
-        windows = {"request.arrival.": request.arrival}
-        if self._count(request.via, "request.via", 0, limits.MAX_WAYPOINTS):
-            for index, via in enumerate(request.via):
-                self._numbers(via, f"request.via[{index}].")
-                self._locations(via.locations, f"request.via[{index}].locations")
-                windows[f"request.via[{index}].arrival."] = via.arrival
-        for prefix, window in windows.items():
-            if window:
-                self._numbers(window, prefix)
-                self._order(window, prefix, "earliest", "latest")
 
     def _suspects(self, blocks: Sequence[Block]) -> Iterator[tuple[int, Block]]:
         """The blocks that are not plainly right, in one quick pass since there may be millions."""

@@ -26,6 +26,7 @@ class Traffic:
 
     def add_train(self, name: str, start_time: float, journey: Journey, run: Envelope) -> None:
         """`run` starts at time 0. Trains of one name are numbered, so that each can be blamed alone."""
+        name = name or "Unnamed train"
         self._uses[name] += 1
         if self._uses[name] > 1:
             name = f"{name} ({self._uses[name]})"

@@ -45,11 +45,13 @@ def import_osrd(
     """Turn OSRD files into a scenario."""
     stocks = [_name_and_path(text) for text in rolling_stock or ()]
     timetable, works = timetable or [], works or []
+    trains, closures = ([(path, read_file(path)) for path in paths] for paths in (timetable, works))
+    sheets = [file for file in (*trains, *closures) if is_spreadsheet(*file)]
     sources = Sources(
         _read(infra, "infrastructure"),
         [(name, _read(path, "rolling stock")) for name, path in stocks],
-        [_read(path, "timetable") for path in timetable if not is_spreadsheet(path)],
-        [_read(path, "work schedule") for path in works if not is_spreadsheet(path)],
+        [read_document(*file, "timetable") for file in trains if file not in sheets],
+        [read_document(*file, "work schedule") for file in closures if file not in sheets],
         _read(request, "request") if request else None,
     )
     options = ImportOptions(
@@ -62,7 +64,6 @@ def import_osrd(
         speed_tag=speed_tag,
         skip_unplaced=skip_unplaced,
     )
-    sheets = [(path, read_file(path)) for path in (*timetable, *works) if is_spreadsheet(path)]
     scenario = with_spreadsheets(_import(sources, options), sheets, warn=warn)
     inputs = [infra, *(path for _, path in stocks), *timetable, *works, *([request] if request else [])]
     write_file(output, dump_scenario(scenario), inputs=inputs)
@@ -99,7 +100,7 @@ def _summary(scenario: Scenario) -> str:
         "scheduled train": len(scenario.scheduled_runs),
         "block": len(scenario.occupancy),
     }
-    window = f"between {units.clock(request.earliest_departure)} and {units.clock(request.latest_departure)}"
+    window = units.window(request.earliest_departure, request.latest_departure)
     day = f" on {scenario.date} ({scenario.time_zone})" if scenario.date else ""
     sizes = ", ".join(units.counted(count, noun) for noun, count in counts.items())
     return f"{scenario.name}, leaving {window}{day}; {sizes}."

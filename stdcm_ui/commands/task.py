@@ -2,14 +2,15 @@
 
 import inspect
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, wraps
 from math import isfinite
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
+from msgspec.structs import replace
 
 from stdcm_core.formats.files import read_file
 from stdcm_core.formats.samples import sample_bytes, sample_names
@@ -17,7 +18,7 @@ from stdcm_core.formats.saved_search import SavedSearch, is_saved_search, parse_
 from stdcm_core.formats.scenario_json import parse_scenario
 from stdcm_core.formats.spreadsheets import is_spreadsheet, with_spreadsheets
 from stdcm_core.model import Scenario, ScenarioError
-from stdcm_core.options import SearchOptions
+from stdcm_core.options import DEFAULT_OPTIONS, Heuristic, SearchOptions, VisitedRule
 from stdcm_core.wording import suggestion
 from stdcm_ui.commands.terminal import warn
 
@@ -27,7 +28,6 @@ Traffic = Annotated[
     list[str] | None,
     typer.Option(metavar="SHEET", help="Add occupancy, works or a timetable from CSV or xlsx. May be repeated."),
 ]
-_DEFAULTS = SearchOptions()
 
 
 def is_sample(file: str) -> bool:
@@ -40,9 +40,10 @@ def read_source(file: str) -> bytes:
         return sample_bytes(file)
     if file.isidentifier() and not os.path.lexists(file):
         raise ScenarioError(f"{file}: no such file or sample{suggestion(file, sample_names())}")
-    if is_spreadsheet(file):
+    data = read_file(file)
+    if is_spreadsheet(file, data):
         raise ScenarioError(f"{file}: a spreadsheet has no track or request; give a scenario, and --traffic {file}")
-    return read_file(file)
+    return data
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Task:
 
     file: str
     traffic: Sequence[str]
-    given_options: SearchOptions
+    given_options: Mapping[str, Any]
 
     @property
     def sample(self) -> str | None:
@@ -73,10 +74,9 @@ class Task:
 
     @property
     def options(self) -> SearchOptions:
-        """Those of a saved search hold where none are given."""
-        if self.given_options == _DEFAULTS and isinstance(self._source, SavedSearch):
-            return self._source.options
-        return self.given_options
+        """Those of a saved search hold where no other is given."""
+        usual = self._source.options if isinstance(self._source, SavedSearch) else DEFAULT_OPTIONS
+        return replace(usual, **self.given_options)
 
     @cached_property
     def scenario(self) -> Scenario:
@@ -95,25 +95,31 @@ def _positive(value: float | None) -> float | None:
     return value
 
 
-def _amount(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, callback=_positive)
+def _choice(name: str, text: str) -> Any:
+    return typer.Option(help=f"{text}  [default: {getattr(DEFAULT_OPTIONS, name)}]")
+
+
+def _amount(name: str, metavar: str, text: str) -> Any:
+    default = getattr(DEFAULT_OPTIONS, name)
+    return typer.Option(
+        metavar=metavar, help=f"{text}  [default: {default:g}]" if default else text, callback=_positive
+    )
 
 
 def _search_options(
-    heuristic: Annotated[
-        Literal["network", "geographic", "none"], typer.Option(help="How the time still to run is estimated.")
-    ] = _DEFAULTS.heuristic,
+    heuristic: Annotated[Heuristic | None, _choice("heuristic", "How the time still to run is estimated.")] = None,
     visited: Annotated[
-        Literal["dominance", "close_times"], typer.Option(help="Which nodes are dropped. close_times can lose slots.")
-    ] = _DEFAULTS.visited,
+        VisitedRule | None, _choice("visited", "Which nodes are dropped. close_times can lose slots.")
+    ] = None,
     visited_tolerance: Annotated[
-        float, _amount("SECONDS", "What close_times calls close.")
-    ] = _DEFAULTS.visited_tolerance,
-    max_steps: Annotated[int | None, _amount("N", "Give up after this many steps.")] = _DEFAULTS.max_steps,
-    max_seconds: Annotated[float | None, _amount("SECONDS", "Give up after this long.")] = _DEFAULTS.max_seconds,
-    max_memory_mb: Annotated[float | None, _amount("MB", "Give up beyond this much memory.")] = _DEFAULTS.max_memory_mb,
-) -> SearchOptions:
-    return SearchOptions(**locals())
+        float | None, _amount("visited_tolerance", "SECONDS", "What close_times calls close.")
+    ] = None,
+    max_steps: Annotated[int | None, _amount("max_steps", "N", "Give up after this many steps.")] = None,
+    max_seconds: Annotated[float | None, _amount("max_seconds", "SECONDS", "Give up after this long.")] = None,
+    max_memory_mb: Annotated[float | None, _amount("max_memory_mb", "MB", "Give up beyond this much memory.")] = None,
+) -> dict[str, Any]:
+    """Only those that were given, since a default must not override a saved search's own."""
+    return {name: value for name, value in locals().items() if value is not None}
 
 
 def takes_task(default_file: str | None = None) -> Callable[[Command], Command]:

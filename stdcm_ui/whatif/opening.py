@@ -25,8 +25,8 @@ def open_files(state: State, dialog: OsrdDialog, files: Sequence[NamedFile]) -> 
 
 
 def _read(state: State, dialog: OsrdDialog, files: Sequence[NamedFile], job: Job, warnings: list[str]) -> Show:
-    sheets = [file for file in files if is_spreadsheet(file[0])]
-    others = [file for file in files if not is_spreadsheet(file[0])]
+    sheets = [file for file in files if is_spreadsheet(*file)]
+    others = [file for file in files if not is_spreadsheet(*file)]
     if any(is_osrd_file(data) for _, data in others) or (not others and dialog.is_open):
         return partial(dialog.add, files)
     if len(others) > 1:

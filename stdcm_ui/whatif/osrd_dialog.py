@@ -106,8 +106,9 @@ class OsrdDialog(HtmlView):
 
         def read(_: Job, warnings: list[str]) -> Callable[[], None]:
             try:
-                scenario = import_dropped([(_aliased(n), data) for n, data in files if not is_spreadsheet(n)], options)
-                sheets = [file for file in files if is_spreadsheet(file[0])]
+                documents = [(_aliased(name), data) for name, data in files if not is_spreadsheet(name, data)]
+                scenario = import_dropped(documents, options)
+                sheets = [file for file in files if is_spreadsheet(*file)]
                 return partial(self._imported, with_spreadsheets(scenario, sheets, warn=warnings.append))
             except ScenarioError as error:
                 return partial(self._ask, error)
@@ -134,7 +135,9 @@ class OsrdDialog(HtmlView):
         if (obstacle := self._obstacle) is None:
             return None
         if not isinstance(obstacle, UnplacedTrains):
-            return tag("p.fault", str(obstacle), role="alert", data_reveal=id(obstacle))
+            text = "Fill in From, To and Departure window, or add a request file."
+            text = text if isinstance(obstacle, MissingRequest) else str(obstacle)
+            return tag("p.fault", text, role="alert", data_reveal=id(obstacle))
         trains = (tag("li", tag("b", name), f": {reason}") for name, reason in obstacle.trains[:MAX_TRAINS_LISTED])
         more = len(obstacle.trains) - MAX_TRAINS_LISTED
         return join(

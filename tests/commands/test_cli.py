@@ -81,6 +81,8 @@ def test_a_saved_search_is_traced_as_it_went(stdcm):
     assert stdcm("trace routes --heuristic none --save r.stdcm --posthoc r.trace.json")[0] == 0
     assert stdcm("trace r.stdcm") == stdcm("trace routes --heuristic none") != stdcm("trace routes")
     assert stdcm("trace r.stdcm --heuristic geographic") == stdcm("trace routes --heuristic geographic")
+    assert stdcm("trace r.stdcm --heuristic network") == stdcm("trace routes")
+    assert stdcm("trace r.stdcm --max-steps 9999") == stdcm("trace r.stdcm")
     assert json.loads(Path("r.trace.json").read_bytes())["version"] == "1.4.0"
     assert stdcm("check r.stdcm")[0] == 0
     assert stdcm("trace r.stdcm --save r.stdcm")[0] == 2

@@ -1,5 +1,6 @@
 import pytest
 
+from stdcm_core import load_sample
 from stdcm_core.explain.why_not import either_way, why_not
 from stdcm_core.model import Location, ScenarioError
 from tests.builder import edge, via
@@ -82,3 +83,16 @@ def test_cancelled_is_neither_possible_nor_impossible():
     verdict = why_not(BUSY, departure=TEN, should_stop=lambda: True)
     assert verdict.possible is None
     assert verdict.unconfirmed
+
+
+@pytest.mark.parametrize(
+    ("question", "message"),
+    [
+        ({"departure": float("nan")}, "must be a finite number"),
+        ({"via": [Location("nowhere", 0)]}, 'unknown edge "nowhere"'),
+        ({"via": [Location("ashby_brindle", 1e6)]}, "lies outside the edge"),
+    ],
+)
+def test_a_question_that_makes_no_sense_is_refused(question, message):
+    with pytest.raises(ScenarioError, match=message):
+        why_not(load_sample("shift"), **question)

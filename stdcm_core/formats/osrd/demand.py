@@ -6,6 +6,7 @@ from datetime import datetime, time, timedelta, tzinfo
 
 from msgspec.structs import replace
 
+from stdcm_core.explain.units import listed
 from stdcm_core.formats.clock import parse_window
 from stdcm_core.formats.osrd.dates import Clock, in_zone
 from stdcm_core.formats.osrd.journeys import modes_along
@@ -70,6 +71,8 @@ class Demand:
 
     def notes(self) -> Iterator[str]:
         request, core = self._request, self._asked.core
+        if unread := self._asked.unread:
+            yield f"These fields of the request are not known, and are ignored: {listed(unread, limit=8)}."
         if len(self._modes) > 1:
             yield (
                 f"The new train has one effort curve: the weakest of its modes {', '.join(self._modes)} at each "

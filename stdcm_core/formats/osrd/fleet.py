@@ -52,6 +52,8 @@ class Fleet:
         yield from hurried_note(self._shortfalls, "They run as fast as they can, and late, as in OSRD.")
         if any(schedule.power_restrictions for _, schedule in self._schedules):
             yield "Power restrictions are not modelled: trains that have them keep full power, and may run fast."
+        if any(each.options and each.options.use_speed_limits_for_simulation is False for _, each in self._schedules):
+            yield "Trains that OSRD runs without speed limits keep to them here, and may run slow."
 
     def _read(self, source: str, entry: object) -> None:
         try:

@@ -7,6 +7,7 @@ from pathlib import PurePath
 from msgspec import Struct
 from msgspec.structs import replace
 
+from stdcm_core.explain.units import DAY
 from stdcm_core.formats.clock import parse_date, parse_zone
 from stdcm_core.formats.osrd.dates import in_zone
 from stdcm_core.formats.osrd.demand import Demand, typed_request
@@ -15,10 +16,11 @@ from stdcm_core.formats.osrd.network import Network
 from stdcm_core.formats.osrd.options import ImportOptions, MissingRequest
 from stdcm_core.formats.osrd.reading import Document, within
 from stdcm_core.formats.osrd.requests import Asked, read_request
+from stdcm_core.formats.osrd.speeds import known_tags
 from stdcm_core.formats.osrd.stock import Stock, read_stock
 from stdcm_core.formats.osrd.works import Closure, add_core_closures, read_works
 from stdcm_core.formats.validation import validate
-from stdcm_core.model import Request, Scenario, ScenarioError
+from stdcm_core.model import Request, Scenario, ScenarioError, Signalling
 from stdcm_core.timetable.traffic import Traffic
 from stdcm_core.wording import quoted, suggestion
 
@@ -48,19 +50,23 @@ def import_sources(sources: Sources, options: ImportOptions) -> Scenario:
     stock = asked.stock or _new_train(stocks, options.train)
     with within(sources.request.name if sources.request else "request"):
         demand = Demand(network, asked, stock, zone)
-        traffic = Traffic(demand.scenario, network.layout, _waits(demand.scenario.request))
+        waits = _waits(demand.scenario.request)
+        traffic = Traffic(demand.scenario, network.layout, waits)
         if asked.core:
             add_core_closures(traffic, asked.core, network.topology, demand.clock)
     for closure in closures:
         traffic.add_works(closure.name, closure.zones, *map(demand.clock.seconds, (closure.start, closure.end)))
     fleet.place(traffic, demand.clock, options.skip_unplaced)
-    notes += [*fleet.notes(), *_absent(asked, sources), *demand.notes(), *network.notes()]
+    notes += [*fleet.notes(), *_absent(asked, sources), *_on_other_days(fleet, demand)]
+    notes += [*demand.notes(), *network.notes()]
     if any(each.needs_electrical_profiles for each in (stock, *fleet.stocks_in_use())):
         notes.append("Electrical profiles are not modelled: trains have full power everywhere, and may run fast.")
     scenario = replace(
         traffic.scenario(notes),
         description=f"Imported from {PurePath(sources.infra.name).name}.",
         scheduled_stock=tuple(replace(each.train(), name=name) for name, each in stocks.items()),
+        # So that the new train can wait at its stops for the trains of a spreadsheet too.
+        signalling=Signalling(loops=tuple(waits)) if waits else None,
     )
     if asked.is_typed and not (dated or options.date):
         scenario = replace(scenario, date=None, time_zone=options.time_zone and scenario.time_zone)
@@ -110,9 +116,12 @@ def _asked(
         day = parse_date(options.date) if options.date else days[0] if days else _ANY_DAY
         asked = typed_request(options, day, zone)
         if len(days) > 1:
-            notes.append(f"No date was given, so the request is for {day}, the first of {len(days)} days with traffic.")
+            notes.append(f"No date was given, so the request is for {day}, the first day with traffic.")
     else:
         raise MissingRequest(sorted({station.name for station in network.places.stations()}))
+    if options.speed_tag and options.speed_tag not in (tags := known_tags(network.railjson.speed_sections)):
+        advice = suggestion(options.speed_tag, sorted(tags))
+        raise ScenarioError(f"there is no speed limit tag {quoted(options.speed_tag)}{advice}")
     asked.request.speed_limit_tags = options.speed_tag or asked.request.speed_limit_tags
     return asked, zone, notes
 
@@ -129,6 +138,19 @@ def _waits(request: Request) -> dict[str, float]:
 
 def _absent(asked: Asked, sources: Sources) -> Iterator[str]:
     if asked.request.work_schedule_group_id is not None and not sources.works:
-        yield "The request names a group of works, but no works were given: the slot may run through them."
-    if asked.core and asked.core.timetable_id is not None and not sources.timetables:
-        yield "The request names a timetable, but none was given: the slot may conflict with its trains."
+        yield "The request names a group of works, but no OSRD works were given: the slot may run through them."
+    has_trains = sources.timetables or (asked.core and asked.core.trains_requirements)
+    if asked.request.timetable_id is not None and not has_trains:
+        yield "The request names a timetable, but no OSRD timetable was given: the slot may conflict with its trains."
+    for file in (*sources.timetables, *sources.works):
+        page = file.value if isinstance(file.value, dict) else {}
+        if "results" in page and (page.get("next") or page.get("previous")):
+            yield f"{file.name} is one page of a longer list: the slot may conflict with any page that was not given."
+
+
+def _on_other_days(fleet: Fleet, demand: Demand) -> Iterator[str]:
+    request, starts = demand.scenario.request, [demand.clock.seconds(start) for start in fleet.starts()]
+    if starts and not any(
+        request.earliest_departure - DAY < start < request.latest_departure + DAY for start in starts
+    ):
+        yield "No train of the timetable starts within a day of the departure window: check the date."

@@ -1,5 +1,6 @@
 """STDCM requests. Core's form is turned into editoast's, and keeps beside it what only core is told."""
 
+from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from typing import Annotated, Any
 
@@ -15,6 +16,9 @@ from stdcm_core.model import ScenarioError
 
 Milliseconds = Annotated[float, Meta(ge=0, le=1e11)]
 _CORE_DEPARTURE_DELAY = 7_200_000.0
+_NOT_WORTH_A_NOTE = frozenset(
+    ("infra", "infra_id", "expected_version", "rolling_stock_id", "rolling_stock_supported_signaling_systems")
+)
 
 
 class _Tolerances(Struct, kw_only=True):
@@ -41,6 +45,7 @@ class _Shared(Struct, kw_only=True):
     time_step: Milliseconds | None = None
     margin: str | None = None
     comfort: str = "STANDARD"
+    timetable_id: Any = None
 
 
 class SlotRequest(_Shared, kw_only=True):
@@ -132,7 +137,6 @@ class CoreRequest(_Shared, kw_only=True):
     temporary_speed_limits: list[_TemporaryLimit] = []
     work_schedules: list[CoreWorks] = []
     trains_requirements: dict[str, Requirements] = {}
-    timetable_id: Any = None
     allowed_track_sections: list[str] | None = None
 
     def temporary_limits(self) -> list[SpeedSection]:
@@ -147,6 +151,8 @@ class Asked(Struct):
     """The new train, where the request itself describes it."""
     is_typed: bool = False
     """Whether a user typed it, so that OSRD's default run time limit does not apply."""
+    unread: tuple[str, ...] = ()
+    """The fields of the file that play no part."""
 
 
 def read_request(value: object) -> Asked:
@@ -154,7 +160,7 @@ def read_request(value: object) -> Asked:
         request = typed(value, SlotRequest)
         if request.start_time is None and not any(step.timing_data for step in request.steps):
             raise ScenarioError("start_time: is missing, and no step has timing_data")
-        return Asked(request)
+        return Asked(request, unread=tuple(_unread(value, request)))
     core = typed(value, CoreRequest)
     with within("start_time"):
         in_zone(core.start_time, UTC)
@@ -170,11 +176,12 @@ def read_request(value: object) -> Asked:
     )
     if request.maximum_departure_delay is None:
         request.maximum_departure_delay = _CORE_DEPARTURE_DELAY
+    unread = tuple(_unread(value, core))
     if not consists:
-        return Asked(request, core)
+        return Asked(request, core, unread=unread)
     with within("physics_consist"):
         stock = consists[0].physics_consist
-        return Asked(request, core, checked(replace(stock, length=stock.length * MILLI)))
+        return Asked(request, core, checked(replace(stock, length=stock.length * MILLI)), unread=unread)
 
 
 def _step(item: _CoreItem, start_time: datetime) -> Step:
@@ -187,3 +194,17 @@ def _step(item: _CoreItem, start_time: datetime) -> Step:
             arrival_time_tolerance_after=timing.arrival_time_tolerance_after,
         )
     return step
+
+
+def _unread(value: Any, read: object, path: str = "") -> Iterator[str]:
+    """Requests are often written by hand, and a misspelt field would silently take its default."""
+    if isinstance(read, list):
+        for index, (item, read_item) in enumerate(zip(value, read, strict=True)):
+            yield from _unread(item, read_item, f"{path}[{index}]")
+    elif isinstance(read, _Shared | Step | _CoreItem | _Tolerances):
+        for key, member in value.items():
+            inner = f"{path}.{key}".removeprefix(".")
+            if key in read.__struct_fields__:
+                yield from _unread(member, getattr(read, key), inner)
+            elif member is not None and key not in _NOT_WORTH_A_NOTE:
+                yield inner

@@ -63,7 +63,7 @@ class ChangedStock(Struct):
 
 
 class Change(Struct):
-    """An exception: with an index it changes that occurrence, without one it adds a train."""
+    """An exception to the run at `occurrence_index` or, if that is None, an extra run."""
 
     occurrence_index: int | None = None
     disabled: bool = False
@@ -86,6 +86,10 @@ class Paced(Struct):
     exceptions: list[Change] = []
 
 
+class Options(Struct):
+    use_speed_limits_for_simulation: bool | None = None
+
+
 class Schedule(Course, kw_only=True):
     train_name: str
     start_time: StartTime
@@ -94,6 +98,7 @@ class Schedule(Course, kw_only=True):
     initial_speed: Amount | None = None
     speed_limit_tag: str | None = None
     comfort: str = "STANDARD"
+    options: Options | None = None
     paced: Paced | None = None
     exceptions: list[Change] = []
     """Where they stood before they moved into `paced`."""

@@ -28,6 +28,12 @@ def fallbacks(tag: str) -> frozenset[str]:
     return frozenset(slower).union(*map(fallbacks, slower))
 
 
+def known_tags(sections: Sequence[SpeedSection]) -> set[str]:
+    """OSRD's own, and those that the track has limits for."""
+    own = (tag for section in sections for tag in section.speed_limit_by_tag)
+    return set(_NEXT_SLOWER).union(*map(fallbacks, _NEXT_SLOWER), own)
+
+
 class Speeds:
     def __init__(self, sections: Sequence[SpeedSection]) -> None:
         self._by_track: defaultdict[str, list[tuple[int, SpeedSection, TrackRange]]] = defaultdict(list)

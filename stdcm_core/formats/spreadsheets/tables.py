@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import PurePath
 
+from stdcm_core.formats.decoding import unicode_encoding
 from stdcm_core.formats.files import check_size
 from stdcm_core.formats.findings import Findings
 from stdcm_core.formats.limits import MAX_CSV_BYTES, MAX_SHEET_COLUMNS, MAX_SHEET_ROWS
@@ -34,8 +35,13 @@ class Table:
         return _place(self.sheet, row) + (f", {column}" if column else "")
 
 
-def is_spreadsheet(name: str) -> bool:
-    return PurePath(name).suffix.lower() in (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+def is_spreadsheet(name: str, data: bytes) -> bool:
+    """Excel saves a table as .txt, and Notepad saves JSON so."""
+    suffix = PurePath(name).suffix.lower()
+    if suffix == ".txt":
+        start = data[:1000]
+        return not start.decode(unicode_encoding(start), "replace").lstrip().startswith(("{", "["))
+    return suffix in (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def read_tables(data: bytes, known_names: Collection[str], findings: Findings) -> list[Table]:

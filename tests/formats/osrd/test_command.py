@@ -59,6 +59,29 @@ def test_a_spreadsheets_train_meets_the_new_one_through_the_imported_zones():
     assert {"endW->W2000", "E4000->endE"} <= {block.edge for block in load_scenario("out.json").occupancy}
 
 
+def test_a_txt_file_is_a_table_or_json_by_its_content():
+    Path("excel.txt").write_text("Train\tStation\tDeparture\nRB 1\tEaston\t10:00\nRB 1\tWeston\t\n", encoding="utf-16")
+    Path("notepad.txt").write_text(json.dumps([schedule()]), encoding="utf-16")
+    assert run("--timetable excel.txt --timetable notepad.txt --request request.json") == 0
+    assert {run.name for run in load_scenario("out.json").scheduled_runs} == {"T1", "RB 1"}
+
+
+@pytest.mark.parametrize("timetable", ["trains.json", "trains.csv"])
+def test_the_new_train_waits_at_its_stop_for_a_meet_whatever_file_the_other_is_from(timetable, capsys):
+    Path("trains.json").write_text(json.dumps([schedule("RB 1", "10:02:00", ("EAS", "WES"))]))
+    Path("trains.csv").write_text("Train;Station;Departure\nRB 1;Easton;10:02\nRB 1;Weston;\n")
+    assert run(f"--timetable {timetable} --from Weston --via Middle=1 --to Easton --depart 09:58") == 0
+    assert main(["solve", "out.json", "--json"]) == 0
+    result = json.loads(capsys.readouterr().out.splitlines()[-1])
+    run_of = result["envelope"]
+    assert {at for at, speed in zip(run_of["position"], run_of["speed"], strict=True) if speed == 0} == {
+        0,
+        6000,
+        12_000,
+    }
+    assert result["run_time"] < 900
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -120,7 +120,7 @@ def test_cores_request_of_2026():
     )
     before, after = imported(infra(), old), imported(infra(), new)
     assert (after.request, after.rolling_stock) == (before.request, before.rolling_stock)
-    assert "names a timetable, but none was given" in after.notes[0]
+    assert "names a timetable, but no OSRD timetable was given" in after.notes[0]
 
 
 def test_the_new_train_pulls_no_harder_than_the_weakest_mode_on_its_way():
@@ -156,6 +156,8 @@ def test_without_any_request_the_stations_are_offered():
         ({"depart": "ten"}, "departure window"),
         ({"via": ("Middle=long",)}, "the stop at Middle must be in minutes"),
         ({"time_zone": "Europe/Pariss"}, 'did you mean "Europe/Paris"'),
+        ({"time_zone": "Paris"}, 'did you mean "Europe/Paris"'),
+        ({"speed_tag": "ma100"}, 'no speed limit tag "ma100" .did you mean "MA100"'),
         ({"date": "14/03/2026"}, "is not a date such as"),
     ],
 )
@@ -176,3 +178,28 @@ def test_what_a_user_mistypes_is_named(options, message):
 def test_a_bad_rolling_stock_is_refused_with_file_field_and_cause(changes, message):
     with pytest.raises(ScenarioError, match=f"^file1.json: {message}"):
         imported(infra(), stock(**changes), request())
+
+
+@pytest.mark.parametrize(
+    ("documents", "said"),
+    [
+        ([request(maximum_runtime=1, rolling_stock_id=1)], "are ignored: maximum_runtime."),
+        ([request(step("WES"), step("MID", stop_duration=1), step("EAS"))], "are ignored: steps[1].stop_duration."),
+        ([core_request(speed_limit_tags="MA80", infra=1)], "are ignored: speed_limit_tags."),
+        ([request(timetable_id=1)], "no OSRD timetable was given"),
+        ([request(start_time="2025-03-14T10:00:00Z"), [schedule()]], "check the date"),
+        ([request(), {"results": [schedule()], "next": 2}], "one page of a longer list"),
+        ([request(), [schedule(options={"use_speed_limits_for_simulation": False})]], "keep to them here"),
+    ],
+)
+def test_what_could_make_a_slot_false_gets_a_note(documents, said):
+    (note,) = imported(infra(), stock(), *documents).notes
+    assert said in note
+
+
+def test_trains_without_a_name_can_be_told_apart():
+    scenario = imported(infra(), stock(), request(timetable_id=1), [schedule(""), schedule("", "11:00:00")])
+    assert ({block.cause for block in scenario.occupancy}, scenario.notes) == (
+        {"Unnamed train", "Unnamed train (2)"},
+        (),
+    )
