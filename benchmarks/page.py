@@ -38,11 +38,14 @@ _WATCH = """() => {
     const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds))
     window.step = () => parseInt(text(document.getElementById("transport"), "step"))
     window.searching = () => Boolean(text(document.getElementById("notices"), "progress"))
+    window.since = async (condition) => {
+        while (!condition()) await pause(4)
+        return performance.now() - asked
+    }
     window.painted = async (condition) => {
-        while (document.documentElement.dataset.busy !== "false" || !condition()) await pause(4)
-        const answered = performance.now()
+        const answered = await since(() => document.documentElement.dataset.busy === "false" && condition())
         await pause(300)
-        return Math.max(answered, repainted) - asked
+        return Math.max(answered, repainted - asked)
     }
 }"""
 
@@ -73,12 +76,15 @@ def until_moved(page: Page, act: Callable[[], object]) -> float:
     return float(page.evaluate("(before) => painted(() => step() !== before)", before))
 
 
-def cancel(page: Page) -> float:
+def cancel(page: Page) -> tuple[float, float]:
+    """Until the page shows that the search has stopped, and until the step that it had reached is painted."""
+    before = page.evaluate("step()")
     page.keyboard.press("End")
     progress = page.get_by_test_id("progress")
     expect(progress).to_contain_text(re.compile(r"step \d"), timeout=60_000)
+    page.evaluate("() => { window.stopped = since(() => !searching()) }")
     progress.get_by_role("button", name="Cancel").click()
-    return float(page.evaluate("painted(() => !searching())"))
+    return page.evaluate("stopped"), page.evaluate("(before) => painted(() => step() !== before)", before)
 
 
 def hold_key(page: Page, seconds: float) -> float:
@@ -101,7 +107,9 @@ def report(what: str, milliseconds: list[float]) -> None:
 def measure(page: Page) -> None:
     press, timeline = page.keyboard.press, page.get_by_label("Timeline")
     report("Step, while the search runs ahead", [until_moved(page, partial(press, "ArrowRight")) for _ in range(5)])
-    report("Cancel", [cancel(page) for _ in range(3)])
+    cancels = [cancel(page) for _ in range(3)]
+    report("Cancel", [stopped for stopped, _ in cancels])
+    report("Cancel, to the step reached", [painted for _, painted in cancels])
     press("End")
     expect(page.get_by_role("button", name="Run to the end")).to_be_disabled(timeout=300_000)
     print(f"At the end: step {page.get_by_test_id('step').inner_text()}")

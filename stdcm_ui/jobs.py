@@ -3,7 +3,8 @@
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import param
@@ -13,6 +14,8 @@ Dispatch = Callable[[Callable[[], None]], None]
 """Has a callback run on the page's own thread."""
 
 REPORT_EVERY = 0.25
+_LONGEST_PAUSE = 1.0
+_SENDING = 0.05
 
 log = logging.getLogger(__name__)
 
@@ -20,22 +23,25 @@ log = logging.getLogger(__name__)
 class Job:
     """What the work sees of its job. Both methods may be called from the work's thread, as often as it likes."""
 
-    def __init__(self, key: str, label: str, quiet: bool, announce: Callable[[], None]) -> None:
+    def __init__(self, key: str, label: str, quiet: bool, jobs: "Jobs") -> None:
         self.key, self.label, self.quiet = key, label, quiet
         self.detail = ""
         self.fraction: float | None = None
         self.cancelled = False
-        self._announce = announce
+        self._jobs = jobs
         self._next_report = time.monotonic() + REPORT_EVERY
 
     def should_stop(self) -> bool:
+        # Python runs one thread at a time, so work that nobody waits for would slow down every paint.
+        while self.quiet and not self.cancelled and time.monotonic() < self._jobs.busy_until:
+            time.sleep(0.02)
         return self.cancelled
 
     def report(self, detail: str = "", fraction: float | None = None) -> None:
         self.detail, self.fraction = detail, fraction
         if time.monotonic() >= self._next_report:
             self._next_report = time.monotonic() + REPORT_EVERY
-            self._announce()
+            self._jobs.on_page(lambda: self._jobs.param.trigger("running"))
 
 
 class Jobs(param.Parameterized):
@@ -47,6 +53,16 @@ class Jobs(param.Parameterized):
         self._dispatch = dispatch
         self._on_error = on_error
         self._latest: dict[str, Job] = {}
+        self.busy_until = 0.0
+
+    @contextmanager
+    def giving_way(self) -> Iterator[None]:
+        """Quiet jobs pause meanwhile, and until what was changed has had time to reach the browser."""
+        self.busy_until = time.monotonic() + _LONGEST_PAUSE if self._dispatch else 0.0
+        try:
+            yield
+        finally:
+            self.busy_until = min(self.busy_until, time.monotonic() + _SENDING)
 
     def start(
         self,
@@ -63,7 +79,7 @@ class Jobs(param.Parameterized):
         or the scenario has changed.
         """
         self.drop(key)
-        job = self._latest[key] = Job(key, label, quiet, lambda: self.on_page(lambda: self.param.trigger("running")))
+        job = self._latest[key] = Job(key, label, quiet, self)
         self.running = (*self.running, job)
         if self._dispatch:
             threading.Thread(target=self._run, args=(job, work, done), name=label, daemon=True).start()

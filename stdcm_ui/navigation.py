@@ -1,5 +1,6 @@
 """The ways to move through a search."""
 
+import time
 from typing import Literal
 
 from stdcm_core import events
@@ -22,6 +23,8 @@ _EXPANSION_STARTS = (
     events.SearchStarted, events.NodeTaken, events.PathFound, events.DelayEased, events.LinearAllowance,
     events.MarecoRound, events.SearchEnded,
 )  # fmt: skip
+_PULL_SECONDS = 0.05
+"""How long playing may wait for the search, before it shows what there is."""
 _NEAR = 2_000
 """Steps that are looked through on the spot; further ones are left to a job."""
 
@@ -73,7 +76,9 @@ class Navigator:
         state = self.state
         if not state.playing:
             return
-        ahead = range(state.cursor + 1, min(len(state.trace.pull(state.cursor + 2)), state.cursor + steps + 1))
+        deadline, wanted = time.monotonic() + _PULL_SECONDS, state.cursor + steps + 1
+        state.trace.pull(state.cursor + 2).pull(wanted, lambda: time.monotonic() > deadline)
+        ahead = range(state.cursor + 1, min(len(state.trace), wanted))
         hit = next(filter(any_hit(state.trace, state.breakpoints), ahead), None)
         state.seek(ahead.stop - 1 if hit is None else hit)
         state.playing = hit is None and not self._at_end()

@@ -128,7 +128,7 @@ class State(param.Parameterized):
     @contextmanager
     def action(self) -> Iterator[None]:
         """One thing that the user did: it is painted once, and what goes wrong becomes a message."""
-        with hold(self._document):
+        with self.jobs.giving_way(), hold(self._document):
             try:
                 with batch_call_watchers(self):
                     yield

@@ -41,8 +41,7 @@ def ui(
 
     from stdcm_ui.server import serve_in_thread
 
-    # Collecting garbage would go through all that is loaded by now, and hold up a step each time.
-    gc.freeze()
+    _answer_promptly()
     address, stop = serve_in_thread(source, host=host, port=port, opener=opener)
     if not (host == "localhost" or host.startswith("127.")):
         warn(f"there is no login, so anyone who can reach {host} can use the debugger")
@@ -59,6 +58,14 @@ def ui(
                 time.sleep(3600)
         finally:
             stop()
+
+
+def _answer_promptly() -> None:
+    # A full collection goes through a whole search, and holds up the page. One is still made when a tab is closed.
+    gc.freeze()
+    gc.set_threshold(*gc.get_threshold()[:2], 1000)
+    # While a search runs, the server waits this long for its turn after each write to the browser.
+    sys.setswitchinterval(0.001)
 
 
 def _first_tab(task: Task) -> tuple["Source", "Opener | None"]:

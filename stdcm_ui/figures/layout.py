@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stdcm_core.model import Edge, Location, Scenario
-from stdcm_ui.figures.curves import separated
 
 Points = NDArray[np.float64]
 """A row of x and a row of y."""
@@ -58,11 +57,11 @@ class Layout:
     @cached_property
     def tracks(self) -> Points:
         """All the track, each stretch once."""
-        edges = {
-            (frozenset((edge.source, edge.target)), self._lanes.get(edge.id), frozenset(edge.geometry)): edge
-            for edge in self._network.edges
+        numbers = {
+            (frozenset((edge.source, edge.target)), self._lanes[edge.id], frozenset(edge.geometry)): number
+            for number, edge in enumerate(self._network.edges)
         }
-        return separated(map(self._shape, edges.values()), rows=2)
+        return self.lines(np.array(list(numbers.values())))
 
     def line(self, track: str, start: float = 0.0, end: float = inf) -> Points:
         points, offsets = self._measured(track)

@@ -92,6 +92,7 @@ class Inspector(HtmlView):
                     what = f"Leaves {units.duration(event.edge.shift_added)} later"
                 case events.EngineeringAllowance(delay=delay):
                     what, bound = f"Loses {units.duration(delay.seconds)} on the way", delay.wait_for
+                    what += f" and leaves {units.duration(event.shift)} later" if event.shift >= 0.5 else ""
             blocks = ",".join(map(str, blocks_at_fault(event)))
             text = f"{what} for {self.state.scene.places.blamed(bound)}"
             rows.append(

@@ -101,14 +101,19 @@ class Tree(HtmlView):
         state = self.state
         edge, tip = state.trace.edge(node, state.cursor), state.moment.edge
         place, last = place_of(state, edge), state.trace[state.trace.history(node, state.cursor)[-1]]
-        owed = isinstance(last, NodeQueued) and last.owed > 0 and tag("span.muted", f" to lose {stopwatch(last.owed)}")
+        owed = (
+            isinstance(last, NodeQueued)
+            and last.owed > 0
+            and tag("span.badge.frontier", f"+{stopwatch(last.owed)}", title="Still to lose")
+        )
         fate = f": {REASON_TITLES[type(last.reason)]}" if isinstance(last, CandidateRejected) else ""
         return node_element(
             state,
             "div.item.row",
             node,
             status_sign(state, node),
-            tag("span.grow.clip", place, owed),
+            tag("span.grow.clip", place),
+            owed,
             tag("span.muted.number", units.clock(edge.departure + edge.run_time, seconds=False)),
             title=f"Node {node}, {place}{fate}",
             style=_indent(depth),
