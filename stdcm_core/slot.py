@@ -8,7 +8,6 @@ from stdcm_core.model import PathRange, SpeedLimit
 from stdcm_core.physics.envelope import Envelope
 from stdcm_core.reasons import Bound
 
-
 DelayKind = Literal["stop", "slowdown", "stand"]
 
 

@@ -122,8 +122,8 @@ class _Run:
 
 def _path_faults(scenario: Scenario, path: Sequence[PathRange]) -> Iterator[str]:
     edges, request = scenario.infrastructure.edge_by_id, scenario.request
-    if not path or any(part.edge not in edges for part in path):
-        yield "the path is empty or uses an unknown edge"
+    if not path or {part.edge for part in path} - edges.keys():
+        yield "the path needs one or more edges, all of them known"
         return
     if not _is_among(request.origins, path[0].edge, path[0].start_offset):
         yield "the path does not start at an origin"
@@ -196,7 +196,7 @@ def _request_faults(request: Request, route: _Route, run: _Run) -> Iterator[str]
     if not _meets(Window(request.earliest_departure, request.latest_departure), departure, departure):
         yield "the departure is outside its window"
     if route.length > ROUNDING and run.leaves(np.zeros(1))[0] > departure + TIME_TOLERANCE:
-        yield "the train stands at the origin after its departure"
+        yield "the train does not move at its departure time"
     if not _meets(request.arrival, arrival, arrival):
         yield "the arrival is outside its window"
     if request.max_run_time is not None and arrival - departure > request.max_run_time + TIME_TOLERANCE:

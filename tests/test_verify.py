@@ -58,8 +58,8 @@ def test_legal_runs(envelope):
 @pytest.mark.parametrize(
     ("case", "fault"),
     [
-        ({"path": ()}, "empty"),
-        ({"path": (PathRange("e9", 0, 1),)}, "unknown edge"),
+        ({"path": ()}, "one or more edges"),
+        ({"path": (PathRange("e9", 0, 1),)}, "all of them known"),
         ({"path": (PATH[0], PATH[2])}, "no track leads from e0 to e2"),
         ({"path": (PathRange("e0", 0, 900), *PATH[1:])}, "no track leads from e0 to e1"),
         ({"edges": middle(next=())}, "no track leads from e1 to e2"),
@@ -86,7 +86,7 @@ def test_legal_runs(envelope):
         ({"envelope": replace(FASTEST, time=(0, 60, 50, 160))}, "backwards"),
         (
             {"envelope": run((0, 0, 0), (0, 5, 0), (900, 65, 30), (2100, 105, 30), (3000, 165, 0))},
-            "stands at the origin",
+            "does not move at its departure",
         ),
     ],
 )

@@ -7,9 +7,9 @@ from typing import Any
 from msgspec import Struct, to_builtins
 
 from stdcm_core import reasons
-from stdcm_core.events import AnyEvent, CandidateRejected, NodeTaken, SearchEdge
+from stdcm_core.events import AnyEvent, CandidateRejected, NodeTaken
 from stdcm_core.explain import units
-from stdcm_core.explain.places import Places
+from stdcm_core.explain.places import Places, merged_path
 from stdcm_core.explain.rejections import rejection_sentence
 from stdcm_core.model import PathRange
 from stdcm_core.physics.envelope import Envelope, joined
@@ -71,7 +71,8 @@ def furthest_attempt(
     branch.reverse()
     parts = ((edge.profile, edge.position - edge.start_offset, tip.departure + edge.elapsed) for edge in branch)
     end = min(max(_stopped_at(places, rejected), 0.0), tip.end_position)
-    envelope, path = joined(parts).between(0.0, end).driven(), _path(branch)
+    envelope = joined(parts).between(0.0, end).driven()
+    path = merged_path(PathRange(edge.track, edge.start_offset, edge.end_offset) for edge in branch)
     got = f"gets {units.distance(end)} from the origin" if end >= 1 else "does not get away from the origin"
     text = f"The search {got}. {rejection_sentence(places, tip, rejected.reason)}"
     return Attempt(text, step, tip.id, rejected.reason.blocks, path, envelope)
@@ -91,11 +92,3 @@ def _stopped_at(places: Places, rejected: CandidateRejected) -> float:
         case reasons.Stalled(offset=offset):
             return edge.position + offset - edge.start_offset
     return edge.end_position
-
-
-def _path(branch: Sequence[SearchEdge]) -> tuple[PathRange, ...]:
-    path: list[PathRange] = []
-    for edge in branch:
-        continues = path and (path[-1].edge, path[-1].end_offset) == (edge.track, edge.start_offset)
-        path.append(PathRange(edge.track, path.pop().start_offset if continues else edge.start_offset, edge.end_offset))
-    return tuple(path)

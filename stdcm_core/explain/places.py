@@ -202,3 +202,14 @@ def locate(path: Sequence[PathRange], position: float) -> Location:
             return Location(part.edge, part.start_offset + max(position, 0.0))
         position -= part.end_offset - part.start_offset
     return Location(path[-1].edge, path[-1].end_offset)
+
+
+def merged_path(parts: Iterable[PathRange]) -> tuple[PathRange, ...]:
+    """One range for each edge, as the search may take a long one in pieces."""
+    path: list[PathRange] = []
+    for part in parts:
+        if path and path[-1].edge == part.edge and abs(path[-1].end_offset - part.start_offset) < 1e-3:
+            path[-1] = PathRange(part.edge, path[-1].start_offset, part.end_offset)
+        else:
+            path.append(part)
+    return tuple(path)

@@ -1,13 +1,11 @@
 """Occupancy blocks from scheduled trains and works."""
 
-from stdcm_core.model import Signalling
 from stdcm_core.timetable.closures import for_train_length
 from stdcm_core.timetable.placing import TimetableError, with_timetable
 from stdcm_core.timetable.plan import Call, Timetable, Train, Works
 
 __all__ = [
     "Call",
-    "Signalling",
     "Timetable",
     "TimetableError",
     "Train",

@@ -7,7 +7,7 @@ from heapq import heapify, heappop, heappush
 from itertools import accumulate
 
 from stdcm_core.events import SearchEdge
-from stdcm_core.explain.places import Places, locate
+from stdcm_core.explain.places import Places, locate, merged_path
 from stdcm_core.model import Block, Edge, Location, PathRange, Scenario
 from stdcm_core.model.infrastructure import predecessors
 
@@ -96,11 +96,11 @@ class Router:
             tip = branch[count - 1]
             if onward := self._onward(Location(tip.track, tip.end_offset), tip.waypoints_served):
                 driven = (PathRange(edge.track, edge.start_offset, edge.end_offset) for edge in branch[:count])
-                return _merged([*driven, *onward])
+                return merged_path([*driven, *onward])
         if branch:
-            return _merged([PathRange(edge.track, edge.start_offset, edge.end_offset) for edge in branch])
+            return merged_path([PathRange(edge.track, edge.start_offset, edge.end_offset) for edge in branch])
         origins = self._request.origins
-        paths = [_merged(onward) for origin in origins if (onward := self._onward(origin, 0))]
+        paths = [merged_path(onward) for origin in origins if (onward := self._onward(origin, 0))]
         nowhere = (PathRange(origins[0].edge, origins[0].offset, self._network.edge_by_id[origins[0].edge].length),)
         return min(paths, key=lambda path: sum(part.end_offset - part.start_offset for part in path), default=nowhere)
 
@@ -150,14 +150,3 @@ class Router:
                         heappush(queue, (time + edge.length / speed, edge.id))
             self._times[leg] = times
         return self._times[leg]
-
-
-def _merged(parts: Sequence[PathRange]) -> Path:
-    """One range for each edge, as the search may take a long one in pieces."""
-    path: list[PathRange] = []
-    for part in parts:
-        if path and path[-1].edge == part.edge and abs(path[-1].end_offset - part.start_offset) < 1e-3:
-            path[-1] = PathRange(part.edge, path[-1].start_offset, part.end_offset)
-        else:
-            path.append(part)
-    return tuple(path)

@@ -3,10 +3,9 @@ from math import nan
 import pytest
 from msgspec.structs import replace
 
-from stdcm_core.model import Allowance, Location, Node, Restriction, Station
+from stdcm_core.model import Allowance, Location, Node, Restriction, Signalling, Station
 from stdcm_core.timetable import (
     Call,
-    Signalling,
     Timetable,
     TimetableError,
     Train,

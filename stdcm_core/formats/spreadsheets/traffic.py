@@ -8,12 +8,13 @@ from typing import Any, get_args, get_type_hints
 
 from msgspec.structs import replace
 
+from stdcm_core.explain.units import DAY
 from stdcm_core.formats.bounds import OFFSET
 from stdcm_core.formats.findings import Findings, Warn, python_warning
 from stdcm_core.formats.spreadsheets.cells import NEVER, Cells, Row
 from stdcm_core.formats.spreadsheets.tables import read_tables
 from stdcm_core.formats.validation import Checks
-from stdcm_core.model import Block, Scenario
+from stdcm_core.model import Block, Request, Scenario
 from stdcm_core.timetable import Call, Timetable, TimetableError, Train, Works, with_timetable
 from stdcm_core.wording import quoted
 
@@ -35,13 +36,22 @@ def with_spreadsheets(
 def examine_spreadsheet(scenario: Scenario, data: bytes, findings: Findings) -> Scenario:
     """Notes every problem in `findings`; with any, the answer is of no use. Raises if no table is found."""
     for table in read_tables(data, set(_names(scenario)), findings):
-        cells = Cells(table, scenario, findings)
+        cells, known = Cells(table, scenario, findings), len(scenario.occupancy)
         scenario = {"occupancy": _with_blocks, "works": _with_works, "timetable": _with_trains}[table.header.kind](
             scenario, cells
         )
+        added = scenario.occupancy[known:]
+        if scenario.date and added and not any(_is_near(block, scenario.request) for block in added):
+            cause = f"no row is within a day of the departure window on {scenario.date}; check the dates"
+            findings.warning(table.place(table.rows[0][0]), cause)
         if scenario.date is None and cells.calendar.first_day:
             scenario = replace(scenario, date=cells.calendar.first_day.isoformat())
     return scenario
+
+
+def _is_near(block: Block, request: Request) -> bool:
+    is_over = block.end_time is not None and block.end_time < request.earliest_departure - DAY
+    return not (is_over or block.start_time > request.latest_departure + DAY)
 
 
 def _with_blocks(scenario: Scenario, cells: Cells) -> Scenario:

@@ -59,6 +59,13 @@ def test_a_spreadsheets_train_meets_the_new_one_through_the_imported_zones():
     assert {"endW->W2000", "E4000->endE"} <= {block.edge for block in load_scenario("out.json").occupancy}
 
 
+@pytest.mark.parametrize(("day", "warns"), [("2026-03-14", False), ("2026-04-14", True)])
+def test_a_spreadsheet_of_another_day_gets_a_warning(day, warns, capsys):
+    Path("trains.csv").write_text(f"Train;Station;Departure\nRB 1;Easton;{day} 10:00\nRB 1;Weston;\n")
+    assert run("--timetable trains.csv --request request.json") == 0
+    assert ("check the dates" in capsys.readouterr().err) == warns
+
+
 def test_a_txt_file_is_a_table_or_json_by_its_content():
     Path("excel.txt").write_text("Train\tStation\tDeparture\nRB 1\tEaston\t10:00\nRB 1\tWeston\t\n", encoding="utf-16")
     Path("notepad.txt").write_text(json.dumps([schedule()]), encoding="utf-16")

@@ -3,6 +3,7 @@ from datetime import datetime, time, timedelta
 import pytest
 from msgspec.structs import replace
 
+from stdcm_core.edits import with_request
 from stdcm_core.formats.findings import Findings
 from stdcm_core.formats.spreadsheets import examine_spreadsheet, tables, with_spreadsheets
 from stdcm_core.formats.spreadsheets import workbook as workbook_reader
@@ -13,7 +14,7 @@ from tests.formats.spreadsheets.sheets import LINE, OCCUPANCY, TIMETABLE, WORKS,
 HOUR = 3600
 BLOCKS = (Block("e0", 0, 1250.5, 29_100, 29_700, "Cargo 12"), Block("e1", -400, 4000, 85_800, 87_000, "Night, late"))
 HEADER = ["edge", "start_offset", "end_offset", "start_time", "end_time", "cause"]
-DATED = replace(LINE, date="2026-03-02", time_zone="Europe/Paris")
+DATED = replace(with_request(LINE, latest_departure=24 * HOUR), date="2026-03-02", time_zone="Europe/Paris")
 
 
 def read(content, scenario=LINE, warn=pytest.fail):
