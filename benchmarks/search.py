@@ -70,7 +70,8 @@ def main() -> None:
             f"| {sum(run.status == 'found' for run in runs)} of {len(runs)} "
             f"| {median(run.steps for run in runs):,.0f} | {median(run.load for run in runs):.2f} s "
             f"| {median(run.search for run in runs):.2f} s | {max(run.search for run in runs):.2f} s "
-            f"| x{median(run.recorded / run.search for run in runs):.2f} | {max(run.megabytes for run in runs):,.0f} MB |",
+            f"| x{median(run.recorded / run.search for run in runs):.2f} "
+            f"| {max(run.megabytes for run in runs):,.0f} MB |",
             flush=True,
         )
 

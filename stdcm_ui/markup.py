@@ -1,6 +1,7 @@
 """HTML in which text stays text: whatever is not made here is escaped."""
 
 import html
+import re
 from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.resources import files
@@ -8,6 +9,7 @@ from importlib.resources import files
 from markupsafe import Markup
 
 _VOID = {"input", "br", "hr", "img"}
+_FIGURE = re.compile(r"(\d[\d.,]*(?: (?:h|min|s|km/h|km|m|t|kWh)\b| \+\d+d\b))")
 _ICONS = {
     "first": "M4 3v10M12 3.5 7.5 8l4.5 4.5",
     "last": "M12 3v10M4 3.5 8.5 8 4 12.5",
@@ -60,6 +62,12 @@ def _joined(children: Iterable[object]) -> str:
 
 def _escaped(value: object) -> str:
     return value if isinstance(value, Markup) else html.escape(str(value))
+
+
+def prose(text: str) -> Markup:
+    """Text in which a figure stays on one line with its unit."""
+    parts = enumerate(_FIGURE.split(text))
+    return join(tag("span", part, style="white-space: nowrap") if index % 2 else part for index, part in parts)
 
 
 def icon(name: str) -> Markup:

@@ -8,7 +8,7 @@ from stdcm_core.explain.places import Places
 from stdcm_core.explain.units import clock, duration
 from stdcm_core.sheet import SheetLine, slot_sheet
 from stdcm_core.slot import Slot
-from stdcm_ui.markup import join, table, tag
+from stdcm_ui.markup import join, prose, table, tag
 
 _FIGURES = ("km", "Arrival", "Departure", "km/h", "Allowance", "Delay")
 
@@ -16,8 +16,9 @@ _FIGURES = ("km", "Arrival", "Departure", "km/h", "Allowance", "Delay")
 def sheet_html(places: Places, slot: Slot) -> Markup:
     scenario, lines, parts = places.scenario, slot_sheet(places, slot), break_down(places, slot)
     train = scenario.rolling_stock
+    title = f"Slot from {lines[0].place} to {lines[-1].place}"
     about = (
-        scenario.name,
+        scenario.name if scenario.name and scenario.name not in title else None,
         train.name,
         f"{train.mass / 1000:,.0f} t, {train.length:.0f} m, {units.speed(train.max_speed)}",
         scenario.date,
@@ -26,9 +27,9 @@ def sheet_html(places: Places, slot: Slot) -> Markup:
     headings = ("Place", *(tag("th.number", heading) for heading in _FIGURES), "Cause")
     return tag(
         "article.sheet",
-        tag("h1", f"Slot from {lines[0].place} to {lines[-1].place}"),
+        tag("h1", title),
         tag("p.muted", " · ".join(filter(None, about))),
-        tag("p", f"{parts.summary} {parts.departure}"),
+        tag("p", prose(f"{parts.summary} {parts.departure}")),
         table(headings, map(_line, lines), data_testid="sheet"),
         tag(
             "p.muted.small",
@@ -59,7 +60,7 @@ def _account(slot: Slot, parts: Breakdown) -> Markup:
         tag(
             "table.account",
             (
-                tag("tr", tag("td", label), tag("td.number", duration(seconds)), tag("td.muted", detail))
+                tag("tr", tag("td", label), tag("td.number", duration(seconds)), tag("td.muted", prose(detail)))
                 for label, seconds, detail in (*rows, ("Run time", slot.run_time, ""))
             ),
         ),

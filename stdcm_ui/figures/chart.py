@@ -49,6 +49,8 @@ for (const index of [...all.slice(-1), ...all]) {
 return kept
 """
 """Of station names that would collide, those of the origin and the destination stay."""
+_NOT_SELECTABLE: dict[str, str | None] = {"user-select": "none", "-webkit-user-select": "none"}
+"""On a chart within a text selection, the browser would drag the selection in place of a block or the view."""
 _GLYPHS: dict[str, Callable[..., Any]] = {
     "line": partial(glyphs.Line, x="x", y="y"),
     "patch": partial(glyphs.Patch, x="x", y="y"),
@@ -98,7 +100,7 @@ class Chart:
             name=self._prefix, x_range=Range1d(), y_range=Range1d(), x_axis_type=None, y_axis_type=None,
             tools=[pan, wheel], active_drag=pan, active_scroll=wheel, toolbar_location=None,
             sizing_mode="stretch_both", min_border=6, lod_threshold=None, context_menu=None,
-            background_fill_color=None, border_fill_color=None,
+            background_fill_color=None, border_fill_color=None, styles=_NOT_SELECTABLE,
         )  # fmt: skip
         self.paint(self.figure, outline_line_color="border")
         view = self.source("view", "x0 x1 y0 y1 subject")

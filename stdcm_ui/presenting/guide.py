@@ -49,7 +49,8 @@ class Guide(param.Parameterized):
 
         def begin(searched: Trace) -> None:
             if not searched.complete:
-                return self.end()
+                self.end()
+                return
             # Explaining a refusal takes many searches. The request can be read meanwhile.
             self.stops = tuple(request(Story(trace)))
             self.go_to(0)

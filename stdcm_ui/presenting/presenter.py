@@ -1,6 +1,5 @@
 """The presenter view: the map, the train graph and a caption, in large type."""
 
-import re
 from typing import Any
 
 import panel as pn
@@ -9,7 +8,7 @@ from markupsafe import Markup
 from panel.custom import JSComponent
 
 from stdcm_ui.figures.movement import draw_movement, movement
-from stdcm_ui.markup import asset, icon, icon_button, join, tag
+from stdcm_ui.markup import asset, icon, icon_button, join, prose, tag
 from stdcm_ui.presenting.guide import Guide
 from stdcm_ui.presenting.plain_charts import PlainMap, PlainSpeed, TrainGraph
 from stdcm_ui.state import State
@@ -96,11 +95,11 @@ class _Caption(_GuidedView):
         state, guide = self.state, self.guide
         words, moves = tag("p.muted", "Running the search, to find the moments that matter…"), None
         if stop := guide.stop:
-            words = join(tag("h4", stop.title), tag("p", _unbroken(stop.text)), tag("p.look", _unbroken(stop.look)))
+            words = join(tag("h4", stop.title), tag("p", prose(stop.text)), tag("p.look", prose(stop.look)))
             preparing = tag("nav.muted", "Preparing the next stops…")
             moves = self._moves("Stop", guide.index, len(guide.stops)) if guide.is_planned else preparing
         elif not guide.question:
-            words = tag("p", _unbroken(state.scene.narrator.at(state.trace, state.cursor)))
+            words = tag("p", prose(state.scene.narrator.at(state.trace, state.cursor)))
             moves = self._moves("Step", state.cursor, state.loaded if state.trace.complete else None)
         return tag("div.caption", tag("div.words", words, data_testid="caption", aria_live="polite"), moves)
 
@@ -117,11 +116,6 @@ class _Caption(_GuidedView):
             ),
             unit == "Step" and not last and tag("button.link", "Skip to the result", data_press="End"),
         )
-
-
-def _unbroken(text: str) -> str:
-    """A figure stays on one line with its unit."""
-    return re.sub(r"(?<=\d) (?=(h|min|s|km|m|t|kWh)\b)", "\N{NO-BREAK SPACE}", text)
 
 
 class TrainClock(JSComponent):

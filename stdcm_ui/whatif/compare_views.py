@@ -5,7 +5,7 @@ from markupsafe import Markup
 from stdcm_core.comparison import Parting
 from stdcm_core.explain.sentences import Narrator
 from stdcm_core.trace import Trace
-from stdcm_ui.markup import hint, join, select, table, tag
+from stdcm_ui.markup import hint, join, prose, select, table, tag
 from stdcm_ui.views.base import HtmlView
 from stdcm_ui.whatif.comparing import BASELINES, Comparing
 from stdcm_ui.whatif.differences import differences, tracks_of, verdict
@@ -101,6 +101,6 @@ def _step_link(step: int) -> Markup:
 
 def _both(old: str, new: str) -> Markup:
     return join(
-        tag("p.small", tag("span.badge.other", "Before"), " ", old),
-        tag("p.small", tag("span.badge.slot", "Now"), " ", new),
+        tag("p.small", tag("span.badge.other", "Before"), " ", prose(old)),
+        tag("p.small", tag("span.badge.slot", "Now"), " ", prose(new)),
     )

@@ -10,7 +10,7 @@ from stdcm_core.explain.breakdown import Breakdown, Share, break_down
 from stdcm_core.explain.failure import NO_CAPACITY, Cause, Failure, budget_spent
 from stdcm_core.slot import Slot
 from stdcm_core.trace import Trace, node_of
-from stdcm_ui.markup import hint, join, tag
+from stdcm_ui.markup import hint, join, prose, tag
 from stdcm_ui.state import State
 from stdcm_ui.views.base import HtmlView
 from stdcm_ui.why.parts import doubts, pointing, section, working
@@ -141,7 +141,7 @@ def _failure(trace: Trace, failure: Failure) -> Markup:
     remedies = (
         tag(
             "div.item.row",
-            tag("div.grow", tag("div", remedy.action), tag("div.muted.small", remedy.outcome)),
+            tag("div.grow", tag("div", prose(remedy.action)), tag("div.muted.small", prose(remedy.outcome))),
             tag(
                 "button.small",
                 "Apply",
@@ -158,7 +158,7 @@ def _failure(trace: Trace, failure: Failure) -> Markup:
         "p.lead",
         title,
         " ",
-        failure.summary.removeprefix(f"{NO_CAPACITY}. "),
+        prose(failure.summary.removeprefix(f"{NO_CAPACITY}. ")),
         data_testid="why",
         **pointing(failure.blocking),
     )
@@ -168,7 +168,7 @@ def _failure(trace: Trace, failure: Failure) -> Markup:
         section("What would work", remedies),
         section(
             "How far the search got",
-            furthest and tag("div.item.small", furthest.text, **pointing(furthest.blocks, furthest.step)),
+            furthest and tag("div.item.small", prose(furthest.text), **pointing(furthest.blocks, furthest.step)),
         ),
     )
 
@@ -189,7 +189,7 @@ def _breakdown(trace: Trace, slot: Slot, breakdown: Breakdown) -> Markup:
                 tag("span.grow", share.label),
                 tag("b.number", units.duration(share.seconds)),
             ),
-            tag("div.muted.small.indented", share.detail) if share.detail else None,
+            tag("div.muted.small.indented", prose(share.detail)) if share.detail else None,
             data_testid="share",
             **(leading_to(share.blocks) if share.blocks else pointing((), steps[-1])),
         )
@@ -200,11 +200,11 @@ def _breakdown(trace: Trace, slot: Slot, breakdown: Breakdown) -> Markup:
     )
     margins = (tag("div.item.small", margin.text, **pointing([margin.block])) for margin in breakdown.margins)
     return join(
-        tag("p.lead", tag("span.badge.slot", "Slot"), " ", breakdown.summary, data_testid="why"),
-        tag("div.item.small", breakdown.departure, **leading_to(breakdown.departure_blocks)),
+        tag("p.lead", tag("span.badge.slot", "Slot"), " ", prose(breakdown.summary), data_testid="why"),
+        tag("div.item.small", prose(breakdown.departure), **leading_to(breakdown.departure_blocks)),
         section("Where the time goes", tag("div.shares", bar), map(row, breakdown.shares)),
         section("Tightest margins", margins),
-        section("Energy", breakdown.energy and tag("p.inset.small", breakdown.energy.text)),
+        section("Energy", breakdown.energy and tag("p.inset.small", prose(breakdown.energy.text))),
         tag("p.pad", tag("button.small", "What else is there?", data_action="alternatives")),
     )
 

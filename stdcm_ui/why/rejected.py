@@ -5,7 +5,7 @@ from markupsafe import Markup
 from stdcm_core.events import CandidateRejected
 from stdcm_core.explain.rejection_log import FACETS, Facet, Rejection, RejectionLog, grouped
 from stdcm_core.explain.units import counted
-from stdcm_ui.markup import hint, join, select, tag
+from stdcm_ui.markup import hint, join, prose, select, tag
 from stdcm_ui.state import State
 from stdcm_ui.views.base import HtmlView
 from stdcm_ui.why.parts import pointing
@@ -96,7 +96,7 @@ class RejectedView(HtmlView):
         return tag(
             f"div.item.small.{'selected' if rejection.step == self.state.cursor else ''}",
             tag("div.row", tag("b.grow", rejection.reason[0]), tag("span.muted", f"step {rejection.step + 1:,}")),
-            self._log.sentence(rejection),
+            prose(self._log.sentence(rejection)),
             data_testid="rejection",
             data_node=rejection.event.edge.id,
             **pointing(blocks, rejection.step),

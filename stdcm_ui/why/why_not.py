@@ -7,7 +7,7 @@ from stdcm_core.explain.units import clock
 from stdcm_core.explain.why_not import Verdict, either_way, named_place
 from stdcm_core.formats.clock import parse_window
 from stdcm_core.model import Location
-from stdcm_ui.markup import join, tag
+from stdcm_ui.markup import join, prose, tag
 from stdcm_ui.state import Pick
 from stdcm_ui.views.base import HtmlView
 from stdcm_ui.why.parts import doubts, pointing, section, working
@@ -147,7 +147,7 @@ class WhyNotView(HtmlView):
                 aria_checked=str(drawn).lower(),
                 title="Draw this slot",
             ),
-            tag("span.grow", alternative.text),
+            tag("span.grow", prose(alternative.text)),
             data_action="toggle",
             data_value=rank,
             data_testid="alternative",
@@ -162,8 +162,8 @@ def _verdict(verdict: Verdict) -> Markup:
         tag(
             "div.item.verdict",
             tag("p.row", tag("b.grow", verdict.question), tag(f"span.badge.{tone}", word)),
-            tag("p", verdict.summary, data_testid="verdict"),
-            attempt and tag("p.muted.small", attempt.text),
+            tag("p", prose(verdict.summary), data_testid="verdict"),
+            attempt and tag("p.muted.small", prose(attempt.text)),
             **pointing(verdict.blocks),
         ),
         tag("div.row.pad", verdict.possible is not None and adopt, tag("button.small", "Clear", data_action="clear")),
