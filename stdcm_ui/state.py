@@ -1,5 +1,6 @@
 """All that one browser tab shows. Views read it and call its methods; they never call each other."""
 
+import asyncio
 import logging
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -100,6 +101,7 @@ class State(param.Parameterized):
         self.link: Mapping[str, str] = {}
         """The parameters of the address that the tab was opened with."""
         self._document = document
+        self._loop = asyncio.get_running_loop() if document else None
         self._moment: Moment | None = None
         self.jobs = Jobs(self._dispatch if document else None, lambda text: self.tell(text, "error"))
         self._show(source if isinstance(source, Trace) else Trace(source), sample=sample)
@@ -299,5 +301,10 @@ class State(param.Parameterized):
                 with self.action():
                     callback()
 
-        if document and document.session_context:
-            document.add_next_tick_callback(act)
+        def schedule() -> None:
+            if document and document.session_context:
+                document.add_next_tick_callback(act)
+
+        # Bokeh can lose a callback that another thread adds while the document is on hold.
+        if self._loop and not self._loop.is_closed():
+            self._loop.call_soon_threadsafe(schedule)
