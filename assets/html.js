@@ -39,7 +39,8 @@ export function render({ model, el }) {
     template.innerHTML = model.html
     patchChildren(el, template.content)
     const mark = el.querySelector("[data-reveal]")
-    if (mark && mark.dataset.reveal !== revealed) mark.scrollIntoView({ block: "nearest" })
+    // Scrolling lays out the page, so it waits until the other panes have changed too.
+    if (mark && mark.dataset.reveal !== revealed) requestAnimationFrame(() => mark.scrollIntoView({ block: "nearest" }))
     revealed = mark?.dataset.reveal
   }
   const send = (element, value) => model.send_msg({ action: element.dataset.action, value })

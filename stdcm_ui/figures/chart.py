@@ -28,7 +28,7 @@ from bokeh.models import (
 from bokeh.models.renderers.glyph_renderer import GlyphRenderer
 from bokeh.plotting import figure
 
-from stdcm_ui.figures.curves import Columns, columns, same
+from stdcm_ui.figures.curves import Columns, columns, same, sendable
 from stdcm_ui.figures.moment import Moment
 from stdcm_ui.figures.palette import FONT, PALETTES, Theme
 from stdcm_ui.markup import asset
@@ -97,7 +97,8 @@ class Chart:
         """A colour for each row, from the role in its column `tone`."""
         pan, wheel = PanTool(), WheelZoomTool()
         self.figure: Any = figure(
-            name=self._prefix, x_range=Range1d(), y_range=Range1d(), x_axis_type=None, y_axis_type=None,
+            name=self._prefix, x_range=Range1d(syncable=False), y_range=Range1d(syncable=False),
+            x_axis_type=None, y_axis_type=None,
             tools=[pan, wheel], active_drag=pan, active_scroll=wheel, toolbar_location=None,
             sizing_mode="stretch_both", min_border=6, lod_threshold=None, context_menu=None,
             background_fill_color=None, border_fill_color=None, styles=_NOT_SELECTABLE,
@@ -124,7 +125,7 @@ class Chart:
         for layer, data in frame.items():
             if not same(self._shown.get(layer), data):
                 self._shown[layer] = data
-                self.sources[layer].data = dict(data)
+                self.sources[layer].data = {name: sendable(column) for name, column in data.items()}
         if "view" in frame and not self.figure.document:
             # In a page the browser moves the axes, as only it knows whether the user has zoomed.
             (x0,), (x1,), (y0,), (y1,), subject = frame["view"].values()

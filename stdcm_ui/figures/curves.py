@@ -1,9 +1,11 @@
 """Runs as arrays to draw."""
 
 from collections.abc import Iterable, Sequence
+from math import isfinite
 from typing import Any
 
 import numpy as np
+from bokeh.core.serialization import Serializable, Serializer
 from numpy.typing import NDArray
 
 from stdcm_core.physics.envelope import Envelope
@@ -67,6 +69,19 @@ def packed(values: NDArray[Any]) -> Any:
     if len(values) <= 256:
         return values.round(4).tolist()
     return np.ascontiguousarray(values, dtype=np.float32 if values.dtype.kind == "f" else np.int32)
+
+
+class _ReadyForJson(list[Any], Serializable):
+    def to_serializable(self, serializer: Serializer) -> list[Any]:
+        return list(self)
+
+
+def sendable(column: Any) -> Any:
+    """Bokeh inspects each item of a list that it sends. That is spared where all are text or finite numbers."""
+    if not isinstance(column, list):
+        return column
+    kinds = set(map(type, column))
+    return _ReadyForJson(column) if kinds <= {str} or (kinds <= {int, float} and isfinite(sum(column))) else column
 
 
 def columns(names: str, rows: Iterable[Sequence[object]]) -> Columns:

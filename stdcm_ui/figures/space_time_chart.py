@@ -123,10 +123,12 @@ class SpaceTimeChart(RunChart):
         shifted = isinstance(moment.event, events.DepartureShifted) and tip
         band = np.hstack((run, moved(run, delay=tip.shift_left)[:, ::-1])) if tip and tip.shift_left else NOTHING
         failures = [(time, at / 1000) for at, time in filter(None, (overlay.conflict for overlay in moment.overlays))]
+        layers, notes = traffic(scene, corridor, moment.period)[0], columns(LABEL_COLUMNS, _notes(moment))
+        names = zip(*layers["names"].values(), strict=True)
         return {
             "view": view(moment.times, (bottom / 1000, top / 1000), moment),
             "stations": station_marks(moment),
-            **traffic(scene, corridor, moment.period)[0],
+            **layers,
             "lit": boxes(scene, corridor, moment.blocks),
             "conflicts": boxes(scene, corridor, moment.at_fault),
             "window": columns("x y", [(time, 0) for time in window] if window[0] < window[1] else ()),
@@ -139,7 +141,8 @@ class SpaceTimeChart(RunChart):
             ),
             "openings": columns("x y angle", _corners(moment)),
             "bounds": columns("x y", [*(_point(bound) for bound in _bounds(moment)), *failures]),
-            "notes": columns(LABEL_COLUMNS, _notes(moment)),
+            "notes": notes,
+            "names": columns(LABEL_COLUMNS, (name for name in names if name[2] not in notes["text"])),
         }
 
     def pointed(self, moment: Moment, node: int | None, blocks: Sequence[int]) -> Frame:

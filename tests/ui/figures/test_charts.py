@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from bokeh.core.serialization import Serializer
 from msgspec.structs import replace
 
 from stdcm_core import events
@@ -7,7 +8,7 @@ from stdcm_core.formats.samples import load_sample
 from stdcm_core.model import Block, PathRange, ScheduledRun
 from stdcm_core.trace import Trace
 from stdcm_ui.figures import traffic
-from stdcm_ui.figures.curves import SPEED, TIME, curve_of
+from stdcm_ui.figures.curves import SPEED, TIME, curve_of, sendable
 from stdcm_ui.figures.moment import Moment, Overlay, Scene
 from stdcm_ui.figures.space_time_chart import SpaceTimeChart
 from stdcm_ui.figures.speed_chart import SpeedChart
@@ -109,3 +110,16 @@ def test_leaving_out_samples_does_not_change_what_is_seen():
     curve = curve_of(run)
     assert curve.shape[1] < len(run.time)
     assert np.abs(np.interp(run.time, curve[TIME], curve[SPEED]) - run.speed).max() < 0.5
+
+
+def test_a_train_that_is_lit_up_is_named_once(chart):
+    source = scenario(line(2000), Block("e0", 0, 900, 20, 30, "Lit"), Block("e0", 1000, 2000, 0, 10, "Other"))
+    frame = chart.data(moment(source, blocks=(0,)))
+    assert (frame["notes"]["text"], frame["names"]["text"]) == (["Lit"], ["Other"])
+
+
+@pytest.mark.parametrize(
+    "column", [["a", "<b>"], [1, 2.5], [1.0, np.nan], [np.inf], [np.int32(1)], [[1], [np.nan]], []]
+)
+def test_the_quick_way_sends_what_bokeh_would(column):
+    assert Serializer().encode(sendable(column)) == Serializer().encode(column)
