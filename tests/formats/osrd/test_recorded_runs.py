@@ -1,6 +1,7 @@
 """Our runs of scheduled trains against those that OSRD recorded."""
 
 from collections import Counter
+from math import sqrt
 
 import pytest
 
@@ -27,6 +28,7 @@ class Recorded:
         self.train, self.results = group["schedules"][0], read(folder / "results.json")[group["id"]]
         self.network = Network(read(folder / "infra.json"))
         self.simulator = Simulator(self.network, {"stock": read_stock(simulation["rolling_stocks"][0])})
+        self.deceleration = simulation["rolling_stocks"][0]["gamma"]["value"]
         self.places = [(options[0]["track_section"], options[0]["offset"]) for options in group["waypoints"]]
         self.dwells = Counter()
         for stop in self.train["stops"]:
@@ -41,7 +43,16 @@ class Recorded:
         ]
         return run["head_positions"][-1]["path_offset"], needs[-1][2] - self.dwells.total(), needs
 
-    def compare(self, kind, margin="0%", distribution="STANDARD"):
+    def arrivals(self, kind):
+        """At each stop after the origin. The head's positions leave out a dwell at the origin, and the stops proper."""
+        (run,) = self.results[kind]
+        heads, dwell = run["head_positions"], self.dwells[self.places[0]]
+        for position in dict.fromkeys(stop["position"] for stop in run["stops"] if stop["position"]):
+            near = [head for head in heads if head["path_offset"] < position - 0.01][-1]
+            braking = sqrt(2 * (position - near["path_offset"]) / self.deceleration)
+            yield dwell + near["time"] - heads[0]["time"] + braking
+
+    def compare(self, kind, margin="0%", distribution="STANDARD", arrivals=()):
         """Our time in motion, and the most seconds between our zone times and OSRD's."""
         schedule = {
             "train_name": "train",
@@ -52,6 +63,8 @@ class Recorded:
             "margins": {"values": [margin]},
             "constraint_distribution": distribution,
         }
+        for stop, arrival in zip(reversed(schedule["schedule"]), reversed(arrivals), strict=False):
+            stop["arrival"] = f"PT{arrival:.3f}S"
         journey, run, _ = self.simulator.simulate(typed(schedule, Schedule))
         length, _, needs = self.theirs(kind)
         assert run.position[-1] == pytest.approx(length, abs=0.01)
@@ -75,7 +88,7 @@ def test_fastest_runs_are_within_half_a_percent_and_their_zone_times_within_thre
 
 @pytest.mark.parametrize("run", WITH_MARGINS, ids=str)
 def test_so_are_runs_with_margins_but_for_what_osrd_adds_beyond_its_own_margin(run):
-    """OSRD settles for a margin within 2 s on each leg, where we keep it exactly."""
+    """OSRD bisects each leg's top speed until the time is within 2 s, where we keep the margin exactly."""
     recorded = Recorded(*run)
     (allowance,) = recorded.train["allowances"]
     value = allowance["default_value"]
@@ -90,3 +103,11 @@ def test_so_are_runs_with_margins_but_for_what_osrd_adds_beyond_its_own_margin(r
     ours, gap = recorded.compare("eco_simulations", margin, allowance["distribution"].replace("LINEAR", "STANDARD"))
     assert ours == pytest.approx(fastest + extra, rel=0.005)
     assert gap <= 3 + overshoot
+
+
+@pytest.mark.parametrize("run", WITH_MARGINS, ids=str)
+def test_zone_times_are_within_three_seconds_when_the_arrivals_are_osrds_own(run):
+    recorded = Recorded(*run)
+    distribution = recorded.train["allowances"][0]["distribution"].replace("LINEAR", "STANDARD")
+    _, gap = recorded.compare("eco_simulations", "0%", distribution, [*recorded.arrivals("eco_simulations")])
+    assert gap <= 3
