@@ -24,17 +24,14 @@ class Frontier:
             yield CandidateRejected(node.edge, reason)
             return
         place, owed = node.passage.leg.place, node.owed
-        self.push(node)
+        self._waiting[node.edge.id] = node
+        heappush(self._heap, (node.cost + place.estimate, node.edge.departure, node.edge.id))
         wait_for = node.timing.held_by if owed else None
         yield NodeQueued(node.edge, node.cost, place.estimate, owed, wait_for, place.at_destination)
         if not owed:
             for loser, beaten in self._visited.add(node):
                 if self._waiting.pop(loser.edge.id, None):
                     yield CandidateRejected(loser.edge, beaten)
-
-    def push(self, node: Node) -> None:
-        self._waiting[node.edge.id] = node
-        heappush(self._heap, (node.cost + node.passage.leg.place.estimate, node.edge.departure, node.edge.id))
 
     def pop(self, at_most: float = inf) -> Node | None:
         """The node with the least run time in prospect, unless that is above `at_most`."""

@@ -1,13 +1,11 @@
 """The fastest run over a stretch of track."""
 
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
-from types import MappingProxyType
+from collections.abc import Mapping
 
-from stdcm_core.model import Allowance, Edge, RollingStock
 from stdcm_core.physics.braking import top_speeds
-from stdcm_core.physics.envelope import NO_ALLOWANCE, SAME_PLACE, Envelope, timed
-from stdcm_core.physics.track import Stretch, Trail, joined_stretch, survey
+from stdcm_core.physics.envelope import SAME_PLACE, Envelope, timed
+from stdcm_core.physics.track import Stretch
 from stdcm_core.physics.traction import Dynamics
 
 
@@ -27,25 +25,6 @@ def fastest(dynamics: Dynamics, stretch: Stretch, speed: float, stops: Mapping[f
         if dwell:
             run = _with_dwell(run, stop, dwell)
     return run
-
-
-def fastest_run(
-    train: RollingStock,
-    ranges: Sequence[tuple[Edge, float, float]],
-    stops: Mapping[float, float] = MappingProxyType({}),
-    *,
-    allowance: Allowance = NO_ALLOWANCE,
-    initial_speed: float = 0.0,
-    time_step: float = 2.0,
-) -> Envelope:
-    """The run along consecutive ranges of edges, from position and time 0 to rest at their end. Raises `Stall`."""
-    parts, trail, position = [], Trail(), 0.0
-    for edge, start, end in ranges:
-        stretch, trail = survey(train, trail, edge, start, end)
-        parts.append((stretch, position - start))
-        position += end - start
-    dynamics = Dynamics(train, allowance, time_step)
-    return fastest(dynamics, joined_stretch(parts), initial_speed, {position: 0.0, **stops})
 
 
 def _with_dwell(run: Envelope, stop: float, dwell: float) -> Envelope:
