@@ -10,7 +10,7 @@ from stdcm_core.physics.traction import Dynamics, Stall
 from tests.builder import FREIGHT, REGIONAL, SIMPLE, edge, line
 
 
-def run_over(edges, train=SIMPLE, stops=(), allowance=NO_ALLOWANCE, initial_speed=0.0, time_step=2.0):
+def run_over(edges, train=SIMPLE, stops=(), allowance=NO_ALLOWANCE, time_step=2.0):
     """From position and time 0 to rest at the end."""
     parts, trail, position = [], Trail(), 0.0
     for track in edges:
@@ -18,7 +18,7 @@ def run_over(edges, train=SIMPLE, stops=(), allowance=NO_ALLOWANCE, initial_spee
         parts.append((stretch, position))
         position += track.length
     dynamics = Dynamics(train, allowance, time_step)
-    return fastest(dynamics, joined_stretch(parts), initial_speed, {position: 0.0, **dict(stops)})
+    return fastest(dynamics, joined_stretch(parts), 0.0, {position: 0.0, **dict(stops)})
 
 
 def test_pulls_away_cruises_and_brakes():
