@@ -1,12 +1,11 @@
 """`stdcm export`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from stdcm_core.explain.units import counted
-from stdcm_core.formats.files import write_file
+from stdcm_core.formats.files import check_output, write_file
 from stdcm_core.formats.saved_search import reopen
 from stdcm_core.trace import Trace
 from stdcm_ui.commands.task import Task, takes_task
@@ -15,9 +14,10 @@ from stdcm_ui.commands.terminal import ExitCode, Progress, complain, say, warn
 
 @takes_task()
 def export(
-    task: Task, output: Annotated[Path, typer.Option("-o", "--output", metavar="PAGE.html", help="The file to write.")]
+    task: Task, output: Annotated[str, typer.Option("-o", "--output", metavar="PAGE.html", help="The file to write.")]
 ) -> None:
     """Write one HTML file that replays the search, with no server and no network."""
+    check_output(output, task.inputs)
     trace, warnings = reopen(task.saved) if task.saved else (Trace(task.scenario, task.options), [])
     for warning in warnings:
         warn(warning)
@@ -30,7 +30,7 @@ def export(
     except Cancelled as cancelled:
         complain(str(cancelled))
         raise typer.Exit(ExitCode.INTERRUPTED) from None
-    write_file(output, replay.data, inputs=task.inputs)
+    write_file(output, replay.data)
     steps = counted(len(trace), "step")
     kept = f"all {steps}" if replay.steps == len(trace) else f"the {replay.steps:,} key steps of its {steps}"
     say(f"Wrote {output} ({len(replay.data) / 1e6:.1f} MB): {kept}.")

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from stdcm_core.explain import units
-from stdcm_core.formats.files import read_file, write_file
+from stdcm_core.formats.files import check_output, read_file, write_file
 from stdcm_core.formats.osrd import ImportOptions, MissingRequest, UnplacedTrains
 from stdcm_core.formats.osrd.importer import Sources, import_sources
 from stdcm_core.formats.osrd.kinds import Kind, read_document
@@ -45,6 +45,7 @@ def import_osrd(
     """Turn OSRD files into a scenario."""
     stocks = [_name_and_path(text) for text in rolling_stock or ()]
     timetable, works = timetable or [], works or []
+    check_output(output, [infra, *(path for _, path in stocks), *timetable, *works, *([request] if request else [])])
     trains, closures = ([(path, read_file(path)) for path in paths] for paths in (timetable, works))
     sheets = [file for file in (*trains, *closures) if is_spreadsheet(*file)]
     sources = Sources(
@@ -65,8 +66,7 @@ def import_osrd(
         skip_unplaced=skip_unplaced,
     )
     scenario = with_spreadsheets(_import(sources, options), sheets, warn=warn)
-    inputs = [infra, *(path for _, path in stocks), *timetable, *works, *([request] if request else [])]
-    write_file(output, dump_scenario(scenario), inputs=inputs)
+    write_file(output, dump_scenario(scenario))
     for note in scenario.notes:
         complain(f"note: {note}")
     say(f"Wrote {output}: {_summary(scenario)}")

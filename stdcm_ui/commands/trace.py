@@ -1,8 +1,8 @@
 """`stdcm trace`."""
 
+import os
 import sys
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Annotated
 
 import msgspec
@@ -12,7 +12,7 @@ from stdcm_core.engine.astar import search
 from stdcm_core.events import AnyEvent, SearchEnded
 from stdcm_core.explain.sentences import narrate
 from stdcm_core.explain.units import counted
-from stdcm_core.formats.files import write_file
+from stdcm_core.formats.files import check_output, write_file
 from stdcm_core.formats.posthoc import dump_posthoc
 from stdcm_core.formats.saved_search import SavedSearch, dump_search
 from stdcm_core.trace import Trace
@@ -24,19 +24,22 @@ from stdcm_ui.commands.terminal import ExitCode, Progress, say, say_json
 def trace(
     task: Task,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON Lines.")] = False,
-    save: Annotated[Path | None, typer.Option(metavar="NAME.stdcm", help="Write a saved search instead.")] = None,
+    save: Annotated[str | None, typer.Option(metavar="NAME.stdcm", help="Write a saved search instead.")] = None,
     posthoc: Annotated[
-        Path | None, typer.Option(metavar="NAME.trace.json", help="Write a Posthoc trace instead.")
+        str | None, typer.Option(metavar="NAME.trace.json", help="Write a Posthoc trace instead.")
     ] = None,
 ) -> None:
     """Print each step of the search."""
-    if as_json and (save or posthoc):
+    outputs = [path for path in (save, posthoc) if path is not None]
+    for output in outputs:
+        check_output(output, task.inputs)
+    if as_json and outputs:
         raise typer.BadParameter("nothing is printed with --save or --posthoc", param_hint="--json")
-    if save and save == posthoc:
+    if save and posthoc and os.path.realpath(save) == os.path.realpath(posthoc):
         raise typer.BadParameter("needs another file than --save", param_hint="--posthoc")
     scenario, saved = task.scenario, task.saved
     # On a terminal, the printed steps are the progress.
-    with Progress(shown=bool(save or posthoc) or not sys.stdout.isatty()) as progress:
+    with Progress(shown=bool(outputs) or not sys.stdout.isatty()) as progress:
         steps = saved.events if saved else search(scenario, task.options, should_stop=progress.should_stop)
         if save or posthoc:
             last = _write(task, steps, progress, save, posthoc)
@@ -57,17 +60,15 @@ def _print(task: Task, steps: Iterable[AnyEvent], progress: Progress, as_json: b
 
 
 def _write(
-    task: Task, steps: Iterable[AnyEvent], progress: Progress, save: Path | None, posthoc: Path | None
+    task: Task, steps: Iterable[AnyEvent], progress: Progress, save: str | None, posthoc: str | None
 ) -> AnyEvent:
     events = []
     for event in steps:
         progress.on_event(event)
         events.append(event)
     if save:
-        write_file(
-            save, dump_search(task.saved or SavedSearch(task.scenario, task.options, events)), inputs=task.inputs
-        )
+        write_file(save, dump_search(task.saved or SavedSearch(task.scenario, task.options, events)))
     if posthoc:
-        write_file(posthoc, dump_posthoc(Trace(task.scenario, task.options, events).pull()), inputs=task.inputs)
-    say(f"Wrote {counted(len(events), 'step')} to {' and '.join(str(path) for path in (save, posthoc) if path)}")
+        write_file(posthoc, dump_posthoc(Trace(task.scenario, task.options, events).pull()))
+    say(f"Wrote {counted(len(events), 'step')} to {' and '.join(filter(None, (save, posthoc)))}")
     return events[-1]

@@ -1,4 +1,5 @@
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -88,6 +89,12 @@ def test_a_saved_search_is_traced_as_it_went(stdcm):
     assert stdcm("trace r.stdcm --save r.stdcm")[0] == 2
 
 
+def test_outputs_are_checked_before_any_is_written(stdcm):
+    assert "another file than --save" in stdcm(f"trace shift --save a --posthoc {Path.cwd()}/a")[2]
+    assert stdcm("trace shift --save a --posthoc no/b")[0] == 2
+    assert not Path("a").exists()
+
+
 def test_traffic_from_a_spreadsheet_counts(stdcm):
     Path("t.csv").write_text("edge;start;end;cause\nashby_brindle;9:00;10h12;Shunting\n")
     assert json.loads(stdcm("solve shift --traffic t.csv --json")[1])["departure_time"] == pytest.approx(36_720)
@@ -126,7 +133,9 @@ def test_check_goes_through_every_spreadsheet(stdcm):
         ("trace absent.json", "error: absent.json: cannot be read: no such file or directory\n"),
         ("solve .", "error: .: cannot be read: is a directory\n"),
         ("solve shfit", 'error: shfit: no such file or sample (did you mean "shift"?)\n'),
-        ("trace shift --save no/s.stdcm", "error: no/s.stdcm: cannot be written: no such file or directory\n"),
+        ("trace shift --save no/s.stdcm", "error: no/s.stdcm: cannot be written: its folder does not exist\n"),
+        ("export shift -o new/", "error: new/: cannot be written: is a directory\n"),
+        ("trace shift --save=", "error: the name of a file is empty\n"),
     ],
 )
 def test_bad_input_is_one_line_and_exit_2(stdcm, words, message):
@@ -199,3 +208,12 @@ def test_a_second_ctrl_c_interrupts():
 def test_a_closed_pipe_ends_quietly(long_trace):
     long_trace.stdout.close()
     assert (long_trace.wait(timeout=120), long_trace.stderr.read()) == (1, b"")
+
+
+@pytest.mark.parametrize(("stream", "file", "code"), [("stdout", "shift", 0), ("stderr", "absent.json", 2)])
+def test_a_closed_stream_takes_nothing_from_the_other(stream, file, code):
+    number = {"stdout": 1, "stderr": 2}[stream]
+    ended = subprocess.run(
+        [*PROGRAM, "solve", file, "--json"], capture_output=True, preexec_fn=lambda: os.close(number), check=False
+    )
+    assert (ended.returncode, ended.stdout, ended.stderr) == (code, b"", b"")

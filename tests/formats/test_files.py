@@ -1,6 +1,6 @@
 import pytest
 
-from stdcm_core.formats.files import read_file, write_file
+from stdcm_core.formats.files import check_output, read_file, write_file
 from stdcm_core.formats.limits import MAX_FILE_BYTES
 from stdcm_core.model import ScenarioError
 
@@ -46,5 +46,10 @@ def test_an_input_is_never_replaced_under_any_name(file):
     link = file.with_name("link")
     link.symlink_to(file)
     with pytest.raises(ScenarioError, match="is one of the input files"):
-        write_file(link, b"new", inputs=[file])
-    assert file.read_bytes() == b"old"
+        check_output(link, [file])
+
+
+def test_a_read_only_file_is_never_replaced(file, monkeypatch):
+    monkeypatch.setattr("os.access", lambda path, _: path != file)  # Permissions do not bind root.
+    with pytest.raises(ScenarioError, match="cannot be written: permission denied"):
+        check_output(file)
