@@ -2,7 +2,7 @@
 
 import re
 from datetime import date, timedelta, timezone, tzinfo
-from functools import lru_cache
+from functools import cache, lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from stdcm_core.explain.units import DAY
@@ -48,10 +48,15 @@ def parse_zone(name: str) -> tzinfo:
         r"(?:UTC|GMT)?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", name.strip(), re.IGNORECASE | re.ASCII
     ):
         return timezone(timedelta(hours=int(match[2]), minutes=int(match[3] or 0)) * int(f"{match[1]}1"))
-    known = {zone.casefold(): zone for zone in available_timezones()}
+    known = _zones()
     if name.strip().casefold() not in known:
         raise ScenarioError(f"there is no time zone {quoted(name)}{suggestion(name, sorted(known.values()))}")
     return ZoneInfo(known[name.strip().casefold()])
+
+
+@cache
+def _zones() -> dict[str, str]:
+    return {zone.casefold(): zone for zone in available_timezones()}
 
 
 def parse_date(text: str) -> date:

@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 
 from stdcm_core.formats import limits
 from stdcm_core.formats.bounds import BLOCK_TIME, BOUNDS, COORDINATE, OFFSET, Range
-from stdcm_core.formats.clock import parse_date
+from stdcm_core.formats.clock import parse_date, parse_zone
 from stdcm_core.formats.findings import Findings
 from stdcm_core.model import (
     Block,
@@ -58,6 +58,11 @@ class Checks:
                 parse_date(scenario.date)
         except ScenarioError as error:
             self.findings.problem("date", str(error))
+        try:
+            if scenario.time_zone:
+                parse_zone(scenario.time_zone)
+        except ScenarioError as error:
+            self.findings.warning("time_zone", f"{error}, so spreadsheets with dates cannot be read")
 
     def request(self, request: Request) -> None:
         self._numbers(request, "request.")

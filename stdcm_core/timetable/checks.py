@@ -24,7 +24,7 @@ def works_problems(works: Works) -> Iterator[Problem]:
     yield from _outside("start_time", works.start_time, -_LATEST, _LATEST)
     yield from _outside("end_time", works.end_time, -_LATEST, _LATEST)
     if works.end_time is not None and works.end_time <= works.start_time:
-        yield "end_time", f"{works.name} must end after it starts"
+        yield "end_time", f"{works.name} must end after it starts; write 33:00 for 09:00 on the next day"
     if not works.tracks:
         yield "tracks", f"{works.name} closes no track"
 

@@ -86,6 +86,8 @@ class _Placing:
         except NoRoute as fault:
             before, call = train.calls[fault.waypoint - 1 : fault.waypoint + 1]
             cause = f"{train.name} {fault.cause} from {before.station} to {call.station}"
+            if fault.waypoint > 1 and call.station == train.calls[0].station:
+                cause += "; a second run needs a name of its own"
             self.problems.append((f"{field}.calls[{fault.waypoint}].station", cause))
         except Stall as stall:
             self.problems.append((field, f"{train.name} cannot run: {stall}"))

@@ -67,6 +67,10 @@ def rejection_lines(
     return lines + table(((f"{len(group):,}", name) for name, group in groups.items()), right=(0,))
 
 
+def note_lines(notes: Iterable[str]) -> list[str]:
+    return _section("Notes on the scenario", _bullets(notes))
+
+
 def _paragraph(text: str, indent: str = "", first: str | None = None) -> list[str]:
     return wrap(plain(text), WIDTH, initial_indent=first or indent, subsequent_indent=indent, break_on_hyphens=False)
 

@@ -27,6 +27,8 @@ def check(file: File, traffic: Traffic = None) -> None:
         scenario, is_sound = extended or scenario, is_sound and extended is not None
     if not is_sound:
         raise typer.Exit(ExitCode.BAD_INPUT)
+    for note in scenario.notes:
+        say(f"note: {note}")
 
 
 def _examine_file(file: str, findings: Findings) -> Scenario:

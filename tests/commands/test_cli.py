@@ -101,6 +101,12 @@ def test_traffic_from_a_spreadsheet_counts(stdcm):
     assert "--traffic t.csv" in stdcm("solve t.csv")[2]
 
 
+@pytest.mark.parametrize("command", ["solve", "check"])
+def test_notes_on_the_traffic_are_shown(stdcm, command):
+    Path("t.csv").write_text("train;station;time\nR 1;Ashby;7:00\nR 1;Elsworth;7:01\n")
+    assert "too slow for their times: R 1" in stdcm(f"{command} shift --traffic t.csv")[1]
+
+
 def test_samples_are_listed_and_printed(stdcm):
     assert [row.split()[0] for row in stdcm("samples")[1].splitlines()] == sample_names()
     Path("mine.json").write_text(stdcm("samples shift")[1])
@@ -148,6 +154,11 @@ def test_a_bad_option_is_named(stdcm, option):
     code, out, err = stdcm(f"solve shift {option}")
     assert (code, out) == (2, "")
     assert option.split()[0] in err
+
+
+def test_an_unknown_time_zone_is_named(stdcm):
+    Path("s.json").write_bytes(changed({"time_zone": "Zurich"}))
+    assert 'time_zone: there is no time zone "Zurich" (did you mean "Europe/Zurich"?)' in stdcm("check s.json")[1]
 
 
 def test_warnings_stay_out_of_the_json(stdcm):

@@ -167,7 +167,7 @@ def test_all_problems_are_listed_at_once():
         "trains[6].calls": "T7 needs at least two stations",
         "trains[6].rolling_stock": 'there is no rolling stock "unti" (did you mean "unit"?)',
         "works[0].tracks[0]": 'there is no track "nowhere"',
-        "works[0].end_time": "Renewal must end after it starts",
+        "works[0].end_time": "Renewal must end after it starts; write 33:00 for 09:00 on the next day",
     }
     assert "stalls" in found["trains[4]"]
 

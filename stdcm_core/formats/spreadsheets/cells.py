@@ -1,5 +1,6 @@
 """The values in a table's cells. What one cell leaves open, the others may settle; nothing is guessed."""
 
+import re
 from collections.abc import Callable
 from math import nan
 
@@ -8,7 +9,7 @@ from stdcm_core.formats.clock import parse_clock
 from stdcm_core.formats.findings import Findings
 from stdcm_core.formats.spreadsheets.numbers import METRES, SECONDS, Numbers, split_unit
 from stdcm_core.formats.spreadsheets.tables import Table
-from stdcm_core.formats.spreadsheets.times import Calendar, date_in, has_date, past_midnight
+from stdcm_core.formats.spreadsheets.times import Calendar, date_in, has_date, offset_in, past_midnight
 from stdcm_core.model import Scenario
 from stdcm_core.wording import quoted
 
@@ -20,16 +21,17 @@ NEVER = {"never", "inf", "infinity", "open"}
 _SHORTEST_STOP = 15
 """Stops with no unit that are all below this are more likely minutes than seconds."""
 _HOURS = 48
+_HOURS_AND_MINUTES = re.compile(r"([0-2]?\d)?[0-5]\d|\d")
 
 
 class Cells:
     """An empty cell reads as None. One that cannot be read is noted in the findings, and reads as NaN."""
 
     def __init__(self, table: Table, scenario: Scenario, findings: Findings) -> None:
-        self.table, self.findings = table, findings
+        self.table, self.findings, self._scenario = table, findings, scenario
         times = self._texts(*_TIMES)
         self._numbers = Numbers(times | self._texts("start_offset", "end_offset", "stop"))
-        self._days = self._texts("date")
+        self._days = self._texts("date", "end_date")
         self.calendar = Calendar(times | self._days, scenario.date, scenario.time_zone)
         self._times_are_seconds = table.header.kind == "occupancy" and self._look_like_seconds(times)
         self._stops_are_seconds = self._largest(self._texts("stop")) >= _SHORTEST_STOP
@@ -54,23 +56,32 @@ class Cells:
 
     def time(self, row: Row, column: str, previous: float | None) -> float | None:
         """`previous` is the time that this one follows, so that a clock time can run past midnight."""
-        return self._read(row, column, lambda text, unit: self._time(text, unit, row, previous))
+        return self._read(row, column, lambda text, unit: self._time(text, unit, row, column, previous))
 
-    def _time(self, text: str, unit: str, row: Row, previous: float | None) -> float:
+    def _time(self, text: str, unit: str, row: Row, column: str, previous: float | None) -> float:
         if _is_number(text):
             return self._seconds(text, unit)
+        is_start, offset = previous is None, offset_in(unit)
         if has_date(text):
-            return self.calendar.seconds(text, is_start=previous is None)
+            return self.calendar.seconds(text, is_start, offset)
         moment = parse_clock(text)
-        if day := self.text(row, "date") or date_in(row[1].get("start_time", "")):
-            if not has_date(day):
-                raise ValueError(f"{quoted(day)} in the date column is not a date")
-            moment = self.calendar.seconds(f"{date_in(day)} {text}", is_start=previous is None)
-        elif previous is None and self._days:
+        if column == "end_time" and (last_day := self._date(row, "end_date")):
+            return self.calendar.seconds(f"{last_day} {text}", is_start, offset)
+        if day := self._date(row, "date") or date_in(row[1].get("start_time", "")):
+            moment = self.calendar.seconds(f"{day} {text}", is_start, offset)
+        elif is_start and self._days:
             raise ValueError("has no date, though other rows have one")
+        elif offset and (zone := self._scenario.time_zone) and zone.casefold() != unit:
+            raise ValueError(f"needs a date, to turn it from {unit.upper()} into the scenario's zone, {zone}")
         elif previous is not None and previous < 0 <= moment and self.table.header.kind == "timetable":
             moment += previous // DAY * DAY  # The train set out before the first day.
         return moment if previous is None else past_midnight(moment, previous)
+
+    def _date(self, row: Row, column: str) -> str | None:
+        text = self.text(row, column)
+        if text and not has_date(text):
+            raise ValueError(f"{quoted(text)} in the {column} column is not a date")
+        return text and date_in(text)
 
     def _read(self, row: Row, column: str, read: Callable[[str, str], float]) -> float | None:
         text = self.text(row, column)
@@ -104,6 +115,9 @@ class Cells:
         has_fractions = any(not text.isdecimal() for text in times)
         largest = self._largest(times)
         smallest = min((self._largest({text}) for text in times), default=0.0)
+        # A spreadsheet drops the zero of 0805. Read as seconds, such times would be over before the train sets out.
+        if all(map(_HOURS_AND_MINUTES.fullmatch, times)) and largest < self._scenario.request.earliest_departure:
+            return False
         return largest > _HOURS and not (has_fractions and smallest > 40_000 and 0 < largest - smallest < 31)
 
     def _largest(self, texts: set[str]) -> float:

@@ -17,6 +17,7 @@ class Column:
 
 _START = Column(True, ("start", "from", "begin", "from time"))
 _END = Column(True, ("end", "to", "until", "to time"))
+_DAYS = {"date": Column(aliases=("start date", "from date", "day")), "end_date": Column(aliases=("to date",))}
 
 COLUMNS: dict[Kind, dict[str, Column]] = {
     "occupancy": {
@@ -27,14 +28,14 @@ COLUMNS: dict[Kind, dict[str, Column]] = {
         "end_time": _END,
         "cause": Column(aliases=("train", "name")),
         "kind": Column(),
-        "date": Column(),
+        **_DAYS,
     },
     "works": {
         "name": Column(True, ("works", "cause")),
         "tracks": Column(True, ("track", "edges")),
         "start_time": _START,
         "end_time": _END,
-        "date": Column(),
+        **_DAYS,
     },
     "timetable": {
         "train": Column(True, ("name", "train name", "train number", "train no")),
@@ -44,7 +45,7 @@ COLUMNS: dict[Kind, dict[str, Column]] = {
         "stop": Column(aliases=("dwell",)),
         "track": Column(aliases=("platform",)),
         "rolling_stock": Column(aliases=("stock",)),
-        "date": Column(),
+        "date": Column(aliases=("day",)),
     },
 }
 

@@ -48,6 +48,8 @@ def read_tables(data: bytes, known_names: Collection[str], findings: Findings) -
     """One table for a CSV file, and one for each sheet of a workbook that has a header."""
     name = findings.name or ""
     check_size(len(data), name, MAX_CSV_BYTES)
+    if not data.strip():
+        raise ScenarioError(f"{name}: the file is empty")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ScenarioError(f"{name}: an old or password-protected Excel file; save it as plain xlsx or as CSV")
     sheets: Iterable[tuple[str | None, Iterator[Line]]]

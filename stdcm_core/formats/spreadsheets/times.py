@@ -42,8 +42,8 @@ class Calendar:
         readings = (_readings(parts[0]) for cell in cells if (parts := _split(cell)))
         self._orders = {order for reading in readings if len(reading) == 1 for order in reading} - {"plain"}
 
-    def seconds(self, text: str, is_start: bool) -> float:
-        """Without a date in the scenario, the first day is that of all the starts."""
+    def seconds(self, text: str, is_start: bool, offset: str = "") -> float:
+        """`offset` from UTC holds where the text has none. An undated scenario's first day is that of all starts."""
         parts = _split(text)
         if parts is None:
             return parse_clock(text)
@@ -55,7 +55,8 @@ class Calendar:
             raise ValueError(
                 f'{day} is not {self.first_day}, as above; say which day is the first with "date" in the scenario'
             )
-        written_zone = parse_zone(parts[2] if parts[2][0] in "+-" else "+00") if parts[2] else None
+        offset = parts[2] or offset
+        written_zone = parse_zone(offset if offset[0] in "+-" else "+00") if offset else None
         self._zone = self._zone or (parse_zone(self._zone_name) if self._zone_name else written_zone)
         try:
             moment = datetime.combine(day, time(), written_zone or self._zone) + timedelta(
@@ -82,6 +83,12 @@ class Calendar:
         if len(days) > 1:
             raise ValueError(f"{quoted(text)} may mean {min(days)} or {max(days)}; write it in that form")
         return days.pop()
+
+
+def offset_in(unit: str) -> str:
+    """The offset from UTC that a header such as "start (UTC+1)" states, if any."""
+    match = re.fullmatch(r"(utc|gmt)\s*([-+].+)?", unit)
+    return match[2] or match[1] if match else ""
 
 
 def past_midnight(moment: float, previous: float) -> float:

@@ -130,6 +130,28 @@ def test_a_column_of_dates():
     assert (block.start_time, block.end_time) == (47 * HOUR, 49 * HOUR)
 
 
+def test_a_column_of_dates_for_each_end():
+    (block,) = read("edge,Start date,Start time,End date,End time\ne0,1.3.2026,22:00,4.3.2026,05:00", DATED).occupancy
+    assert (block.start_time, block.end_time) == (-2 * HOUR, 53 * HOUR)
+
+
+@pytest.mark.parametrize(("zone", "start"), [("UTC", 9), ("GMT+2", 7), ("hh:mm", 8)])
+def test_a_header_may_state_the_offset_from_utc(zone, start):
+    (block,) = read(f"edge,start ({zone}),end ({zone})\ne0,2026-03-02 08:00,08:30", DATED).occupancy
+    assert (block.start_time, block.end_time) == (start * HOUR, (start + 0.5) * HOUR)
+
+
+def test_another_zone_needs_a_date():
+    assert "needs a date, to turn it from UTC" in refusal("edge,start (UTC),end (UTC)\ne0,8:00,9:00", DATED)
+
+
+def test_hours_and_minutes_run_together_are_not_taken_for_seconds():
+    morning = with_request(LINE, earliest_departure=8 * HOUR, latest_departure=9 * HOUR)
+    assert '"805" is no clock time' in refusal("edge;start;end\ne0;805;1030", morning)
+    assert period(805, 1090, morning) == (805 / HOUR, 1090 / HOUR)
+    assert period(805, 1030, with_request(LINE, earliest_departure=0)) == (805 / HOUR, 1030 / HOUR)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -153,6 +175,11 @@ def test_a_column_of_dates():
         ("edge;start;end;until\ne0;8:00;9:00;9:30", "row 1: two columns give end_time"),
         ("edge;start\ne0;8:00", "row 1: no column for end_time"),
         ("just some text", "no row names the columns"),
+        ("\r\n", "the file is empty"),
+        (
+            TIMETABLE + "R 1,Zürich,,25:00,",
+            "row 6, station: R 1 has no route from Тверь to Zürich; a second run needs a name of its own",
+        ),
         (OCCUPANCY.replace("Cargo", '"Cargo'), "row 2: a quotation mark is not closed"),
         (TIMETABLE.replace("Besançon", "Bern"), "row 4, station: there is no station"),
         (TIMETABLE.replace(",90", ",2"), 'row 4, stop: "2" may be seconds or minutes'),
