@@ -37,7 +37,7 @@ MAX_STEPS = 1_000_000
 
 _GZIP = b"\x1f\x8b"
 _CHUNK = 1 << 22
-_NAMES_FORMAT = re.compile(rf'"format"\s*:\s*"{FORMAT}"')
+_NAMES_FORMAT = re.compile(rf'"format"\s*:\s*"{FORMAT}"'.encode())
 
 
 class SavedSearch(Struct, frozen=True):
@@ -78,9 +78,11 @@ def dump_search(saved: SavedSearch) -> bytes:
 
 
 def is_saved_search(data: bytes) -> bool:
-    """Some browsers unpack what they download, so the unpacked document counts too."""
-    start = data[:1024]
-    return start.startswith(_GZIP) or bool(_NAMES_FORMAT.search(start.decode(unicode_encoding(start), "replace")))
+    """Some browsers unpack what they download, so the unpacked document counts too, with its keys in any order."""
+    if data.startswith(_GZIP):
+        return True
+    encoding = unicode_encoding(data)
+    return bool(_NAMES_FORMAT.search(data if encoding == "utf-8" else data.decode(encoding, "replace").encode()))
 
 
 def parse_search(data: bytes, name: str, *, warn: Warn = python_warning) -> SavedSearch:

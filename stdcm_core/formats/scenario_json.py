@@ -10,6 +10,7 @@ from stdcm_core.formats.decoding import decode_json
 from stdcm_core.formats.fields import read_fields
 from stdcm_core.formats.files import AnyPath, read_file
 from stdcm_core.formats.findings import Findings, Warn, python_warning
+from stdcm_core.formats.osrd.kinds import kind_of
 from stdcm_core.formats.sample_files import sample_bytes
 from stdcm_core.formats.validation import Checks
 from stdcm_core.model import Scenario, ScenarioError
@@ -67,6 +68,8 @@ def dump_scenario(scenario: Scenario) -> bytes:
 
 
 def _members(document: Any, name: str) -> dict[str, Any]:
+    if document and (kind := kind_of(document)) and "request" not in document:
+        raise ScenarioError(f"{name}: not a scenario, but an OSRD {kind}; OSRD files are read by `stdcm import`")
     if not isinstance(document, dict):
         raise ScenarioError(f"{name}: not a scenario: it must be a JSON object, not {quoted(document)}")
     while "based_on" in document:
@@ -75,8 +78,7 @@ def _members(document: Any, name: str) -> dict[str, Any]:
         except ScenarioError as error:
             raise ScenarioError(f"{name}: based_on: {error}") from None
     if document.keys().isdisjoint(("infrastructure", "request")):
-        hint = "; OSRD files are read by `stdcm import`" if {"track_sections", "effort_curves"} & set(document) else ""
-        raise ScenarioError(f"{name}: not a scenario: infrastructure and request are missing{hint}")
+        raise ScenarioError(f"{name}: not a scenario: infrastructure and request are missing")
     version = document.get("format", FORMAT)
     if type(version) in (int, float) and version != FORMAT:
         raise ScenarioError(f"{name}: format: this release of stdcm reads format {FORMAT}, not {quoted(version)}")

@@ -156,6 +156,12 @@ def test_a_bad_option_is_named(stdcm, option):
     assert option.split()[0] in err
 
 
+@pytest.mark.parametrize(("content", "kind"), [({"steps": []}, "request"), ([{"train_name": "R 1"}], "timetable")])
+def test_an_osrd_file_is_pointed_to_the_import(stdcm, content, kind):
+    Path("s.json").write_text(json.dumps(content))
+    assert f"but an OSRD {kind}; OSRD files are read by `stdcm import`" in stdcm("solve s.json")[2]
+
+
 def test_an_unknown_time_zone_is_named(stdcm):
     Path("s.json").write_bytes(changed({"time_zone": "Zurich"}))
     assert 'time_zone: there is no time zone "Zurich" (did you mean "Europe/Zurich"?)' in stdcm("check s.json")[1]

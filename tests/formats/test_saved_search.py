@@ -101,6 +101,12 @@ def test_an_unpacked_file_opens_too(encoding):
     assert parse_search(data, "a") == parse_search(FROZEN, "a")
 
 
+def test_keys_may_come_in_any_order():
+    data = json.dumps(json.loads(gzip.decompress(FROZEN)), sort_keys=True).encode()
+    assert is_saved_search(data)
+    assert parse_search(data, "a") == parse_search(FROZEN, "a")
+
+
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [

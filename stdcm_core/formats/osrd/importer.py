@@ -1,5 +1,6 @@
 """OSRD files in, one scenario out."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime, tzinfo
 from pathlib import PurePath
@@ -9,9 +10,11 @@ from msgspec.structs import replace
 
 from stdcm_core.explain.units import DAY
 from stdcm_core.formats.clock import parse_date, parse_zone
+from stdcm_core.formats.decoding import decode_json
 from stdcm_core.formats.osrd.dates import in_zone
 from stdcm_core.formats.osrd.demand import Demand, typed_request
 from stdcm_core.formats.osrd.fleet import Fleet
+from stdcm_core.formats.osrd.kinds import Kind, kind_of
 from stdcm_core.formats.osrd.network import Network
 from stdcm_core.formats.osrd.options import ImportOptions, MissingRequest
 from stdcm_core.formats.osrd.reading import Document, within
@@ -34,6 +37,29 @@ class Sources(Struct, frozen=True):
     timetables: Sequence[Document] = ()
     works: Sequence[Document] = ()
     request: Document | None = None
+
+
+def import_dropped(files: Sequence[tuple[str, bytes]], options: ImportOptions | None = None) -> Scenario:
+    """From names and contents. A rolling stock also answers to its file's name, without the extension."""
+    by_kind: defaultdict[Kind, list[Document]] = defaultdict(list)
+    for name, data in files:
+        value = decode_json(data, name)
+        if (kind := kind_of(value)) is None:
+            raise ScenarioError(f"{name}: not an OSRD infrastructure, rolling stock, timetable, works or request")
+        by_kind[kind].append(Document(name, value))
+    for kind, found in by_kind.items():
+        if kind in ("infrastructure", "request") and len(found) > 1:
+            raise ScenarioError(f"{found[0].name} and {found[1].name}: give one {kind}, not two")
+    if not by_kind["infrastructure"]:
+        raise ScenarioError("none of the files is an OSRD infrastructure; give all the files together")
+    sources = Sources(
+        by_kind["infrastructure"][0],
+        [(None, file) for file in by_kind["rolling stock"]],
+        by_kind["timetable"],
+        by_kind["work schedule"],
+        next(iter(by_kind["request"]), None),
+    )
+    return import_sources(sources, options or ImportOptions())
 
 
 def import_sources(sources: Sources, options: ImportOptions) -> Scenario:
@@ -113,7 +139,8 @@ def _asked(
         zone = zone or _zone_of(dated)
         with within("the first date"):
             days = sorted({in_zone(moment, zone).date() for moment in dated}) if not options.date else []
-        day = parse_date(options.date) if options.date else days[0] if days else _ANY_DAY
+        with within("date"):
+            day = parse_date(options.date) if options.date else days[0] if days else _ANY_DAY
         asked = typed_request(options, day, zone)
         if len(days) > 1:
             notes.append(f"No date was given, so the request is for {day}, the first day with traffic.")
