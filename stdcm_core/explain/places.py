@@ -1,5 +1,6 @@
 """Names for places, trains and works. An id is shown only where the scenario gives no name."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -14,6 +15,8 @@ AT_STATION = 300.0
 """Within this many metres of a station, a place takes its name."""
 SIGHT = 60_000.0
 """How far along the track a station still serves as a landmark."""
+
+_CODE = re.compile(r"[A-Z]{1,3}|[A-Za-z]{0,2}\d\w*")
 
 Landmark = tuple[float, str]
 """A distance or an offset, and the station there."""
@@ -85,12 +88,13 @@ class Places:
         middle = (start + end) / 2
         around = [mark[1] for ahead in (False, True) if (mark := self._nearest(track, middle, ahead))]
         names = list(dict.fromkeys(within or around))
-        if track.name and (not names or any(name in track.name for name in names)):
-            return track.name
+        label = _label(track)
+        if label and (not names or any(name in label for name in names)):
+            return label
         if len(names) > 1:
-            return f"{track.name or 'the line'} between {names[0]} and {names[-1]}"
+            return f"{label or 'the line'} between {names[0]} and {names[-1]}"
         if names:
-            return f"{track.name or 'the track'} {'at' if within or len(around) > 1 else 'near'} {names[0]}"
+            return f"{label or 'the track'} {'at' if within or len(around) > 1 else 'near'} {names[0]}"
         return f"track {edge}"
 
     def route(self, path: Sequence[PathRange], limit: int = 6) -> str:
@@ -159,7 +163,7 @@ class Places:
         if landmark := self._landmark(track, offset):
             away, station, side = landmark
             return ("at ", station) if away <= AT_STATION else ("", f"{units.distance(away)} {side} {station}")
-        label = track.name or f"track {edge}"
+        label = _label(track) or f"track {edge}"
         if offset < 0.5 or offset > track.length - 0.5:
             return "at ", f"the {'start' if offset < 0.5 else 'end'} of {label}"
         return "", f"{units.distance(offset)} along {label}"
@@ -193,6 +197,11 @@ class Places:
                     for at, station in self.stations_on(track.id):
                         heappush(queue, (away + (at if ahead else track.length - at), True, station))
         return None
+
+
+def _label(track: Edge) -> str | None:
+    """A name that is only a code, such as "A" or "1bis", does not read as a track by itself."""
+    return f"track {track.name}" if track.name and _CODE.fullmatch(track.name) else track.name
 
 
 def locate(path: Sequence[PathRange], position: float) -> Location:

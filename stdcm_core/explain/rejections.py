@@ -82,7 +82,7 @@ def _delay_impossible(places: Places, reason: reasons.DelayImpossible) -> str:
     offers = "; ".join(f"{' or '.join(names)} gives {offer}" for offer, names in alike.items())
     return (
         f"{_wait(places, reason.wait_for, reason.mostly_for)}, so the train must lose "
-        f"{duration(reason.needed)}, but {offers}."
+        f"{duration(reason.needed)}. It cannot: {offers}."
     )
 
 

@@ -125,7 +125,8 @@ class RemedyFinder:
 
     def run_time(self) -> Iterator[Remedy]:
         """The search returns the shortest run, so one search without a limit finds the least that will do."""
-        if (limit := self._request.max_run_time) and (slot := self._slot(self._asking({"max_run_time": None}))):
+        limit = self._request.max_run_time
+        if limit is not None and (slot := self._slot(self._asking({"max_run_time": None}))):
             self._unlimited = slot
             enough = RUN_TIME_STEP * ceil((slot.run_time + 1) / RUN_TIME_STEP)
             action = f"Allow a run time of {duration(enough)}, which is {duration(enough - limit)} more"
@@ -202,9 +203,9 @@ class RemedyFinder:
         for way in sorted(ways, key=lambda way: ways[way].ruled_out):
             for _, minutes, opened in ways[way].ever_fewer(excess if way < 0 else 0, below=best):
                 best = minutes
-                action = (
-                    f"Move {self._places.cause(block)} {duration(best * MINUTE)} {'later' if way > 0 else 'earlier'}"
-                )
+                # Many a train's name ends in a number, which must not run into the minutes.
+                side = "later" if way > 0 else "earlier"
+                action = f"Move {self._places.cause(block)} {side} by {duration(best * MINUTE)}"
                 yield Remedy("move", action, opened, move=Move(block, way * MINUTE * best))
 
     def _moved(self, block: int, way: int, _: int, minutes: int) -> Scenario:

@@ -8,6 +8,7 @@ KMH = 3.6
 """Kilometres an hour in one metre a second."""
 DAY = 86_400
 JOULES_PER_KWH = 3.6e6
+_MOST_HOURS = 72
 
 
 def km(metres: float) -> str:
@@ -38,6 +39,9 @@ def duration(seconds: float) -> str:
         return f"{seconds:.1f} s"
     minutes, rest = divmod(round(abs(seconds)), 60)
     hours, minutes = divmod(minutes, 60)
+    if hours >= _MOST_HOURS:
+        days, rest = divmod(round(abs(seconds)), DAY)
+        return f"{'-' if seconds < 0 else ''}{days:,} days" + (f" {duration(rest)}" if rest else "")
     # "5 h 30 s" would be misread as five and a half hours.
     shown = ((hours, f"{hours} h"), (minutes or (hours and rest), f"{minutes} min"), (rest, f"{rest} s"))
     parts = [text for is_shown, text in shown if is_shown]

@@ -1,24 +1,26 @@
 """Explanations as lines for a terminal."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from textwrap import wrap
 
 from stdcm_core.explain.alternatives import Alternatives
+from stdcm_core.explain.blocking import Culprit
 from stdcm_core.explain.breakdown import Breakdown
 from stdcm_core.explain.failure import Failure
 from stdcm_core.explain.rejection_log import Rejection, RejectionLog
-from stdcm_core.explain.units import clock, counted, duration
+from stdcm_core.explain.units import capitalised, clock, counted, duration, listed
 from stdcm_core.explain.why_not import Verdict
 from stdcm_ui.commands.terminal import plain, table
 
 WIDTH = 100
+_SPACE_IN_FIGURE = re.compile(r"(?<=\d) (?=(?:h|min|s|m|km|kWh|days|[-+]\d+d)\b)|(?:(?<=\d h)|(?<=\d min)) (?=\d)")
 
 
 def failure_lines(failure: Failure) -> list[str]:
-    culprits = (f"{each.text} (occupancy {', '.join(map(str, sorted(each.blocks)))})" for each in failure.culprits)
     return [
         *_paragraph(failure.summary),
-        *_section("In the way", _bullets(culprits)),
+        *_section("In the way", _bullets(map(_culprit, failure.culprits))),
         *_section("How far the search got", _paragraph(failure.furthest.text, "  ") if failure.furthest else []),
         *_section("What would work", _bullets(remedy.text for remedy in failure.remedies)),
         *_unconfirmed(failure.unconfirmed),
@@ -71,8 +73,17 @@ def note_lines(notes: Iterable[str]) -> list[str]:
     return _section("Notes on the scenario", _bullets(notes))
 
 
+def _culprit(culprit: Culprit) -> str:
+    indices = listed(map(str, sorted(culprit.blocks)), limit=len(culprit.blocks))
+    blocks = f"{'block' if len(culprit.blocks) == 1 else 'blocks'} {indices}"
+    return capitalised(culprit.text) if culprit.name == blocks else f"{culprit.text} ({blocks})"
+
+
 def _paragraph(text: str, indent: str = "", first: str | None = None) -> list[str]:
-    return wrap(plain(text), WIDTH, initial_indent=first or indent, subsequent_indent=indent, break_on_hyphens=False)
+    # `plain` lets no NUL through, so one can stand for a space that must not end a line.
+    joined = _SPACE_IN_FIGURE.sub("\0", plain(text))
+    lines = wrap(joined, WIDTH, initial_indent=first or indent, subsequent_indent=indent, break_on_hyphens=False)
+    return [line.replace("\0", " ") for line in lines]
 
 
 def _bullets(texts: Iterable[str]) -> list[str]:

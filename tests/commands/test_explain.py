@@ -6,6 +6,7 @@ from stdcm_core.formats.scenario_json import dump_scenario, parse_scenario
 from stdcm_core.model import Allowance, Window
 from stdcm_core.solving import solve
 from stdcm_ui import cli
+from stdcm_ui.commands.answers import note_lines
 from tests.builder import via
 from tests.explain.lines import BC, CD, TEN, held, named, with_loop
 
@@ -37,6 +38,20 @@ def test_a_failure_with_a_name_that_stays_text(explain):
     assert "blocked by Re\\x1blaying" in text
     assert "What would work - Leave at" in text
     assert explain(WALLED, "--json")[1]["explanation"] == json.loads(json.dumps(solve(WALLED).to_dict()["explanation"]))
+
+
+def test_blocks_at_fault_are_numbered_once(explain):
+    assert "from 09:00 on (block 0)" in explain(named(held(BC, "09:00", None, "Bridge")))[1]
+    assert (
+        "In the way - Block 0, on the line between Brook and Cross from 09:00 on How"
+        in (explain(named(held(BC, "09:00", None, None)))[1])
+    )
+
+
+@pytest.mark.parametrize("figure", ["1 h 7 min 20 s", "01:10 +1d", "56.3 km"])
+def test_a_line_never_ends_inside_a_figure(figure):
+    for length in range(80, 100):
+        assert any(figure in line for line in note_lines([f"{'x' * length} {figure}"]))
 
 
 @pytest.mark.parametrize(

@@ -67,6 +67,10 @@ def test_a_run_time_limit_below_the_free_run():
     ]
 
 
+def test_a_run_time_limit_of_zero_has_a_remedy():
+    assert actions(named(max_run_time=0)) == ["Allow a run time of 6 min 10 s, which is 6 min 10 s more"]
+
+
 def test_an_arrival_window_that_closes_too_soon():
     scenario = named(arrival=Window(latest=TEN + 270))
     failure = explain_failure(scenario)
@@ -105,7 +109,7 @@ def test_remedies_are_the_nearest_to_the_minute():
         "Leave at 10:26, 16 min after the window closes",
         "Leave at 09:46, 14 min before the window opens",
         "Allow a run time of 24 min, which is 16 min more",
-        "Move Relaying 14 min later",
+        "Move Relaying later by 14 min",
     ]
 
 
@@ -124,7 +128,7 @@ def test_a_smaller_margin():
 
 def test_moving_the_train_that_caps_the_delay():
     scenario = named(held(AB, "10:04", "12:00", "RE 2"), held(BC, "08:00", "10:06:30", "IC 8"))
-    assert {"Move RE 2 3 min later", "Move IC 8 3 min earlier"} <= set(actions(scenario))
+    assert {"Move RE 2 later by 3 min", "Move IC 8 earlier by 3 min"} <= set(actions(scenario))
 
 
 def test_no_blocking_block_can_be_spared():

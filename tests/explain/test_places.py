@@ -31,6 +31,11 @@ def test_a_platform_keeps_its_station_where_only_its_approach_is_meant():
     assert Places(replace(plain, infrastructure=network)).section("e1", -900, 0) == "platform 3 at Mill"
 
 
+def test_a_track_named_by_a_code_is_called_a_track():
+    labels = [Places(named(edges=[EDGES[0], replace(BC, name=name), EDGES[2]])).section("e1") for name in ("A", "V1")]
+    assert labels == ["track A between Brook and Cross", "track V1 between Brook and Cross"]
+
+
 def test_ids_stand_in_where_there_are_no_names():
     places = Places(scenario(EDGES, closed(BC, 0, None)))
     assert places.where("e1", 1200) == "1.2 km along track e1"

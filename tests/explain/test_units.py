@@ -9,6 +9,7 @@ from stdcm_core.model import Allowance
     [
         (0, "0 s"), (-0.01, "0 s"), (0.4, "0.4 s"), (59.6, "1 min"), (726, "12 min 6 s"), (3600, "1 h"),
         (3900, "1 h 5 min"), (18_030, "5 h 0 min 30 s"), (-90, "-1 min 30 s"),
+        (180_000, "50 h"), (259_200, "3 days"), (31_624_164, "366 days 29 min 24 s"),
     ],
 )  # fmt: skip
 def test_duration(seconds, text):
