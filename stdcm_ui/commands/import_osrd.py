@@ -101,6 +101,7 @@ def _summary(scenario: Scenario) -> str:
         "block": len(scenario.occupancy),
     }
     window = units.window(request.earliest_departure, request.latest_departure)
-    day = f" on {scenario.date} ({scenario.time_zone})" if scenario.date else ""
+    day = f" on {scenario.date}" if scenario.date else ""
+    zone = f" ({scenario.time_zone})" if scenario.time_zone else ""
     sizes = ", ".join(units.counted(count, noun) for noun, count in counts.items())
-    return f"{scenario.name}, leaving {window}{day}; {sizes}."
+    return f"{scenario.name}, leaving {window}{day}{zone}; {sizes}."

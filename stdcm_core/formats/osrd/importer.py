@@ -125,7 +125,7 @@ def _new_train(stocks: dict[str, Stock], name: str | None) -> Stock:
 def _asked(
     file: Document | None, options: ImportOptions, network: Network, dated: list[datetime]
 ) -> tuple[Asked, tzinfo, list[str]]:
-    """The request, the time zone, and a note if a date had to be chosen."""
+    """The request, the time zone, and notes on what had to be assumed."""
     zone = parse_zone(options.time_zone) if options.time_zone else None
     notes = []
     if file:
@@ -146,10 +146,12 @@ def _asked(
             notes.append(f"No date was given, so the request is for {day}, the first day with traffic.")
     else:
         raise MissingRequest(sorted({station.name for station in network.places.stations()}))
-    if options.speed_tag and options.speed_tag not in (tags := known_tags(network.railjson.speed_sections)):
-        advice = suggestion(options.speed_tag, sorted(tags))
-        raise ScenarioError(f"there is no speed limit tag {quoted(options.speed_tag)}{advice}")
-    asked.request.speed_limit_tags = options.speed_tag or asked.request.speed_limit_tags
+    tag = asked.request.speed_limit_tags = options.speed_tag or asked.request.speed_limit_tags
+    if tag and tag not in (tags := known_tags(network.railjson.speed_sections)):
+        unknown = f"there is no speed limit tag {quoted(tag)}{suggestion(tag, sorted(tags))}"
+        if options.speed_tag:
+            raise ScenarioError(unknown)
+        notes.append(f"The new train runs at the default speed limits, as {unknown}.")
     return asked, zone, notes
 
 

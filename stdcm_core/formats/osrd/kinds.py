@@ -34,6 +34,8 @@ def kind_of(value: object) -> Kind | None:
 
 def read_document(name: str, data: bytes, expected: Kind) -> Document:
     value = decode_json(data, name)
+    if isinstance(value, dict) and {"format", "request"} <= value.keys():
+        raise ScenarioError(f"{name}: this is a scenario, where an OSRD {expected} was expected")
     if value != [] and (kind := kind_of(value)) not in (None, expected):
         raise ScenarioError(f"{name}: this is an OSRD {kind}, where the {expected} was expected")
     return Document(name, value)

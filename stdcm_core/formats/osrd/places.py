@@ -24,7 +24,7 @@ class Place(Struct, kw_only=True):
     """In 2026, `operational_point` holds what stood beside it in 2025."""
 
     track: str | None = None
-    offset: Number = 0.0
+    offset: Number | None = None
     operational_point: "str | Place | None" = None
     trigram: str | None = None
     main_code: str | None = None
@@ -32,6 +32,14 @@ class Place(Struct, kw_only=True):
     secondary_code: str | None = None
     track_reference: TrackReference | None = None
     local_track_name: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.track is not None and self.offset is None:
+            raise ValueError("has a track, but no offset")
+
+    @property
+    def metres(self) -> float:
+        return (self.offset or 0.0) * MILLI
 
 
 class _Point(NamedTuple):
@@ -69,7 +77,7 @@ class Places:
         if isinstance(place, str):
             parts = [part for point in self._named(place) for part in point.parts]
         elif place.track is not None:
-            parts = [Part(*self._topology.place(Point("", place.track, place.offset * MILLI), "track"))]
+            parts = [Part(*self._topology.place(Point("", place.track, place.metres), "track"))]
         else:
             parts = self._on_track([part for point in self._referred_to(place) for part in point.parts], place)
         if locations := self._on_routes(parts):
@@ -91,7 +99,7 @@ class Places:
 
     def title(self, place: Place | str) -> str:
         if not isinstance(place, str) and place.track is not None:
-            return f"{place.track} km {place.offset * MILLI / 1000:.3f}".rstrip("0").rstrip(".")
+            return f"{place.track} km {place.metres / 1000:.3f}".rstrip("0").rstrip(".")
         return self._titles[(self._named(place) if isinstance(place, str) else self._referred_to(place))[0].id]
 
     def _named(self, text: str) -> list[_Point]:

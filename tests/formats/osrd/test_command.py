@@ -103,3 +103,15 @@ def test_a_mistake_gets_one_line(arguments, message, capsys):
     assert run(arguments) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
+
+
+def test_a_spreadsheet_gives_the_date_but_no_time_zone(capsys):
+    Path("trains.csv").write_text("Train;Station;Departure\nRB 1;Easton;2026-03-14 10:00\nRB 1;Weston;\n")
+    assert run("--timetable trains.csv --from Weston --to Easton --depart 10:00") == 0
+    assert "leaving at 10:00 on 2026-03-14; " in capsys.readouterr().out
+
+
+def test_a_scenario_is_not_taken_for_an_osrd_file(capsys):
+    Path("mine.json").write_text('{"format": 1, "request": {}}')
+    assert run("--request mine.json") == 2
+    assert "mine.json: this is a scenario, where an OSRD request was expected" in capsys.readouterr().err

@@ -203,3 +203,14 @@ def test_trains_without_a_name_can_be_told_apart():
         {"Unnamed train", "Unnamed train (2)"},
         (),
     )
+
+
+def test_a_track_without_an_offset_is_not_taken_for_its_start():
+    asked = request({"location": {"track": "W", "ofset": 500_000}}, step("EAS", 1))
+    with pytest.raises(ScenarioError, match=r"steps\[0\]\.location: has a track, but no offset"):
+        imported(infra(), stock(), asked)
+
+
+def test_an_unknown_speed_tag_in_a_request_gets_a_note():
+    (note,) = imported(infra(), stock(), request(speed_limit_tags="MA10")).notes
+    assert 'default speed limits, as there is no speed limit tag "MA10" (did you mean "MA100"?)' in note
