@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_TRAILING_COMMA = re.compile(r",\s*(?=[]}])")
 _NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(b'[]{}"'))
 _DEPTH_CHANGE = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1}
 _HAND_WRITTEN_BYTES = 2_000_000
@@ -66,7 +67,7 @@ def decode_json(data: bytes, name: str) -> Any:
         if re.search(rb"\\u[dD][89a-fA-F]", data):
             json.dumps(value, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
-        raise ScenarioError(f"{name}: line {error.lineno}, column {error.colno}: not JSON: {_cause(error)}") from None
+        raise ScenarioError(f"{name}: {_fault(error)}") from None
     except UnicodeEncodeError:
         raise ScenarioError(f"{name}: a \\u escape stands for half a character") from None
     except ValueError as error:
@@ -97,6 +98,13 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _integer(digits: str) -> int | float:
     return int(digits) if len(digits) < 19 else float(digits)
+
+
+def _fault(error: json.JSONDecodeError) -> str:
+    # Python 3.13 points at a trailing comma, and earlier ones at the bracket after it.
+    if comma := _TRAILING_COMMA.match(error.doc, error.pos):
+        error = json.JSONDecodeError(error.msg, error.doc, comma.end())
+    return f"line {error.lineno}, column {error.colno}: not JSON: {_cause(error)}"
 
 
 def _cause(error: json.JSONDecodeError) -> str:

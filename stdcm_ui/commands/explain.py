@@ -76,7 +76,7 @@ def explain(
     if as_json:
         say_json({"format": FORMAT, **written})
     else:
-        say(*lines)
+        say(*lines, *answers.note_lines(scenario.notes))
     if not has_slot:
         raise typer.Exit(ExitCode.NO_SLOT)
 

@@ -101,7 +101,7 @@ def test_traffic_from_a_spreadsheet_counts(stdcm):
     assert "--traffic t.csv" in stdcm("solve t.csv")[2]
 
 
-@pytest.mark.parametrize("command", ["solve", "check"])
+@pytest.mark.parametrize("command", ["solve", "explain", "check"])
 def test_notes_on_the_traffic_are_shown(stdcm, command):
     Path("t.csv").write_text("train;station;time\nR 1;Ashby;7:00\nR 1;Elsworth;7:01\n")
     assert "too slow for their times: R 1" in stdcm(f"{command} shift --traffic t.csv")[1]
