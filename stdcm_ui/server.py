@@ -16,6 +16,7 @@ from stdcm_core.formats.samples import DEFAULT_SAMPLE, load_sample, sample_names
 from stdcm_core.model import Scenario
 from stdcm_core.trace import Trace
 from stdcm_ui.app import build_page
+from stdcm_ui.delivery import send_every_queued_update
 from stdcm_ui.state import State
 
 LOOPBACK = "127.0.0.1"
@@ -85,6 +86,7 @@ def _address_of(server: Server) -> str:
 def _listen(open_tab: Callable[[], pn.Template], host: str, port: int) -> Server:
     # The browser repeats a pane that was added after loading in its first message. Bokeh rightly keeps its own.
     warnings.filterwarnings("ignore", "reference already known")
+    send_every_queued_update()
     server = get_server(
         {"/": open_tab}, port=port, address=host, location=False, websocket_max_message_size=MAX_MESSAGE_BYTES
     )
