@@ -79,7 +79,7 @@ def _refusal(story: Story, failure: Failure) -> Iterator[Stop]:
     furthest = failure.furthest
     doubts = "".join(f" {doubt}" for doubt in failure.unconfirmed)
     if not furthest or not failure.culprits:
-        look = "The chart shows how far the search got."
+        look = "On the map, the triangle is the origin and the square is the destination."
         yield Stop("No slot", failure.summary + doubts, look, story.moment(story.last))
     else:
         run = furthest.envelope

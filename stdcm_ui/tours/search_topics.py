@@ -109,6 +109,8 @@ def shifts(story: Story) -> Iterator[Stop]:
         )
         look = "The dotted line is the run as it was. All of it has moved to the right, to just behind the red box."
         around = [(edge.departure - edge.shift_added, 0.0), _tip(edge), _point(event.wait_for)]
+        # On the first few metres alone, the other trains would be upright stripes and no train graph.
+        around.append((edge.departure, min(4 * edge.end_position, story.moment(step).corridor.length / 4)))
         yield Stop("Later still" if rank else "Leave later", text, look, story.moment(step, around))
 
 
@@ -154,11 +156,22 @@ def _trouble(story: Story, event: events.AnyEvent, best: float) -> str:
         case events.NodeQueued(wait_for=Bound() as bound):
             longer = duration(event.cost + event.estimate - best)
             wait = bounds.not_before(story.places, bound)
-            return f"But {wait}. With the wait, this run would take at least {longer} longer than the best."
+            text = f"But {wait}. With the wait, this run would take at least {longer} longer than the best."
+            if _can_pass_ahead(story, event.edge):
+                text += f" Passing ahead of {story.places.blamed(bound)} leads to no better slot."
+            return text
         case events.CandidateRejected(reason=DelayImpossible(wait_for=bound, needed=needed)):
             wait = bounds.not_before(story.places, bound)
             return f"But {wait}, and this run has no way to lose the {duration(needed)} that it is too early."
     return story.scene.narrator.tell(event)
+
+
+def _can_pass_ahead(story: Story, edge: SearchEdge) -> bool:
+    """Whether the same run also took this track without waiting, as the chart then suggests that it could."""
+    return any(
+        (event.edge.parent, event.edge.track) == (edge.parent, edge.track) and not event.owed
+        for _, event in story.all(events.NodeQueued)
+    )
 
 
 def _tip(edge: SearchEdge) -> Point:

@@ -93,3 +93,14 @@ def test_a_search_with_nobody_to_blame_ends_on_its_cause(edges, options, words):
     last = stops_of(scenario(edges), options=options)[-1]
     assert last.title == "No slot"
     assert words in last.text
+
+
+def test_a_shift_on_the_first_metres_is_shown_with_enough_of_the_line():
+    moment = titled(sample_stops("region"), "Leave later").moment
+    assert moment.edge.end_position < 1000
+    assert 3000 < moment.framing.end < 5000
+
+
+def test_a_run_that_is_drawn_ahead_of_the_train_it_waits_for_is_explained():
+    assert "Passing ahead of IC 516" in titled(sample_stops("region"), "One route is busy").text
+    assert "Passing ahead" not in titled(sample_stops("routes"), "One route is busy").text
