@@ -22,7 +22,8 @@ function whereabouts({ own, places }, time) {
 
 function layersAt(movement, time) {
   const own = movement?.own
-  const trains = movement ? [...movement.others, own].filter((train) => train.time[0] <= time && time <= train.time.at(-1)) : []
+  // The new train comes first, to have the first choice of room for its tag.
+  const trains = movement ? [own, ...movement.others].filter((train) => train.time[0] <= time && time <= train.time.at(-1)) : []
   const track = (layer) => {
     const now = (movement?.closures ?? []).filter((each) => each.layer === layer && each.start <= time && time <= each.end)
     return { x: now.flatMap((each) => [...each.x, NaN]), y: now.flatMap((each) => [...each.y, NaN]) }
@@ -33,7 +34,7 @@ function layersAt(movement, time) {
     moving: {
       x: trains.map((train) => valueAt(train, "x", time)),
       y: trains.map((train) => valueAt(train, "y", time)),
-      name: trains.map((train) => train.name),
+      text: trains.map((train) => train.name),
       tone: trains.map((train) => (train === own ? "slot" : "muted")),
       size: trains.map((train) => (train === own ? 17 : 12)),
     },

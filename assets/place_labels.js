@@ -11,10 +11,11 @@ const cell = (x, y) => Math.floor(x / CELL) * 4096 + Math.floor(y / CELL)
 
 function inkedCells(lines, toPixels, width, height) {
   const cells = new Set()
-  for (const { data } of lines) {
-    for (let row = 1; row < data.x.length; row++) {
-      const [x0, y0] = toPixels(data.x[row - 1], data.y[row - 1])
-      const [x1, y1] = toPixels(data.x[row], data.y[row])
+  const curves = lines.flatMap(({ data }) => (data.xs ? [...data.xs].map((x, row) => ({ x, y: data.ys[row] })) : [data]))
+  for (const { x, y } of curves) {
+    for (let row = 1; row < x.length; row++) {
+      const [x0, y0] = toPixels(x[row - 1], y[row - 1])
+      const [x1, y1] = toPixels(x[row], y[row])
       const parts = Math.ceil(Math.min(Math.hypot(x1 - x0, y1 - y0), width + height) / CELL)
       for (let part = 0; part < parts; part++) cells.add(cell(x0 + ((x1 - x0) * part) / parts, y0 + ((y1 - y0) * part) / parts))
     }

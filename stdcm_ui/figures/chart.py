@@ -37,6 +37,8 @@ Frame = dict[str, Columns]
 """Layers by name."""
 
 Renderer: TypeAlias = "GlyphRenderer[Any]"
+LabelStyle = Literal["name", "note", "tag"]
+"""Plain, bold, or small on a ground of its colour."""
 
 LABEL_COLUMNS = "x y text tone"
 _ENDS_FIRST = """
@@ -194,7 +196,9 @@ class Chart:
         self.figure.renderers.append(renderer)
         return renderer
 
-    def draw_labels(self, layer: str, *, off: Sequence[str] = (), boxed: bool = False, on: bool = False) -> Renderer:
+    def draw_labels(
+        self, layer: str, *, off: Sequence[str] = (), style: LabelStyle = "name", on: bool = False
+    ) -> Renderer:
         """Text beside points, or `on` them. The browser places it, away from the line layers `off` if it can.
 
         Earlier layers and earlier rows choose first, and a label that finds no room is left out.
@@ -203,11 +207,13 @@ class Chart:
         placed = ColumnDataSource(
             columns(f"{LABEL_COLUMNS} dx dy box", ()), name=f"{self._prefix}.{layer}.placed", syncable=False
         )
-        size, weight = f"{self.font_size}px", "bold" if boxed else "normal"
+        size = f"{max(self.font_size - 4, 10) if style == 'tag' else self.font_size}px"
+        weight = "normal" if style == "name" else "bold"
+        ink, ground = ("surface", self.tone) if style == "tag" else (self.tone, "surface")
         renderer = self._render(
-            placed, "text", x_offset="dx", y_offset="dy", text_color=self.tone, text_font={"value": FONT},
-            text_font_size=size, text_font_style=weight, anchor="center", padding=(1, 3), border_radius=3,
-            background_fill_color="surface", background_fill_alpha=0.9 if boxed else 0.65,
+            placed, "text", x_offset="dx", y_offset="dy", text_color=ink, text_font={"value": FONT},
+            text_font_size=size, text_font_style=weight, anchor="center", padding={"x": 3, "y": 1}, border_radius=3,
+            background_fill_color=ground, background_fill_alpha=0.65 if style == "name" else 0.9,
         )  # fmt: skip
         arguments = {"plot": self.figure, "wanted": wanted, "placed": placed, "font": f"{weight} {size} {FONT}"}
         obstacles = {"lines": [self.sources[name] for name in off], "earlier": [*self._placed_labels]}

@@ -95,7 +95,9 @@ class Scene:
             self.main_corridor.length / self.scenario.rolling_stock.max_speed,
             60.0,
         )
-        window = min(request.latest_departure - request.earliest_departure, max(2 * run_time, 3600.0))
+        window = min(
+            request.latest_departure - request.earliest_departure, max(2 * run_time, min(4 * run_time, 3600.0))
+        )
         end = request.earliest_departure + window + run_time * (1.05 if len(trace) < PREVIEW_STEPS else 1.25)
         return request.earliest_departure, max(end, trace.latest_time(PREVIEW_STEPS - 1))
 
@@ -177,6 +179,18 @@ class Moment:
         if self.slot:
             return self.slot.path
         return self.scene.router.through(self.branch) if self.branch else self.scene.main_corridor.path
+
+    @cached_property
+    def is_aside(self) -> bool:
+        """Whether the run on show leaves the corridor, which an overlay has then chosen."""
+        if self.corridor.path == self.path:
+            return False
+        tracks = [part.edge for part in self.path] if self.finished.size else [edge.track for edge in self.branch]
+        return any(self.corridor.position_of(track, 0.0) is None for track in tracks)
+
+    @cached_property
+    def shown(self) -> Curve:
+        return self.finished if self.finished.size else self.searching
 
     @cached_property
     def searching(self) -> Curve:

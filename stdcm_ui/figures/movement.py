@@ -12,7 +12,6 @@ from stdcm_core.model import PathRange
 from stdcm_core.sheet import slot_sheet
 from stdcm_ui.figures.chart import Chart, shortened
 from stdcm_ui.figures.moment import Moment, Scene
-from stdcm_ui.figures.palette import FONT
 
 MAX_TRAINS = 150
 MAX_CLOSURES = 2_000
@@ -25,11 +24,7 @@ def draw_movement(network: Chart, graph: Chart) -> dict[str, str]:
     network.draw("held", "line", line_color="ink", line_width=7, line_alpha=0.22)
     network.draw("closed", "line", line_color="works", line_width=7, line_alpha=0.7)
     network.draw("moving", "scatter", size="size", fill_color=network.tone, line_color="surface", line_width=1.5)
-    network.draw(
-        "moving", "text", x="x", y="y", text="name", text_color="surface", background_fill_color=network.tone,
-        text_font={"value": FONT}, text_font_size=f"{max(network.font_size - 4, 10)}px", text_font_style="bold",
-        anchor="bottom_center", y_offset=-10, padding=(1, 4), border_radius=4,
-    )  # fmt: skip
+    network.draw_labels("moving", style="tag")
     graph.draw("now", "line", line_color="ink", line_width=1.5, line_alpha=0.6, level="overlay")
     graph.draw("head", "scatter", size=14, fill_color="slot", line_color="surface", line_width=2, level="overlay")
     sources = {layer: network.sources[layer] for layer in ("held", "closed", "moving")}

@@ -11,7 +11,7 @@ from stdcm_core.model import Block, Location, PathRange
 from stdcm_ui.figures.chart import LABEL_COLUMNS, Chart, Frame, shortened, view
 from stdcm_ui.figures.curves import Columns, columns, line, packed, separated
 from stdcm_ui.figures.markers import draw_markers, markers
-from stdcm_ui.figures.moment import MAX_EDGES, Moment, Scene
+from stdcm_ui.figures.moment import MAX_EDGES, Moment, Overlay, Scene
 
 _HEAT_LEVELS = 4
 _MAX_NAMES = 2_000
@@ -50,7 +50,7 @@ class MapChart(Chart):
     def data(self, moment: Moment) -> Frame:
         scene, layout, occupancy = moment.scene, moment.scene.layout, moment.scene.scenario.occupancy
         found = moment.finished.size > 0
-        overlays = [(_lines(scene, overlay.path), overlay.tone) for overlay in moment.overlays]
+        overlays = [(_lines(scene, _driven(scene, overlay)), overlay.tone) for overlay in moment.overlays]
         return {
             "view": view((-0.1, 1.1), (-0.12, 1.12), moment),
             **scene.remember("network", lambda: _network(scene)),
@@ -76,6 +76,11 @@ class MapChart(Chart):
 
 def _ranges(branch: Iterable[SearchEdge]) -> list[PathRange]:
     return [PathRange(edge.track, edge.start_offset, edge.end_offset) for edge in branch]
+
+
+def _driven(scene: Scene, overlay: Overlay) -> Sequence[PathRange]:
+    """The path of a run that fails goes on beyond where it gets to."""
+    return scene.corridor(overlay.path).ranges_between(0.0, overlay.conflict[0]) if overlay.conflict else overlay.path
 
 
 def _lines(scene: Scene, parts: Iterable[PathRange | Block]) -> Columns:

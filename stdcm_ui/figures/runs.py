@@ -44,26 +44,18 @@ class RunChart(Chart):
         self.draw("pointed", "line", line_color="ink", line_width=6, line_alpha=0.3, line_cap="round", level="overlay")
 
     def runs(self, moment: Moment) -> Frame:
-        slot, run = moment.slot, moment.finished
-        is_mareco = isinstance(moment.event, events.MarecoRound) or bool(slot and slot.envelope != slot.linear)
-        shown = run if run.size else moment.searching
-        old, new = moment.replaced
-        overlays = [(overlay, self.line(moment.run(overlay.envelope, overlay.path))) for overlay in moment.overlays]
-        return {
-            "branch": self.line(moment.searching),
-            "old": self.line(old),
-            "new": self.line(new),
-            "delays": self.line(separated(between(shown, delay.start, delay.end) for delay in moment.delays)),
-            "linear": self.line(moment.run(slot.linear) if slot and is_mareco else NOTHING),
-            "mareco": self.line(run if is_mareco else NOTHING),
-            "slot": self.line(NOTHING if is_mareco else run),
-            "splits": self.line(separated(between(shown, at, at)[:, :1] for at in moment.splits)[:, ::2]),
-        } | {
+        own = _own_curves(moment)
+        others = [(moment.run(each.envelope, each.path), each.tone, each.dashed) for each in moment.overlays]
+        if moment.is_aside:
+            # In full, it would seem to run through blocks and limits that are not on its tracks.
+            own = dict.fromkeys(own, NOTHING)
+            others.append((moment.shown, tone_of(moment), True))
+        lines = [(self.line(curve), tone, dashed) for curve, tone, dashed in others]
+        return {layer: self.line(curve) for layer, curve in own.items()} | {
             layer: columns(
-                "xs ys tone",
-                ((line["x"], line["y"], overlay.tone) for overlay, line in overlays if overlay.dashed == dashed),
+                "xs ys tone", ((line["x"], line["y"], tone) for line, tone, dashed in lines if dashed == wanted)
             )
-            for layer, dashed in (("overlays", False), ("dashed_overlays", True))
+            for layer, wanted in (("overlays", False), ("dashed_overlays", True))
         }
 
     def pointed(self, moment: Moment, node: int | None, blocks: Sequence[int]) -> Frame:
@@ -72,3 +64,23 @@ class RunChart(Chart):
         other = Moment(moment.scene, moment.step, node)
         curve = other.searching if other.searching.size else other.finished
         return {"pointed": self.line(moment.projected(curve, other.path))}
+
+
+def tone_of(moment: Moment) -> str:
+    return "slot" if moment.finished.size else "branch"
+
+
+def _own_curves(moment: Moment) -> dict[str, Curve]:
+    slot, run = moment.slot, moment.finished
+    is_mareco = isinstance(moment.event, events.MarecoRound) or bool(slot and slot.envelope != slot.linear)
+    old, new = moment.replaced
+    return {
+        "branch": moment.searching,
+        "old": old,
+        "new": new,
+        "delays": separated(between(moment.shown, delay.start, delay.end) for delay in moment.delays),
+        "linear": moment.run(slot.linear) if slot and is_mareco else NOTHING,
+        "mareco": run if is_mareco else NOTHING,
+        "slot": NOTHING if is_mareco else run,
+        "splits": separated(between(moment.shown, at, at)[:, :1] for at in moment.splits)[:, ::2],
+    }

@@ -14,7 +14,7 @@ from stdcm_ui.figures.chart import LABEL_COLUMNS, Frame, shortened, station_mark
 from stdcm_ui.figures.curves import NOTHING, POSITION, TIME, Columns, Curve, columns, line, moved
 from stdcm_ui.figures.markers import draw_markers, markers
 from stdcm_ui.figures.moment import MAX_EDGES, MAX_MARKERS, Moment
-from stdcm_ui.figures.runs import RunChart
+from stdcm_ui.figures.runs import RunChart, tone_of
 from stdcm_ui.figures.traffic import FOR_EVER, KIND_NAMES, SHADES, box_of, boxes, traffic
 
 _CLOCK_TICKS = """
@@ -100,7 +100,9 @@ class SpaceTimeChart(RunChart):
         self.draw("bounds", "scatter", marker="diamond", size=13, fill_color="conflict", line_color="surface")
         self.draw("pointed_blocks", "quad", fill_color=None, line_color="ink", line_width=2, level="overlay")
         draw_markers(self)
-        self.draw_labels("notes", off=("branch", "slot", "mareco", "window"), boxed=True)
+        self.draw_labels(
+            "notes", off=("branch", "slot", "mareco", "window", "overlays", "dashed_overlays"), style="note"
+        )
         names = self.draw_labels("names", off=("slot", "mareco"), on=True)
         # The trains' names give way to the notes, and lie under the runs.
         self.figure.renderers.remove(names)
@@ -119,7 +121,7 @@ class SpaceTimeChart(RunChart):
         scene, corridor, request, framing = moment.scene, moment.corridor, moment.scene.scenario.request, moment.framing
         top, bottom = (framing.start, framing.end) if framing else (-0.04 * moment.extent, 1.04 * moment.extent)
         window = request.earliest_departure, request.latest_departure
-        tip, run = moment.edge, moment.searching
+        tip, run = None if moment.is_aside else moment.edge, moment.searching
         shifted = isinstance(moment.event, events.DepartureShifted) and tip
         band = np.hstack((run, moved(run, delay=tip.shift_left)[:, ::-1])) if tip and tip.shift_left else NOTHING
         failures = [(time, at / 1000) for at, time in filter(None, (overlay.conflict for overlay in moment.overlays))]
@@ -229,7 +231,10 @@ def _notes(moment: Moment) -> Iterator[tuple[float, float, str, str]]:
     if moment.finished.size:
         for position, time, _ in moment.finished.T[[0, -1]]:
             yield float(time), float(position) / 1000, units.clock(time, seconds=False), "slot"
-    for overlay in moment.overlays:
-        curve = moment.run(overlay.envelope, overlay.path)
+    labelled = [(moment.run(each.envelope, each.path), each.label, each.tone) for each in moment.overlays]
+    if moment.is_aside:
+        label = "Best slot" if moment.finished.size else "This run"
+        labelled.append((moment.shown, f"{label}, on other tracks", tone_of(moment)))
+    for curve, label, tone in labelled:
         position, time, _ = curve[:, curve.shape[1] // 2]
-        yield float(time), float(position) / 1000, shortened(overlay.label, 32), overlay.tone
+        yield float(time), float(position) / 1000, shortened(label, 32), tone

@@ -39,7 +39,7 @@ class SpeedChart(RunChart):
         self.draw("limit", "line", "Limit", line_color="ink", line_alpha=0.55, line_width=1.2)
         self.draw("fastest", "line", "Fastest", line_color="explored", line_width=1.5, line_dash=[2, 2])
         self.draw_runs()
-        self.draw_labels("notes", off=("branch", "slot", "mareco", "limit"), boxed=True)
+        self.draw_labels("notes", off=("branch", "slot", "mareco", "limit"), style="note")
         runs = [
             entry.renderers[0]
             for label, entry in self.legend.items()
@@ -67,15 +67,16 @@ class SpeedChart(RunChart):
                 ("profile", corridor, ceiling), lambda: _profile(corridor, ceiling * _PROFILE_SHARE)
             ),
             "limit": _steps(slot.limits if slot and slot.path == corridor.path else posted),
-            "fastest": self.line(moment.run(slot.fastest) if slot else NOTHING),
+            "fastest": self.line(moment.run(slot.fastest) if slot and not moment.is_aside else NOTHING),
             **self.runs(moment),
-            "notes": columns(LABEL_COLUMNS, _notes(moment)),
+            "notes": columns(LABEL_COLUMNS, () if moment.is_aside else _notes(moment)),
         }
 
     def caption(self, moment: Moment) -> str:
         allowance = moment.scene.scenario.request.allowance
         idle = not (moment.edge or moment.finished.size or moment.overlays)
-        return f"Standard allowance: {units.allowance(allowance)}" + " · step on, or click a node, to see a run" * idle
+        way = "back" if isinstance(moment.event, events.SearchEnded) else "on"
+        return f"Standard allowance: {units.allowance(allowance)}" + f" · step {way} to see a run" * idle
 
 
 def _posted_limits(corridor: Corridor, top_speed: float) -> list[SpeedLimit]:
@@ -115,7 +116,7 @@ def _profile(corridor: Corridor, room: float) -> Columns:
 
 
 def _notes(moment: Moment) -> Iterator[tuple[float, float, str, str]]:
-    run = moment.finished if moment.finished.size else moment.searching
+    run = moment.shown
     for delay in moment.delays:
         part = between(run, delay.start, delay.end)
         position, _, speed = part[:, part[SPEED].argmin()]

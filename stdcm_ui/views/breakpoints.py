@@ -58,7 +58,7 @@ class Breakpoints(HtmlView):
         ]
         walk = tag(
             "div.row.pad",
-            tag("button.grow", "Back to one", data_press="Shift+C", title="Previous breakpoint (Shift+C)"),
+            tag("button.grow", "Continue back", data_press="Shift+C", title="Previous breakpoint (Shift+C)"),
             tag("button.grow.primary", "Continue", data_press="C", title="Next breakpoint (C)"),
         )
         form = tag(

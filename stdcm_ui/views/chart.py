@@ -48,7 +48,9 @@ class _Legend(HtmlView):
     def html(self) -> Markup:
         # The height is fixed, so that the axes hold still as entries come and go.
         height = f"height: {self.chart.legend_rows * _LEGEND_ROW + 4}px"
-        return tag("div.key", legend_html(self.chart, self.frame), style=height)
+        return tag(
+            "div.key.large" if self.chart.large else "div.key", legend_html(self.chart, self.frame), style=height
+        )
 
     def on_switch(self, label: str) -> None:
         self.chart.set_visible(label, not self.chart.legend[label].visible)

@@ -30,9 +30,18 @@ class Frontier(HtmlView):
         more = f"; the first {_ROWS} are listed" if size > _ROWS else ""
         owed = any(event.owed for event in first[:_ROWS]) and " A + marks a run that has time still to lose."
         return join(
+            self._why_left(),
             table(headings, map(self._row, first[:_ROWS]), data_testid="frontier"),
             tag("p.pad.muted.small", f"{units.counted(size, 'node')}, by cost plus estimate{more}.", owed),
         )
+
+    def _why_left(self) -> Markup | None:
+        trace, step = self.state.trace, self.state.cursor
+        if trace.last(events.PathFound, step):
+            return tag("p.pad.muted.small", "The search has its path. These runs were left, as none could be faster.")
+        if isinstance(trace[step], events.SearchEnded):
+            return tag("p.pad.muted.small", "The search stopped with these runs still to try.")
+        return None
 
     def _row(self, event: events.NodeQueued) -> Markup:
         edge, place = event.edge, place_of(self.state, event.edge)

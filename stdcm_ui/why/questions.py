@@ -83,7 +83,7 @@ class Questions:
         self.alternatives = Question[Alternatives](state, "Looking for other slots")
         self.hidden: set[int] = set()
         """The alternatives that are not drawn."""
-        self.verdict.watch(self._draw_verdict)
+        self.verdict.watch(self._light_verdict)
         self.alternatives.watch(self.draw_alternatives)
 
     def ask_failure(self) -> None:
@@ -135,14 +135,8 @@ class Questions:
 
         return should_stop
 
-    def _draw_verdict(self) -> None:
-        verdict, runs = self.verdict.answer, []
-        if verdict and verdict.slot:
-            runs.append(Overlay("Your attempt", verdict.slot.path, verdict.slot.envelope, leads=True))
-        elif verdict and verdict.attempt:
-            runs.append(attempt_overlay(self.state, "Your attempt", verdict.attempt, verdict.blocks))
-        draw(self.state, "why not", runs)
-        if verdict:
+    def _light_verdict(self) -> None:
+        if verdict := self.verdict.answer:
             self.state.select(None, verdict.blocks)
 
 

@@ -34,10 +34,11 @@ class StripView(HtmlView):
         cells += [tag("span.cell", title="Not tried")] * (len(parts) - len(cells))
         every = -(-len(parts) // MOST_TICKS)
         ticks = (tag("span", None if rank % every else clock(start, False)) for rank, (start, _) in enumerate(parts))
-        scale = f"min over {units.duration(best)}" if run_times else "searching…" if question.is_open else "no slot"
+        scale = "minutes slower" if run_times else "searching…" if question.is_open else "no slot"
+        meaning = f"How much longer than the best run, {units.duration(best)}, each takes" if run_times else None
         return tag(
             "div.strip",
-            tag("div", tag("h2", "By departure"), tag("div.muted.scale", scale)),
+            tag("div", tag("h2", "By departure"), tag("div.muted.scale", scale), title=meaning),
             tag("div.grow", tag("div.cells", cells), tag("div.ticks", ticks)),
             icon_button("close", "Close the strip", data_action="close"),
             data_testid="strip",

@@ -7,11 +7,12 @@ from stdcm_core.explain.units import clock
 from stdcm_core.explain.why_not import Verdict, either_way, named_place
 from stdcm_core.formats.clock import parse_window
 from stdcm_core.model import Location
+from stdcm_ui.figures.moment import Overlay
 from stdcm_ui.markup import join, prose, tag
 from stdcm_ui.state import Pick
 from stdcm_ui.views.base import HtmlView
 from stdcm_ui.why.parts import doubts, pointing, section, working
-from stdcm_ui.why.questions import ALTERNATIVE_TONES, Questions
+from stdcm_ui.why.questions import ALTERNATIVE_TONES, Questions, attempt_overlay, draw
 
 MOST_SUGGESTED = 500
 VERDICT_BADGES = {True: ("slot", "Possible"), False: ("conflict", "Impossible"), None: ("frontier", "Not known")}
@@ -29,7 +30,12 @@ class WhyNotView(HtmlView):
         questions.state.watch(self._empty_form, "trace")
         super().__init__(questions.state)
         questions.verdict.watch(self.invalidate)
+        questions.verdict.watch(self._draw_attempt)
         questions.alternatives.watch(self.invalidate)
+
+    def set_shown(self, shown: bool) -> None:
+        super().set_shown(shown)
+        self._draw_attempt()
 
     def html(self) -> Markup:
         question = self._questions.verdict
@@ -76,6 +82,15 @@ class WhyNotView(HtmlView):
     def on_toggle(self, rank: str) -> None:
         self._questions.hidden ^= {int(rank)}
         self._questions.draw_alternatives()
+
+    def _draw_attempt(self) -> None:
+        """Only beside its answer, as it holds the charts to its own route."""
+        verdict, runs = self._questions.verdict.answer if self.shown else None, []
+        if verdict and verdict.slot:
+            runs.append(Overlay("Your attempt", verdict.slot.path, verdict.slot.envelope, leads=True))
+        elif verdict and verdict.attempt:
+            runs.append(attempt_overlay(self.state, "Your attempt", verdict.attempt, verdict.blocks))
+        draw(self.state, "why not", runs)
 
     def _empty_form(self) -> None:
         self._fields = dict.fromkeys(self._fields, "")

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 _MODEL = "(name) => Bokeh.documents[0].get_model_by_name(name)"
 _COLUMNS = f"""(name) => {{
-    const plain = (value) => typeof value === "object" && value ? Array.from(value, plain) : value
+    const plain = (value) => value?.[Symbol.iterator] && typeof value === "object" ? Array.from(value, plain) : value
     return Object.fromEntries(Object.entries(({_MODEL})(name).data).map(([column, values]) => [column, plain(values)]))
 }}"""
 _PIXEL = f"""([name, x, y]) => {{

@@ -99,7 +99,7 @@ def test_breakpoints_stop_both_ways(app):
     expect(listed).to_have_text("Dead end")
     assert app.press("c").step == dead_ends[0]
     app.to_end()
-    page.get_by_role("button", name="Back to one").click()
+    page.get_by_role("button", name="Continue back").click()
     expect_step(app, dead_ends[-1])
 
     listed.get_by_role("checkbox").uncheck()

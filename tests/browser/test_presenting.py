@@ -1,9 +1,11 @@
 import csv
+from itertools import combinations
 
 from msgspec.structs import replace
 from playwright.sync_api import expect
 from pytest import approx
 
+from stdcm_core.events import DepartureShifted
 from stdcm_core.explain.units import clock
 from stdcm_core.formats.samples import load_sample, sample_names
 from stdcm_core.solving import solve
@@ -13,6 +15,10 @@ from stdcm_ui.tours.catalogue import tour_of
 from stdcm_ui.tours.story import Story
 
 GRAPH, MAP = "large space_time", "large map"
+
+
+def overlap(one, other):
+    return abs(one["x"] - other["x"]) < one["w"] + other["w"] and abs(one["y"] - other["y"]) < one["h"] + other["h"]
 
 
 def test_each_tour_is_walked_to_its_end(app):
@@ -57,7 +63,10 @@ def test_one_key_hides_the_engine_and_the_train_is_played_among_the_others(app):
     slider.fill(str(time := round(slot.departure_time + slot.run_time / 2)))
     expect(shown).to_have_text(clock(time, seconds=True))
     running = {run.name for run in asked.scheduled_runs if run.time[0] < time < run.time[-1]}
-    assert set(app.layer(MAP, "moving")["name"]) == {*running, "New train"}
+    assert set(app.layer(MAP, "moving")["text"]) == {*running, "New train"}
+    tags, stations = (app.layer(MAP, f"{layer}.placed") for layer in ("moving", "names"))
+    assert "New train" in tags["text"]
+    assert not any(overlap(one, other) for one, other in combinations(tags["box"] + stations["box"], 2))
     assert slot.envelope.reaches(app.layer(GRAPH, "head")["y"][0] * 1000) == approx(time, abs=2)
 
     app.press("P")
@@ -99,3 +108,15 @@ def test_a_notebook_cell_holds_the_debugger_and_a_link_starts_a_tour(page):
         expect(page.get_by_test_id("caption")).to_contain_text("from Aldport")
     finally:
         debugger.stop()
+
+
+def test_a_very_long_name_is_read_in_full_in_the_caption_and_the_inspector(app, serve):
+    asked, name = load_sample("shift"), "Local_" * 30
+    asked = replace(asked, occupancy=tuple(replace(block, cause=name) for block in asked.occupancy))
+    step = Trace(asked).pull().steps_of(DepartureShifted)[0] + 1
+    page = app.open(url=serve(asked), step=step).tab("Inspector").page
+    delay = page.locator(".inspector .item").filter(has_text=name).first
+    assert delay.evaluate("(row) => row.scrollWidth <= row.clientWidth")
+    caption = app.press("P").page.get_by_test_id("caption")
+    expect(caption).to_contain_text(name)
+    assert caption.evaluate("(words) => words.scrollHeight <= words.clientHeight + 1")

@@ -74,6 +74,11 @@ def test_why_not_typed_and_picked_the_strip_and_the_rejections(page, serve):
     page.get_by_label("Go via").fill("Hill")
     page.keyboard.press("Enter")
     expect(verdict).to_contain_text("1 min 40 s slower, because its route is 3.0 km longer")
+    assert "Best slot, on other tracks" in app.layer("space_time", "notes")["text"]
+    app.tab("Frontier")
+    assert app.layer("space_time", "overlays")["xs"] == []
+    app.tab("Why not")
+    assert len(app.layer("space_time", "overlays")["xs"]) == 1
     page.get_by_role("button", name="Pick the via").click()
     expect(page.get_by_text("Click the place to go by")).to_be_visible()
     app.click_chart("space_time", TEN + 600, 1.5)
@@ -120,3 +125,11 @@ def test_stepping_goes_on_while_an_explanation_runs_and_cancel_says_what_is_unco
     expect(page.get_by_test_id("remedy")).to_have_count(0)
     page.get_by_role("button", name="Try again").click()
     expect(page.get_by_test_id("remedy").first).to_contain_text("after the window closes")
+
+
+def test_the_frontier_says_why_runs_are_left_beside_the_result(app):
+    note = app.open("region", step=100).page.get_by_text("as none could be faster")
+    expect(app.page.get_by_test_id("frontier")).to_be_visible()
+    expect(note).to_have_count(0)
+    app.to_end()
+    expect(note).to_be_visible()

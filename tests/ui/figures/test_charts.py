@@ -10,6 +10,7 @@ from stdcm_core.trace import Trace
 from stdcm_ui.figures import traffic
 from stdcm_ui.figures.curves import SPEED, TIME, curve_of, sendable
 from stdcm_ui.figures.moment import Moment, Overlay, Scene
+from stdcm_ui.figures.network_chart import MapChart
 from stdcm_ui.figures.space_time_chart import SpaceTimeChart
 from stdcm_ui.figures.speed_chart import SpeedChart
 from tests.builder import closed, edge, line, scenario, via
@@ -70,6 +71,36 @@ def test_a_run_over_a_longer_loop_is_fitted_to_the_corridor(chart):
     other = Trace(scenario(edges, via=(via(edges[2], 9),))).pull().slot
     frame = chart.data(moment(scenario(edges), overlays=(Overlay("By the loop", other.path, other.envelope),)))
     assert frame["overlays"]["ys"][0][-1] == pytest.approx(2.8)
+
+
+def test_the_slot_is_dashed_and_named_while_the_chart_shows_another_route(chart):
+    edges = [
+        edge("in", "s", "a", 900),
+        edge("main", "a", "b", 1000),
+        edge("loop", "a", "b", 1300),
+        edge("out", "b", "t", 900),
+    ]
+    for track, is_aside in ((edges[2], True), (edges[1], False)):
+        other = Trace(scenario(edges, via=(via(track, 9),))).pull().slot
+        leader = Overlay("Attempt", other.path, other.envelope, leads=True)
+        frame = chart.data(moment(scenario(edges), events.SearchEnded, overlays=(leader,)))
+        assert frame["dashed_overlays"]["tone"] == ["slot"] * is_aside
+        assert ("Best slot, on other tracks" in frame["notes"]["text"]) == is_aside
+        assert bool(frame["slot"]["x"]) != is_aside
+
+
+def test_a_blocked_run_ends_on_the_map_where_it_is_stopped():
+    source = scenario(line(2000, 2000))
+    slot = Trace(source).pull().slot
+    shown = moment(source, overlays=(Overlay("Blocked", slot.path, slot.envelope, conflict=(2500, 90)),))
+    drawn = MapChart().data(shown)["overlays"]
+    assert (drawn["xs"][0][-1], drawn["ys"][0][-1]) == pytest.approx(shown.scene.layout.point("e1", 500), abs=1e-3)
+
+
+def test_a_short_run_is_not_dwarfed_by_a_long_window():
+    shown = moment(scenario(line(2000), window=(0, 7200)), events.SearchEnded)
+    start, end = shown.times
+    assert end - start < 6 * shown.slot.run_time
 
 
 def test_an_opposing_train_is_drawn_upwards_over_its_blocks(chart):
