@@ -91,7 +91,6 @@ class State(param.Parameterized):
     mode: str = _field("", "The dialog or full-page view that is open, if any.")
     messages: tuple[Message, ...] = _field((), "What the user is being told.")
     picking: PickRequest | None = _field(None, "Who gets the next click on a chart or the map.")
-    clicked: Pick | None = _field(None, "The last click that nobody had asked for.")
     undo_stack: tuple[Version, ...] = _field((), "Oldest first.")
     redo_stack: tuple[Version, ...] = _field((), "The next to redo is last.")
 
@@ -245,7 +244,6 @@ class State(param.Parameterized):
             request.answer(pick)
         else:
             self.select(pick.node, () if pick.block is None else (pick.block,))
-            self.clicked = pick
 
     def _version(self, label: str) -> Version:
         return Version(self.scenario, self.options, self.sample, label)

@@ -9,7 +9,7 @@ from stdcm_core.explain.clearance import Clearance, clearances
 from stdcm_core.explain.energy import traction_energy
 from stdcm_core.explain.places import Places
 from stdcm_core.explain.sentences import how_lost, slot_figures
-from stdcm_core.explain.units import clock, duration
+from stdcm_core.explain.units import duration
 from stdcm_core.model import Scenario
 from stdcm_core.reasons import Bound
 from stdcm_core.slot import Slot
@@ -91,7 +91,7 @@ def break_down(places: Places, slot: Slot) -> Breakdown:
         departure = "It leaves at the earliest time allowed."
     else:
         why = bounds.not_before(places, held) if held else "no earlier departure is as fast"
-        departure = f"It leaves {duration(late)} after {clock(request.earliest_departure)}, because {why}."
+        departure = f"It leaves {duration(late)} after the earliest time allowed, because {why}."
     energy = None
     if request.allowance and request.distribution == "mareco":
         energy = Energy(*(traction_energy(scenario, slot.path, run) for run in (slot.linear, slot.envelope)))

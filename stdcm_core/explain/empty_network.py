@@ -78,6 +78,8 @@ def _no_way(inquiry: Inquiry, places: Places, untimed: Scenario) -> Obstacle:
     backwards = with_request(any_train, via=(), origins=stops[leg + 1], destinations=stops[leg])
     if set(stops[leg]).isdisjoint(stops[leg + 1]) and inquiry.slot(backwards):
         summary += " There is a route the other way, but the train cannot reverse or run against a track's direction."
+    else:
+        summary += " Routes on which the train would have to reverse are not searched."
     return Obstacle("no_route", summary)
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import msgspec
 
-from stdcm_core.formats.bounds import BOUNDS
 from stdcm_core.formats.fields import CLOCK_FIELDS
+from stdcm_core.formats.ranges import BOUNDS
 from stdcm_core.formats.scenario_json import FORMAT, IGNORED_KEYS, ScenarioFile
 
 _CLOCK = {

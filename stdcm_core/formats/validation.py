@@ -5,9 +5,9 @@ from functools import lru_cache
 from itertools import islice, pairwise
 
 from stdcm_core.formats import limits
-from stdcm_core.formats.bounds import BLOCK_TIME, BOUNDS, COORDINATE, OFFSET, Range
 from stdcm_core.formats.clock import parse_date, parse_zone
 from stdcm_core.formats.findings import Findings
+from stdcm_core.formats.ranges import BLOCK_TIME, BOUNDS, COORDINATE, OFFSET, Range
 from stdcm_core.model import (
     Block,
     Edge,

@@ -18,8 +18,9 @@ class UnknownName(LookupError):
 class Directory(Generic[_Thing]):
     """A name that is not there as typed is sought without regard to case, accents, spaces and hyphens."""
 
-    def __init__(self, kind: str, entries: Iterable[tuple[str | None, _Thing]]) -> None:
-        self._kind = kind
+    def __init__(self, kind: str, entries: Iterable[tuple[str | None, _Thing]], shown: Iterable[str] = ()) -> None:
+        """The names that people are `shown` are suggested before codes and ids."""
+        self._kind, self._shown = kind, tuple(shown)
         self._things: defaultdict[str, list[_Thing]] = defaultdict(list)
         self._spellings: defaultdict[str, dict[str, None]] = defaultdict(dict)
         for name, thing in entries:
@@ -33,7 +34,8 @@ class Directory(Generic[_Thing]):
             return self._things[name]
         if spellings := self._spellings.get(_plain(name)):
             return [thing for spelling in spellings for thing in self._things[spelling]]
-        raise UnknownName(f"there is no {self._kind} {quoted(name)}{suggestion(name, self._things)}")
+        advice = suggestion(name, self._shown) or suggestion(name, self._things)
+        raise UnknownName(f"there is no {self._kind} {quoted(name)}{advice}")
 
 
 def station_directory(infrastructure: Infrastructure) -> Directory[Location]:
@@ -51,7 +53,8 @@ def station_directory(infrastructure: Infrastructure) -> Directory[Location]:
             entries += [
                 (name, Location(edge.id, offset)) for name in (node_names.get(node), node) if name not in listed
             ]
-    return Directory("station", entries)
+    shown = (*(station.name for station in infrastructure.stations), *filter(None, node_names.values()))
+    return Directory("station", entries, shown)
 
 
 def track_directory(edges: Iterable[Edge]) -> Directory[Edge]:

@@ -18,7 +18,7 @@ def apply(state: State, label: str, scenario: Scenario, blocks: Sequence[int]) -
 
 
 def move_train(state: State, cause: str, seconds: float) -> None:
-    label = f"Move {cause} {units.duration(abs(seconds))} {'later' if seconds > 0 else 'earlier'}"
+    label = f"Move {cause} {'later' if seconds > 0 else 'earlier'} by {units.duration(abs(seconds))}"
     apply(state, label, edits.move_train(state.scenario, cause, seconds), edits.blocks_of(state.scenario, cause))
 
 

@@ -8,7 +8,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from stdcm_core.explain.units import KMH
-from stdcm_core.formats.bounds import BOUNDS, Range
+from stdcm_core.formats.ranges import BOUNDS, Range
 from stdcm_core.model import Allowance, Request, Resistance, RollingStock, Via, Window
 from stdcm_core.options import SearchOptions
 from stdcm_ui.whatif.typed import Unit, choice, effort_curve, number, time_of_day, whole_number, words

@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from stdcm_core import edits
 from stdcm_core.explain import units
-from stdcm_core.formats.bounds import OFFSET, Range
+from stdcm_core.formats.ranges import OFFSET, Range
 from stdcm_core.model import Scenario
 from stdcm_ui.markup import hint, join, tag
 from stdcm_ui.state import State

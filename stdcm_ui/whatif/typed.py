@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import Any
 
 from stdcm_core.explain.units import KMH, clock
-from stdcm_core.formats.bounds import BOUNDS, Range
 from stdcm_core.formats.clock import parse_clock
+from stdcm_core.formats.ranges import BOUNDS, Range
 from stdcm_core.model import Effort
 from stdcm_core.wording import quoted
 

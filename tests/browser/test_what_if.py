@@ -130,7 +130,7 @@ def test_blocks_and_trains_are_dragged_switched_off_and_brought_back(app):
     page.keyboard.press("Escape")
     page.mouse.up()
     drag(app, (13, 29), (18, 27))
-    expect_edit(app, "Move Local 7012 5 min later")
+    expect_edit(app, "Move Local 7012 later by 5 min")
     expect(page.get_by_test_id("verdict")).to_have_text("The train leaves 5 min later.")
     assert app.layer("space_time", "trains")["xs"][0] == pytest.approx([time + 300 for time in drawn_line], abs=0.1)
 

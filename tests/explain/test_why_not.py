@@ -96,3 +96,8 @@ def test_cancelled_is_neither_possible_nor_impossible():
 def test_a_question_that_makes_no_sense_is_refused(question, message):
     with pytest.raises(ScenarioError, match=message):
         why_not(load_sample("shift"), **question)
+
+
+def test_a_near_miss_suggests_a_name_before_an_id():
+    with pytest.raises(ScenarioError, match='did you mean "Redcliff Terminal"'):
+        why_not(load_sample("region"), via="Redclif")

@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 from msgspec import Meta, Struct
 
-from stdcm_core.formats.bounds import BOUNDS
 from stdcm_core.formats.osrd.railjson import Amount, Positive, supply_name
 from stdcm_core.formats.osrd.reading import typed
+from stdcm_core.formats.ranges import BOUNDS
 from stdcm_core.model import Effort, Resistance, RollingStock, ScenarioError
 from stdcm_core.wording import quoted
 

@@ -9,8 +9,8 @@ from typing import Any, get_args, get_type_hints
 from msgspec.structs import replace
 
 from stdcm_core.explain.units import DAY
-from stdcm_core.formats.bounds import OFFSET
 from stdcm_core.formats.findings import Findings, Warn, python_warning
+from stdcm_core.formats.ranges import OFFSET
 from stdcm_core.formats.spreadsheets.cells import NEVER, Cells, Row
 from stdcm_core.formats.spreadsheets.tables import read_tables
 from stdcm_core.formats.validation import Checks
