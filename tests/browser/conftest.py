@@ -1,4 +1,4 @@
-"""One server and one browser for all browser tests, and a fresh, watched page for each."""
+"""One server for all browser tests, and a fresh, watched page for each."""
 
 import os
 import shutil
@@ -20,8 +20,9 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.browser)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
+    """One for each module, as Playwright keeps an event loop running that other tests could not share."""
     installed = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:

@@ -1,6 +1,5 @@
 import asyncio
 import socket
-from concurrent.futures import ThreadPoolExecutor
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
 from urllib.request import ProxyHandler, build_opener
@@ -43,11 +42,9 @@ def test_the_websocket_is_refused_to_a_page_from_another_origin(url):
         connection.close()
         return greeting
 
-    # In a thread, as Playwright may be running a loop in this one.
-    with ThreadPoolExecutor(1) as thread:
-        assert "ACK" in thread.submit(asyncio.run, connect(url.rstrip("/"))).result()
-        with pytest.raises(HTTPClientError, match="403"):
-            thread.submit(asyncio.run, connect(f"http://127.0.0.1:{urlsplit(url).port - 1}")).result()
+    assert "ACK" in asyncio.run(connect(url.rstrip("/")))
+    with pytest.raises(HTTPClientError, match="403"):
+        asyncio.run(connect(f"http://127.0.0.1:{urlsplit(url).port - 1}"))
 
 
 def test_no_address_reads_a_file(url, tmp_path):
