@@ -56,7 +56,7 @@ class Energy(Struct, frozen=True):
         if saved < 0.0005 * self.linear or not self.linear:
             return f"MARECO saves no energy here: {units.energy(self.mareco)}, against {units.energy(self.linear)}."
         return (
-            f"MARECO saves {units.energy(saved)} ({saved / self.linear:.1%}): {units.energy(self.mareco)} of traction, "
+            f"MARECO saves {saved / self.linear:.1%} of the energy: {units.energy(self.mareco)} of traction, "
             f"against {units.energy(self.linear)} with the allowance spread evenly."
         )
 

@@ -106,7 +106,7 @@ def _network(scene: Scene) -> Frame:
         "stations": columns("x y name", stations),
         "names": columns(
             LABEL_COLUMNS,
-            ((x, y, shortened(name, 20), "ink" if name in on_route else "muted") for x, y, name in stations),
+            ((x, y, shortened(name, 20), "ink") for x, y, name in stations),
         ),
         "origins": columns("x y", points(request.origins)),
         "via": columns("x y", points(via.locations[0] for via in request.via)),

@@ -33,7 +33,9 @@ _KINDS = list(KIND_NAMES)
 _LAYERS = {"occupied": ("occupied",), "approach": ("approach", "tail"), "works": ("works",)}
 _SLIVER = 0.003
 """A block that takes less of an axis than this gets an outline, or it would not be seen."""
-_MOST_NAMES = 60
+_FEW_NAMES, _MOST_NAMES = 6, 60
+_SWITCH = 100.0
+"""A train whose blocks are no longer than this many metres only crosses the corridor."""
 _LONGEST_ASIDE = 5_000.0
 """A train's line is drawn across a loop or a platform beside the corridor, up to this many metres."""
 
@@ -153,8 +155,14 @@ def _names(scene: Scene, table: Table, period: tuple[float, float]) -> Columns:
     table = table[(table[:, _LEFT] < period[1]) & (table[:, _RIGHT] > period[0])]
     times, places = table[:, :_TOP].clip(*period).mean(axis=1), table[:, _TOP:_BLOCK].mean(axis=1)
     centres: dict[str, list[tuple[float, float]]] = {}
+    on_the_line = set()
     for index, time, place in zip(table[:, _BLOCK].astype(int).tolist(), times.tolist(), places.tolist(), strict=True):
-        if cause := scene.scenario.occupancy[index].cause:
-            centres.setdefault(cause, []).append((time, place))
-    rows = ((*sorted(found)[len(found) // 2], shortened(cause, 32), "muted") for cause, found in centres.items())
+        block = scene.scenario.occupancy[index]
+        if block.cause:
+            centres.setdefault(block.cause, []).append((time, place))
+            if block.kind == "works" or (block.kind == "occupied" and block.end_offset - block.start_offset > _SWITCH):
+                on_the_line.add(block.cause)
+    # Among many, the name of a train that only crosses would be read as that of the line beside it.
+    named = [cause for cause in centres if cause in on_the_line or len(centres) <= _FEW_NAMES]
+    rows = ((*sorted(centres[cause])[len(centres[cause]) // 2], shortened(cause, 32), "muted") for cause in named)
     return columns(LABEL_COLUMNS, rows if len(centres) <= _MOST_NAMES else ())

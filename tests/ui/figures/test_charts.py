@@ -154,3 +154,10 @@ def test_a_train_that_is_lit_up_is_named_once(chart):
 )
 def test_the_quick_way_sends_what_bokeh_would(column):
     assert Serializer().encode(sendable(column)) == Serializer().encode(column)
+
+
+def test_a_train_that_only_crosses_is_not_named_among_many(chart):
+    frame = chart.data(moment(load_sample("region")))
+    assert "RB 7723" in frame["occupied"]["cause"]
+    assert "RB 7723" not in frame["names"]["text"]
+    assert {"RE 4108", "Track renewal at Stanwick"} <= set(frame["names"]["text"])
