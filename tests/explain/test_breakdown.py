@@ -62,4 +62,4 @@ def test_energy_is_compared_only_where_mareco_had_an_allowance():
     assert explained(named()).energy is None
     energy = explained(load_sample("allowance")).energy
     assert 0.5 * energy.linear < energy.mareco < energy.linear
-    assert f"({1 - energy.mareco / energy.linear:.1%})" in energy.text
+    assert f"saves {1 - energy.mareco / energy.linear:.1%} of" in energy.text
