@@ -86,7 +86,10 @@ def test_a_saved_search_is_traced_as_it_went(stdcm):
     assert stdcm("trace r.stdcm --max-steps 9999") == stdcm("trace r.stdcm")
     assert json.loads(Path("r.trace.json").read_bytes())["version"] == "1.4.0"
     assert stdcm("check r.stdcm")[0] == 0
+    saved = Path("r.stdcm").read_bytes()
     assert stdcm("trace r.stdcm --save r.stdcm")[0] == 2
+    assert stdcm("trace r.stdcm --posthoc r.stdcm")[0] == 2
+    assert Path("r.stdcm").read_bytes() == saved
 
 
 def test_outputs_are_checked_before_any_is_written(stdcm):

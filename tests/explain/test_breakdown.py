@@ -26,7 +26,9 @@ def test_where_each_minute_went():
         ("Waiting for IC 8", 180, (0,)),
     ]
     assert breakdown.shares[-1].detail.startswith("stopping for longer at Brook, because the line between Cross and")
-    assert breakdown.departure.startswith("It leaves 1 min after the earliest time allowed, because the line between C")
+    assert breakdown.departure.startswith(
+        "It leaves 1 min after the earliest time allowed, because the line between Cross and Dale"
+    )
 
 
 @pytest.mark.parametrize("name", ["engineering", "allowance", "mareco_split", "routes"])

@@ -34,7 +34,10 @@ def actions(scenario):
 def test_no_route_names_the_leg():
     failure = explain_failure(named(edges=[AB, BC, edge("far", "hill", "n3", 1000)], via=(via(BC, 3000),)))
     assert (failure.cause, failure.blocking, failure.remedies) == ("no_route", (), ())
-    assert failure.summary.startswith("There is no route: no track leads on from Cross to Dale. Routes on which the")
+    assert failure.summary == (
+        "There is no route: no track leads on from Cross to Dale. "
+        "Routes on which the train would have to reverse are not searched."
+    )
 
 
 def test_no_route_against_the_direction_of_the_track():
