@@ -225,7 +225,8 @@ class State(param.Parameterized):
 
     def overlay(self, owner: str, runs: Iterable[Overlay] = ()) -> None:
         """Replace the runs that `owner` has on the charts. They go when the search changes."""
-        self.overlays = {**self.overlays, owner: tuple(runs)}
+        if (runs := tuple(runs)) != self.overlays.get(owner, ()):
+            self.overlays = {**self.overlays, owner: runs}
 
     def show_tab(self, name: str) -> None:
         self.tab = name

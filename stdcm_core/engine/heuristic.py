@@ -6,6 +6,7 @@ from heapq import heapify, heappop, heappush
 from math import dist, inf
 
 from stdcm_core.model import Edge, Scenario
+from stdcm_core.model.infrastructure import predecessors
 from stdcm_core.physics.track import lowest_limits
 
 Point = tuple[float, float]
@@ -46,10 +47,7 @@ class NetworkHeuristic(Heuristic):
     def __init__(self, scenario: Scenario) -> None:
         self._from_end: dict[int, dict[str, float]] = {}
         self._crossing: dict[str, float] = {}
-        self._predecessors: defaultdict[str, list[Edge]] = defaultdict(list)
-        for edge in scenario.infrastructure.edges:
-            for onward in scenario.infrastructure.successors[edge.id]:
-                self._predecessors[onward.id].append(edge)
+        self._predecessors = predecessors(scenario.infrastructure)
         super().__init__(scenario)
 
     def from_end(self, stage: int) -> dict[str, float]:

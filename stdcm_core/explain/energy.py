@@ -6,7 +6,7 @@ from math import ceil
 
 from stdcm_core.model import PathRange, Scenario
 from stdcm_core.physics.envelope import Envelope
-from stdcm_core.physics.track import Trail, joined_stretch, survey
+from stdcm_core.physics.track import stretch_along
 from stdcm_core.physics.traction import GRAVITY
 
 SLICE = 25.0
@@ -16,13 +16,7 @@ SLICE = 25.0
 def traction_energy(scenario: Scenario, path: Sequence[PathRange], run: Envelope) -> float:
     """Joules at the wheel, for a run with real speeds. Braking gives nothing back."""
     train, drag = scenario.rolling_stock, scenario.rolling_stock.resistance
-    parts, trail, position = [], Trail(), 0.0
-    for part in path:
-        edge = scenario.infrastructure.edge_by_id[part.edge]
-        stretch, trail = survey(train, trail, edge, part.start_offset, part.end_offset)
-        parts.append((stretch, position - part.start_offset))
-        position += part.end_offset - part.start_offset
-    track, work = joined_stretch(parts), 0.0
+    track, work = stretch_along(train, scenario.infrastructure, path), 0.0
     for (start, entry), (end, exit_) in pairwise(zip(run.position, run.speed, strict=True)):
         slices = ceil((end - start) / SLICE)
         for index in range(slices):

@@ -78,6 +78,11 @@ class Remedy(Struct, frozen=True):
         return {"text": self.text, "kind": self.kind, **to_builtins(change), **times}
 
 
+def move_action(name: str, seconds: float) -> str:
+    # Many a train's name ends in a number, which must not run into the minutes.
+    return f"Move {name} {'later' if seconds > 0 else 'earlier'} by {duration(abs(seconds))}"
+
+
 class RemedyFinder:
     """Each method yields ever smaller remedies of one kind, so that one cut short still has its best so far."""
 
@@ -203,10 +208,8 @@ class RemedyFinder:
         for way in sorted(ways, key=lambda way: ways[way].ruled_out):
             for _, minutes, opened in ways[way].ever_fewer(excess if way < 0 else 0, below=best):
                 best = minutes
-                # Many a train's name ends in a number, which must not run into the minutes.
-                side = "later" if way > 0 else "earlier"
-                action = f"Move {self._places.cause(block)} {side} by {duration(best * MINUTE)}"
-                yield Remedy("move", action, opened, move=Move(block, way * MINUTE * best))
+                seconds = way * MINUTE * best
+                yield Remedy("move", move_action(self._places.cause(block), seconds), opened, move=Move(block, seconds))
 
     def _moved(self, block: int, way: int, _: int, minutes: int) -> Scenario:
         return Move(block, way * MINUTE * minutes).apply(self._scenario)

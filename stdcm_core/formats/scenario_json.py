@@ -10,7 +10,6 @@ from stdcm_core.formats.decoding import decode_json
 from stdcm_core.formats.fields import read_fields
 from stdcm_core.formats.files import AnyPath, read_file
 from stdcm_core.formats.findings import Findings, Warn, python_warning
-from stdcm_core.formats.osrd.kinds import kind_of
 from stdcm_core.formats.sample_files import sample_bytes
 from stdcm_core.formats.validation import Checks
 from stdcm_core.model import Scenario, ScenarioError
@@ -68,8 +67,12 @@ def dump_scenario(scenario: Scenario) -> bytes:
 
 
 def _members(document: Any, name: str) -> dict[str, Any]:
-    if document and (kind := kind_of(document)) and "request" not in document:
-        raise ScenarioError(f"{name}: not a scenario, but an OSRD {kind}; OSRD files are read by `stdcm import`")
+    if document and isinstance(document, dict | list) and "request" not in document:
+        # Imported here, as it brings all of the OSRD readers with it.
+        from stdcm_core.formats.osrd.kinds import kind_of
+
+        if kind := kind_of(document):
+            raise ScenarioError(f"{name}: not a scenario, but an OSRD {kind}; OSRD files are read by `stdcm import`")
     if not isinstance(document, dict):
         raise ScenarioError(f"{name}: not a scenario: it must be a JSON object, not {quoted(document)}")
     while "based_on" in document:

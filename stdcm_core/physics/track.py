@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from msgspec import Struct
 
-from stdcm_core.model import Edge, RollingStock
+from stdcm_core.model import Edge, Infrastructure, PathRange, RollingStock
 
 Range = tuple[float, float, float]
 """A start, an end, and a speed or a gradient."""
@@ -67,6 +67,17 @@ def lowest_limits(limits: list[Range], start: float, end: float, top: float) -> 
         speed = min([top, *[limit[2] for limit in active]])
         lowest.append((lowest.pop()[0] if lowest and lowest[-1][2] == speed else first, last, speed))
     return tuple(lowest)
+
+
+def stretch_along(train: RollingStock, infrastructure: Infrastructure, path: Iterable[PathRange]) -> Stretch:
+    """A whole path, with positions from its start."""
+    parts, trail, position = [], Trail(), 0.0
+    for part in path:
+        edge = infrastructure.edge_by_id[part.edge]
+        stretch, trail = survey(train, trail, edge, part.start_offset, part.end_offset)
+        parts.append((stretch, position - part.start_offset))
+        position += part.end_offset - part.start_offset
+    return joined_stretch(parts)
 
 
 def joined_stretch(parts: Iterable[tuple[Stretch, float]]) -> Stretch:

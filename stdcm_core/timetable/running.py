@@ -12,7 +12,7 @@ from stdcm_core.physics.braking import top_speeds
 from stdcm_core.physics.envelope import NO_ALLOWANCE, SAME_PLACE, Envelope, timed
 from stdcm_core.physics.mareco import mareco
 from stdcm_core.physics.section import Section
-from stdcm_core.physics.track import Range, Stretch, Trail, joined_stretch, lowest_limits, survey
+from stdcm_core.physics.track import Range, Stretch, lowest_limits, stretch_along
 from stdcm_core.physics.traction import Dynamics
 
 _TIME_STEP = 2.0
@@ -100,13 +100,7 @@ def _deciding(timings: Sequence[Timing]) -> list[Timing]:
 
 
 def _stretch(infrastructure: Infrastructure, journey: Journey) -> Stretch:
-    parts, trail, position = [], Trail(), 0.0
-    for part in journey.path:
-        edge = infrastructure.edge_by_id[part.edge]
-        stretch, trail = survey(journey.train, trail, edge, part.start_offset, part.end_offset)
-        parts.append((stretch, position - part.start_offset))
-        position += part.end_offset - part.start_offset
-    whole = joined_stretch(parts)
+    whole = stretch_along(journey.train, infrastructure, journey.path)
     limits = lowest_limits([*whole.limits, *journey.head_limits], 0.0, whole.knots[-1], journey.train.max_speed)
     return replace(whole, limits=limits)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from stdcm_core import edits
-from stdcm_core.explain import units
+from stdcm_core.explain.remedies import move_action
 from stdcm_core.model import Block, Scenario
 from stdcm_ui.state import State
 
@@ -18,7 +18,7 @@ def apply(state: State, label: str, scenario: Scenario, blocks: Sequence[int]) -
 
 
 def move_train(state: State, cause: str, seconds: float) -> None:
-    label = f"Move {cause} {'later' if seconds > 0 else 'earlier'} by {units.duration(abs(seconds))}"
+    label = move_action(cause, seconds)
     apply(state, label, edits.move_train(state.scenario, cause, seconds), edits.blocks_of(state.scenario, cause))
 
 

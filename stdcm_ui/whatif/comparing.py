@@ -59,8 +59,7 @@ class Comparing:
         # On other tracks it may cross blocks of the chart's route, which were never in its way.
         label = "Before, on other tracks" if slot and now and tracks_of(slot) != tracks_of(now) else "Before"
         overlays = (Overlay(label, slot.path, slot.envelope, dashed=True),) if slot else ()
-        if overlays != self.state.overlays.get(_COMPARING, ()):
-            self.state.overlay(_COMPARING, overlays)
+        self.state.overlay(_COMPARING, overlays)
         for listener in self.listeners:
             listener()
 

@@ -14,7 +14,7 @@ from stdcm_ui.markup import hint, join, prose, tag
 from stdcm_ui.state import State
 from stdcm_ui.views.base import HtmlView
 from stdcm_ui.why.parts import doubts, pointing, section, working
-from stdcm_ui.why.questions import Questions, attempt_overlay, draw
+from stdcm_ui.why.questions import Questions, attempt_overlay
 
 CAUSE_TITLES: dict[Cause, str] = {
     "no_route": "No route",
@@ -106,9 +106,9 @@ class OutcomeView(HtmlView):
         failure, trace = self._questions.failure.answer, self.state.trace
         attempt = failure.furthest if failure and self.shown and trace[self.state.cursor] is trace.outcome else None
         if not failure or not attempt:
-            draw(self.state, "furthest", [])
+            self.state.overlay("furthest", [])
         elif not self.state.overlays.get("furthest"):
-            draw(self.state, "furthest", [attempt_overlay(self.state, "Blocked run", attempt, failure.blocking)])
+            self.state.overlay("furthest", [attempt_overlay(self.state, "Blocked run", attempt, failure.blocking)])
             self.state.select(None, failure.blocking)
 
 

@@ -116,7 +116,7 @@ class Questions:
             if rank not in self.hidden:
                 slot, label = each.slot, f"{rank + 1}: {clock(each.slot.departure_time, False)}"
                 runs.append(Overlay(label, slot.path, slot.envelope, tone, dashed=slot.path != found[0].slot.path))
-        draw(self.state, "alternatives", runs)
+        self.state.overlay("alternatives", runs)
 
     def _inquiry(self, job: Job) -> Inquiry:
         return Inquiry(self.state.options, should_stop=self._giving_way(job), on_progress=job.report)
@@ -148,9 +148,3 @@ def attempt_overlay(state: State, label: str, attempt: Attempt, blocks: Iterable
     leads = not tracks <= {part.edge for part in (slot.path if slot else scene.main_corridor.path)}
     conflict = (run.position[-1], run.time[-1])
     return Overlay(label, attempt.path if leads else driven, run, dashed=True, conflict=conflict, leads=leads)
-
-
-def draw(state: State, owner: str, runs: Sequence[Overlay]) -> None:
-    """The charts are left alone if nothing changes."""
-    if tuple(runs) != state.overlays.get(owner, ()):
-        state.overlay(owner, runs)

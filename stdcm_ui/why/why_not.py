@@ -12,7 +12,7 @@ from stdcm_ui.markup import join, prose, tag
 from stdcm_ui.state import Pick
 from stdcm_ui.views.base import HtmlView
 from stdcm_ui.why.parts import doubts, pointing, section, working
-from stdcm_ui.why.questions import ALTERNATIVE_TONES, Questions, attempt_overlay, draw
+from stdcm_ui.why.questions import ALTERNATIVE_TONES, Questions, attempt_overlay
 
 MOST_SUGGESTED = 500
 VERDICT_BADGES = {True: ("slot", "Possible"), False: ("conflict", "Impossible"), None: ("frontier", "Not known")}
@@ -90,7 +90,7 @@ class WhyNotView(HtmlView):
             runs.append(Overlay("Your attempt", verdict.slot.path, verdict.slot.envelope, leads=True))
         elif verdict and verdict.attempt:
             runs.append(attempt_overlay(self.state, "Your attempt", verdict.attempt, verdict.blocks))
-        draw(self.state, "why not", runs)
+        self.state.overlay("why not", runs)
 
     def _empty_form(self) -> None:
         self._fields = dict.fromkeys(self._fields, "")

@@ -2,23 +2,19 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from stdcm_core.model import Allowance, SpeedLimit
+from stdcm_core.model import Allowance, Infrastructure, PathRange, SpeedLimit
 from stdcm_core.physics.envelope import NO_ALLOWANCE
 from stdcm_core.physics.run import fastest
-from stdcm_core.physics.track import Trail, joined_stretch, survey
+from stdcm_core.physics.track import stretch_along
 from stdcm_core.physics.traction import Dynamics, Stall
 from tests.builder import FREIGHT, REGIONAL, SIMPLE, edge, line
 
 
 def run_over(edges, train=SIMPLE, stops=(), allowance=NO_ALLOWANCE, time_step=2.0):
     """From position and time 0 to rest at the end."""
-    parts, trail, position = [], Trail(), 0.0
-    for track in edges:
-        stretch, trail = survey(train, trail, track, 0, track.length)
-        parts.append((stretch, position))
-        position += track.length
-    dynamics = Dynamics(train, allowance, time_step)
-    return fastest(dynamics, joined_stretch(parts), 0.0, {position: 0.0, **dict(stops)})
+    path = [PathRange(track.id, 0, track.length) for track in edges]
+    stretch = stretch_along(train, Infrastructure(tuple(edges)), path)
+    return fastest(Dynamics(train, allowance, time_step), stretch, 0.0, {stretch.knots[-1]: 0.0, **dict(stops)})
 
 
 def test_pulls_away_cruises_and_brakes():

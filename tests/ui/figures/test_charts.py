@@ -15,6 +15,13 @@ from stdcm_ui.figures.space_time_chart import SpaceTimeChart
 from stdcm_ui.figures.speed_chart import SpeedChart
 from tests.builder import closed, edge, line, scenario, via
 
+WITH_LOOP = [
+    edge("in", "s", "a", 900),
+    edge("main", "a", "b", 1000),
+    edge("loop", "a", "b", 1300),
+    edge("out", "b", "t", 900),
+]
+
 
 @pytest.fixture(scope="module")
 def chart():
@@ -62,24 +69,14 @@ def test_the_corridor_goes_on_by_the_fastest_way_through_the_waypoints():
 
 
 def test_a_run_over_a_longer_loop_is_fitted_to_the_corridor(chart):
-    edges = [
-        edge("in", "s", "a", 900),
-        edge("main", "a", "b", 1000),
-        edge("loop", "a", "b", 1300),
-        edge("out", "b", "t", 900),
-    ]
+    edges = WITH_LOOP
     other = Trace(scenario(edges, via=(via(edges[2], 9),))).pull().slot
     frame = chart.data(moment(scenario(edges), overlays=(Overlay("By the loop", other.path, other.envelope),)))
     assert frame["overlays"]["ys"][0][-1] == pytest.approx(2.8)
 
 
 def test_the_slot_is_dashed_and_named_while_the_chart_shows_another_route(chart):
-    edges = [
-        edge("in", "s", "a", 900),
-        edge("main", "a", "b", 1000),
-        edge("loop", "a", "b", 1300),
-        edge("out", "b", "t", 900),
-    ]
+    edges = WITH_LOOP
     for track, is_aside in ((edges[2], True), (edges[1], False)):
         other = Trace(scenario(edges, via=(via(track, 9),))).pull().slot
         leader = Overlay("Attempt", other.path, other.envelope, leads=True)
