@@ -45,6 +45,8 @@ class Journey(Struct, frozen=True):
     """Positions from which another effort curve applies."""
     head_limits: tuple[Range, ...] = ()
     """Speed limits that end as soon as the head has passed."""
+    caution: tuple[float, float] = (0.0, 0.0)
+    """How far before each speed limit the train is down to it, and how far after it the train still keeps it."""
     coasts: bool = False
     """Whether spare time is spent as MARECO does, rather than evenly."""
     keeps_impossible_times: bool = False
@@ -101,8 +103,15 @@ def _deciding(timings: Sequence[Timing]) -> list[Timing]:
 
 def _stretch(infrastructure: Infrastructure, journey: Journey) -> Stretch:
     whole = stretch_along(journey.train, infrastructure, journey.path)
-    limits = lowest_limits([*whole.limits, *journey.head_limits], 0.0, whole.knots[-1], journey.train.max_speed)
-    return replace(whole, limits=limits)
+    before, after = journey.caution
+    end = whole.knots[-1]
+    # A limit beyond the end of the run is never met, however cautious the driver.
+    limits = [
+        (first - before, last + after, speed)
+        for first, last, speed in (*whole.limits, *journey.head_limits)
+        if first < end and last > 0
+    ]
+    return replace(whole, limits=lowest_limits(limits, 0.0, end, journey.train.max_speed))
 
 
 def _fastest(stretch: Stretch, journey: Journey) -> Envelope:

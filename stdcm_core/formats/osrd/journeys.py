@@ -19,6 +19,8 @@ from stdcm_core.timetable.routing import Itinerary, NoRoute, Router
 from stdcm_core.timetable.running import Journey, Timing, drive
 from stdcm_core.wording import quoted, suggestion
 
+_DRIVERS_CAUTION = 100.0, 50.0
+"""OSRD's scheduled trains keep each speed limit from this far before it to this far after it."""
 _BEFORE_A_STOP_SIGNAL = 200.0, 30 / 3.6
 _BEFORE_A_SHORT_SLIP = 100.0, 10 / 3.6
 _CAREFUL_AT_BUFFERS_SINCE = (3, 4, 13)
@@ -74,6 +76,7 @@ class Simulator:
             schedule.initial_speed or 0.0,
             tuple((position, stock.effort([mode], schedule.comfort)) for position, mode in modes),
             tuple(self._safety_speeds(itinerary, items, infrastructure)),
+            _DRIVERS_CAUTION,
             coasts=schedule.constraint_distribution == "MARECO",
         )
 

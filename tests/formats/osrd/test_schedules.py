@@ -59,6 +59,16 @@ def test_effort_follows_the_wires_and_an_initial_speed_is_kept():
     assert duration(schedule(initial_speed=30)) == pytest.approx(FREE_RUN - 30, abs=0.1)
 
 
+def test_a_scheduled_train_keeps_a_limit_from_100_m_before_it_to_50_m_after_its_tail_has_cleared():
+    document = infra()
+    document["speed_sections"].append({"speed_limit": 10, "track_ranges": [span("W", 3000, 3500)]})
+    scenario = imported(document, stock(), [schedule()], request())
+    # Between 30 and 10 m/s, braking and pulling away each take 40 s over 800 m.
+    slow = 100 + 500 + scenario.rolling_stock.length + 50
+    (run,) = scenario.scheduled_runs
+    assert run.time[-1] - run.time[0] == pytest.approx(FREE_RUN + 80 + slow / 10 - (1600 + slow) / 30, abs=0.1)
+
+
 def test_a_stop_before_a_signal_at_danger_frees_the_line_ahead_and_is_left_slowly():
     def stopping(signal):
         stop = [{"at": "MID", "stop_for": "PT10M", "reception_signal": signal}]
