@@ -5,6 +5,7 @@ only from vf down, or to keep a limit.
 """
 
 from collections.abc import Callable
+from functools import partial
 from math import sqrt
 from typing import NamedTuple
 
@@ -25,18 +26,20 @@ class Mareco(NamedTuple):
 def mareco(section: Section) -> Mareco | None:
     """None if no v1 gives the section's time."""
     train = section.dynamics.train
-    coasting = _coasting(train)
-
-    def shape(top_speed: float) -> Squares:
-        curve = _coasting_curve(section, coasting, braking_speed(train, top_speed))
-        cap = top_speed * top_speed
-        return section.driven([square if square < cap else cap for square in curve], coasting)
-
-    fit = section.fitted(shape, _LOWEST_V1, 3 * train.max_speed)
+    fit = section.fitted(partial(mareco_shape, section), _LOWEST_V1, 3 * train.max_speed)
     if fit is None:
         return None
     top_speed, run = fit
     return Mareco(run, top_speed, braking_speed(train, top_speed))
+
+
+def mareco_shape(section: Section, top_speed: float) -> Squares:
+    """The run for one v1, whatever time it takes."""
+    train = section.dynamics.train
+    coasting = _coasting(train)
+    curve = _coasting_curve(section, coasting, braking_speed(train, top_speed))
+    cap = top_speed * top_speed
+    return section.driven([square if square < cap else cap for square in curve], coasting)
 
 
 def braking_speed(train: RollingStock, top_speed: float) -> float:

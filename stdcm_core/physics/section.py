@@ -85,6 +85,10 @@ class Section:
         braking = -self.dynamics.deceleration
         return self.driven(aims, lambda speed, permille: braking)
 
+    def time_of(self, squares: Squares) -> float:
+        """The time in motion."""
+        return float(self._durations(squares).sum())
+
     def fitted(
         self, shape: Callable[[float], Squares], slowest: float, fastest: float
     ) -> tuple[float, Envelope] | None:
@@ -93,7 +97,7 @@ class Section:
 
         def delay(pace: float) -> float:
             shapes[pace] = shape(1 / pace)
-            return float(self._durations(shapes[pace]).sum()) - self._motion_time
+            return self.time_of(shapes[pace]) - self._motion_time
 
         # The time is nearly linear in the pace, and the answer is seldom far above the mean speed.
         guesses = (fastest, *[ratio * self.mean_speed for ratio in (2.5, 1.4, 1.0, 0.5)], slowest)
@@ -111,7 +115,7 @@ class Section:
             if (sample[1] < 0) != (last[1] < 0):
                 below, above = (last, sample) if last[1] < 0 else (sample, last)
                 pace = zero_of(delay, below, above, _TIME_TOLERANCE)
-                sample = (pace, float(self._durations(shapes[pace]).sum()) - self._motion_time)
+                sample = (pace, self.time_of(shapes[pace]) - self._motion_time)
                 if abs(sample[1]) > _TIME_TOLERANCE:
                     return None
         squares = shapes[sample[0]]

@@ -14,6 +14,7 @@ from stdcm_core.physics.mareco import mareco
 from stdcm_core.physics.section import Section
 from stdcm_core.physics.track import Range, Stretch, lowest_limits, stretch_along
 from stdcm_core.physics.traction import Dynamics
+from stdcm_core.timetable.settling import settled_coasting, settled_evenly
 
 _TIME_STEP = 2.0
 _DRAWN_EVERY = 10.0
@@ -49,6 +50,8 @@ class Journey(Struct, frozen=True):
     """How far before each speed limit the train is down to it, and how far after it the train still keeps it."""
     coasts: bool = False
     """Whether spare time is spent as MARECO does, rather than evenly."""
+    settles_margins: bool = False
+    """Whether allowances are kept only as nearly as `settling` does, rather than exactly."""
     keeps_impossible_times: bool = False
     """Whether a time that the train is too slow for is kept anyway, or missed."""
 
@@ -59,7 +62,8 @@ def drive(infrastructure: Infrastructure, journey: Journey) -> tuple[Envelope, f
     stretch = _stretch(infrastructure, journey)
     fastest = _fastest(stretch, journey)
     legs = [fastest.between(before.position, timing.position) for before, timing in pairwise(timings)]
-    durations, shortfall = _durations(legs, timings, journey.keeps_impossible_times)
+    allowed = [_allowed(leg, timing.allowance, stretch, journey) for leg, timing in zip(legs, timings[1:], strict=True)]
+    durations, shortfall = _durations(legs, allowed, timings, journey.keeps_impossible_times)
     position, time, speed = [0.0], [0.0], [fastest.speed[0]]
     for timing, leg, duration in zip(timings, [None, *legs], [0.0, *durations], strict=True):
         if leg is not None and leg.duration > 0 and duration > 0:
@@ -143,20 +147,31 @@ def _slowed(leg: Envelope, duration: float, stretch: Stretch, journey: Journey) 
     even = Envelope(leg.position, tuple(times), tuple(speeds))
     if not journey.coasts or duration < leg.duration + _WORTH_COASTING:
         return even
-    middle = (leg.position[0] + leg.position[-1]) / 2
-    efforts = [journey.train.effort, *(effort for position, effort in journey.efforts if position <= middle)]
-    dynamics = Dynamics(replace(journey.train, effort=efforts[-1]), NO_ALLOWANCE, _TIME_STEP)
-    coasting = mareco(Section(dynamics, stretch, even))
+    coasting = mareco(_section(even, stretch, journey))
     return coasting.run if coasting else even
 
 
-def _durations(legs: list[Envelope], timings: list[Timing], hurries: bool) -> tuple[list[float], float]:
+def _section(leg: Envelope, stretch: Stretch, journey: Journey) -> Section:
+    middle = (leg.position[0] + leg.position[-1]) / 2
+    efforts = [journey.train.effort, *(effort for position, effort in journey.efforts if position <= middle)]
+    dynamics = Dynamics(replace(journey.train, effort=efforts[-1]), NO_ALLOWANCE, _TIME_STEP)
+    return Section(dynamics, stretch, leg)
+
+
+def _allowed(leg: Envelope, allowance: Allowance, stretch: Stretch, journey: Journey) -> float:
+    """The leg's time in motion with its allowance."""
+    exact = leg.duration * allowance.factor + (leg.position[-1] - leg.position[0]) * allowance.per_metre
+    if not journey.settles_margins or exact <= leg.duration:
+        return exact
+    return settled_coasting(_section(leg, stretch, journey), exact) if journey.coasts else settled_evenly(leg, exact)
+
+
+def _durations(
+    legs: list[Envelope], allowed: list[float], timings: list[Timing], hurries: bool
+) -> tuple[list[float], float]:
     """Each leg's time in motion. Up to a set time, what is spare or lacking is shared among the legs before it."""
     least = [leg.duration for leg in legs]
-    durations = [
-        leg.duration * timing.allowance.factor + (leg.position[-1] - leg.position[0]) * timing.allowance.per_metre
-        for leg, timing in zip(legs, timings[1:], strict=True)
-    ]
+    durations = list(allowed)
     first, shortfall = 0, 0.0
     for last, timing in enumerate(timings[1:], 1):
         if timing.arrival is None:

@@ -23,6 +23,8 @@ _DRIVERS_CAUTION = 100.0, 50.0
 """OSRD's scheduled trains keep each speed limit from this far before it to this far after it."""
 _BEFORE_A_STOP_SIGNAL = 200.0, 30 / 3.6
 _BEFORE_A_SHORT_SLIP = 100.0, 10 / 3.6
+_MARGINS_ARE_CLOSE_SINCE = (3, 4, 12)
+"""OSRD's runs on older infrastructures miss their margin by up to 2 s on each leg."""
 _CAREFUL_AT_BUFFERS_SINCE = (3, 4, 13)
 """OSRD's runs on older infrastructures do not slow down before a buffer stop."""
 
@@ -78,6 +80,7 @@ class Simulator:
             tuple(self._safety_speeds(itinerary, items, infrastructure)),
             _DRIVERS_CAUTION,
             coasts=schedule.constraint_distribution == "MARECO",
+            settles_margins=self._network.railjson.release < _MARGINS_ARE_CLOSE_SINCE,
         )
 
     def _stock(self, name: str | None) -> Stock:

@@ -1,5 +1,6 @@
 """The parts of a RailJSON infrastructure, 3.4.0 to 3.5.x, that a search needs. Other keys are ignored."""
 
+import re
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
@@ -186,9 +187,8 @@ class RailJson(Struct):
 
     @property
     def release(self) -> tuple[int, ...]:
-        """The version as numbers; empty if it is not made of them."""
-        parts = self.version.split(".")
-        return tuple(map(int, parts)) if all(part.isdecimal() and len(part) < 5 for part in parts) else ()
+        """The version as numbers, without a suffix such as `-rc1`."""
+        return tuple(int(number) for number in re.findall("[0-9]{1,4}", self.version)[:3])
 
 
 def supply_name(voltage: str | int) -> str:

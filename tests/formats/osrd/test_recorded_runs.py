@@ -87,22 +87,18 @@ def test_fastest_runs_are_within_half_a_percent_and_their_zone_times_within_thre
 
 
 @pytest.mark.parametrize("run", WITH_MARGINS, ids=str)
-def test_so_are_runs_with_margins_but_for_what_osrd_adds_beyond_its_own_margin(run):
-    """OSRD bisects each leg's top speed until the time is within 2 s, where we keep the margin exactly."""
+def test_so_are_runs_with_margins(run):
     recorded = Recorded(*run)
     (allowance,) = recorded.train["allowances"]
     value = allowance["default_value"]
-    length, fastest, _ = recorded.theirs("base_simulations")
     if "minutes" in value:
-        margin, extra = f"{value['minutes']}min/100km", value["minutes"] * 60 * length / 100_000
+        margin = f"{value['minutes']}min/100km"
     else:
-        extra = value.get("seconds") or fastest * value["percentage"] / 100
-        margin = f"{100 * extra / fastest}%"
-    overshoot = recorded.theirs("eco_simulations")[1] - fastest - extra
-    assert 0 < overshoot < 4.3
+        # Today's timetables have no margin in seconds.
+        margin = f"{value.get('percentage') or 100 * value['seconds'] / recorded.theirs('base_simulations')[1]}%"
     ours, gap = recorded.compare("eco_simulations", margin, allowance["distribution"].replace("LINEAR", "STANDARD"))
-    assert ours == pytest.approx(fastest + extra, rel=0.005)
-    assert gap <= 3 + overshoot
+    assert ours == pytest.approx(recorded.theirs("eco_simulations")[1], rel=0.005)
+    assert gap <= 3
 
 
 @pytest.mark.parametrize("run", WITH_MARGINS, ids=str)

@@ -35,6 +35,28 @@ def test_margins_apply_between_their_boundaries():
     )
 
 
+def test_before_3_4_12_a_margin_is_settled_by_bisecting_the_top_speed():
+    old = infra(version="3.4.11")
+    # Between 30 km/h and 30 m/s, the fourth speed tried is the first within 2 s of the margin.
+    speed = 30 - (30 - 30 / 3.6) * 3 / 16
+    assert duration(schedule(margins={"values": ["15.5%"]}), document=old) == pytest.approx(
+        FREE_RUN * 30 / speed, abs=0.06
+    )
+    assert duration(schedule(margins={"values": ["15.5%"]})) == pytest.approx(FREE_RUN * 1.155, abs=0.06)
+
+
+@pytest.mark.parametrize("distribution", ["STANDARD", "MARECO"])
+@pytest.mark.parametrize(("percent", "max_speed"), [(0, 30), (0.01, 30), (7, 30), (900, 30), (7, 5)])
+def test_a_settled_margin_is_never_far_off_and_never_moves_a_fixed_arrival(distribution, percent, max_speed):
+    given = {"document": infra(version="3.4.0"), "train": stock(max_speed=max_speed)}
+    fields = {"margins": {"values": [f"{percent}%"]}, "constraint_distribution": distribution}
+    fastest = duration(schedule(), **given)
+    settled = duration(schedule(**fields), **given)
+    assert settled >= fastest
+    assert settled == pytest.approx(fastest * (1 + percent / 100), abs=2.1)
+    assert duration(schedule(schedule=[{"at": "EAS", "arrival": "PT1H"}], **fields), **given) == 3600
+
+
 def test_a_fixed_arrival_overrides_the_margin_and_an_impossible_one_is_missed():
     def arriving(after):
         return schedule(schedule=[{"at": "EAS", "arrival": after}], margins={"values": ["5%"]})
@@ -82,9 +104,10 @@ def test_a_stop_before_a_signal_at_danger_frees_the_line_ahead_and_is_left_slowl
     assert opened[1] + 10 < closed[1] < short_slip[1] - 20
 
 
-def test_since_3_4_13_a_train_creeps_up_to_a_buffer_stop():
+@pytest.mark.parametrize("version", ["3.4.13", "3.5.3-rc1"])
+def test_since_3_4_13_a_train_creeps_up_to_a_buffer_stop(version):
     to_the_end = schedule(path=("WES", {"id": "end", "track": "E", "offset": 6_000_000}))
-    assert duration(to_the_end, document=infra(version="3.4.13")) > duration(to_the_end) + 20
+    assert duration(to_the_end, document=infra(version=version)) > duration(to_the_end) + 20
 
 
 def test_paced_trains_of_2025_round_their_count_down():
