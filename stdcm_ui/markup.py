@@ -1,15 +1,15 @@
 """HTML in which text stays text: whatever is not made here is escaped."""
 
 import html
-import re
 from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.resources import files
 
 from markupsafe import Markup
 
+from stdcm_core.explain.units import FIGURE
+
 _VOID = {"input", "br", "hr", "img"}
-_FIGURE = re.compile(r"(\d[\d.,]*(?: (?:h|min|s|km/h|km|m|t|kWh)\b| \+\d+d\b))")
 _ICONS = {
     "first": "M4 3v10M12 3.5 7.5 8l4.5 4.5",
     "last": "M12 3v10M4 3.5 8.5 8 4 12.5",
@@ -66,7 +66,7 @@ def _escaped(value: object) -> str:
 
 def prose(text: str) -> Markup:
     """Text in which a figure stays on one line with its unit."""
-    parts = enumerate(_FIGURE.split(text))
+    parts = enumerate(FIGURE.split(text))
     return join(tag("span", part, style="white-space: nowrap") if index % 2 else part for index, part in parts)
 
 

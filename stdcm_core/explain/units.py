@@ -1,5 +1,6 @@
 """SI figures as planners read them."""
 
+import re
 from collections.abc import Iterable
 
 from stdcm_core.model import Allowance
@@ -8,6 +9,8 @@ KMH = 3.6
 """Kilometres an hour in one metre a second."""
 DAY = 86_400
 JOULES_PER_KWH = 3.6e6
+FIGURE = re.compile(r"(\d[\d.,]*(?: (?:days|h|min) \d+)* (?:days|h|min|s|km/h|km|m|t|kWh|[-+]\d+d)\b)")
+"""A figure with its units, such as "1 h 12 min", which a line should not break."""
 _MOST_HOURS = 72
 
 

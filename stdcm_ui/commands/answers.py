@@ -1,6 +1,5 @@
 """Explanations as lines for a terminal."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from textwrap import wrap
 
@@ -9,12 +8,11 @@ from stdcm_core.explain.blocking import Culprit
 from stdcm_core.explain.breakdown import Breakdown
 from stdcm_core.explain.failure import Failure
 from stdcm_core.explain.rejection_log import Rejection, RejectionLog
-from stdcm_core.explain.units import capitalised, clock, counted, duration, listed
+from stdcm_core.explain.units import FIGURE, capitalised, clock, counted, duration, listed
 from stdcm_core.explain.why_not import Verdict
 from stdcm_ui.commands.terminal import plain, table
 
 WIDTH = 100
-_SPACE_IN_FIGURE = re.compile(r"(?<=\d) (?=(?:h|min|s|m|km|kWh|days|[-+]\d+d)\b)|(?:(?<=\d h)|(?<=\d min)) (?=\d)")
 
 
 def failure_lines(failure: Failure) -> list[str]:
@@ -81,7 +79,7 @@ def _culprit(culprit: Culprit) -> str:
 
 def _paragraph(text: str, indent: str = "", first: str | None = None) -> list[str]:
     # `plain` lets no NUL through, so one can stand for a space that must not end a line.
-    joined = _SPACE_IN_FIGURE.sub("\0", plain(text))
+    joined = FIGURE.sub(lambda figure: figure[0].replace(" ", "\0"), plain(text))
     lines = wrap(joined, WIDTH, initial_indent=first or indent, subsequent_indent=indent, break_on_hyphens=False)
     return [line.replace("\0", " ") for line in lines]
 
