@@ -197,11 +197,12 @@ class Chart:
         return renderer
 
     def draw_labels(
-        self, layer: str, *, off: Sequence[str] = (), style: LabelStyle = "name", on: bool = False
+        self, layer: str, *, off: Sequence[str] = (), style: LabelStyle = "name", on: bool = False, wraps: bool = False
     ) -> Renderer:
         """Text beside points, or `on` them. The browser places it, away from the line layers `off` if it can.
 
-        Earlier layers and earlier rows choose first, and a label that finds no room is left out.
+        Earlier layers and earlier rows choose first, and a label that finds no room is left out. One that `wraps` may
+        take two lines.
         """
         wanted = self.source(layer, LABEL_COLUMNS)
         placed = ColumnDataSource(
@@ -212,12 +213,13 @@ class Chart:
         ink, ground = ("surface", self.tone) if style == "tag" else (self.tone, "surface")
         renderer = self._render(
             placed, "text", x_offset="dx", y_offset="dy", text_color=ink, text_font={"value": FONT},
-            text_font_size=size, text_font_style=weight, anchor="center", padding={"x": 3, "y": 1}, border_radius=3,
+            text_font_size=size, text_font_style=weight, anchor="center", text_align="center", text_line_height=1.0,
+            padding={"x": 3, "y": 1}, border_radius=3,
             background_fill_color=ground, background_fill_alpha=0.65 if style == "name" else 0.9,
         )  # fmt: skip
         arguments = {"plot": self.figure, "wanted": wanted, "placed": placed, "font": f"{weight} {size} {FONT}"}
         obstacles = {"lines": [self.sources[name] for name in off], "earlier": [*self._placed_labels]}
-        place = CustomJS(code=asset("place_labels.js"), args=arguments | obstacles | {"on": on})
+        place = CustomJS(code=asset("place_labels.js"), args=arguments | obstacles | {"on": on, "wraps": wraps})
         for source in (wanted, *obstacles["lines"], *obstacles["earlier"]):
             source.js_on_change("data", place)
         self._placed_labels.append(placed)

@@ -44,7 +44,7 @@ class MapChart(Chart):
         ):
             self.draw(layer, "scatter", label, marker=marker, size=size, fill_color="ink", line_color="surface")
         draw_markers(self)
-        self.draw_labels("names", off=("tracks",))
+        self.draw_labels("names", off=("tracks",), wraps=True)
         self.add_tooltips("<b>@name</b>", stations, attachment="vertical")
 
     def data(self, moment: Moment) -> Frame:

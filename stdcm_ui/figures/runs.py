@@ -1,11 +1,21 @@
 """The runs that the space-time chart and the speed chart both draw, each on its own axes."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from stdcm_core import events
-from stdcm_ui.figures.chart import Chart, Frame
+from stdcm_ui.figures.chart import Chart, Frame, shortened
 from stdcm_ui.figures.curves import NOTHING, Columns, Curve, between, columns, separated
 from stdcm_ui.figures.moment import Moment
+
+
+class NamedRun(NamedTuple):
+    """A run that the legend does not explain, so that it needs a label."""
+
+    curve: Curve
+    label: str
+    tone: str
+    dashed: bool
 
 
 class RunChart(Chart):
@@ -45,12 +55,10 @@ class RunChart(Chart):
 
     def runs(self, moment: Moment) -> Frame:
         own = _own_curves(moment)
-        others = [(moment.run(each.envelope, each.path), each.tone, each.dashed) for each in moment.overlays]
         if moment.is_aside:
             # In full, it would seem to run through blocks and limits that are not on its tracks.
             own = dict.fromkeys(own, NOTHING)
-            others.append((moment.shown, tone_of(moment), True))
-        lines = [(self.line(curve), tone, dashed) for curve, tone, dashed in others]
+        lines = [(self.line(run.curve), run.tone, run.dashed) for run in named_runs(moment)]
         return {layer: self.line(curve) for layer, curve in own.items()} | {
             layer: columns(
                 "xs ys tone", ((line["x"], line["y"], tone) for line, tone, dashed in lines if dashed == wanted)
@@ -66,8 +74,16 @@ class RunChart(Chart):
         return {"pointed": self.line(moment.projected(curve, other.path))}
 
 
-def tone_of(moment: Moment) -> str:
-    return "slot" if moment.finished.size else "branch"
+def named_runs(moment: Moment) -> list[NamedRun]:
+    """The overlays, and the search's own run while the charts show other tracks."""
+    runs = [
+        NamedRun(moment.run(each.envelope, each.path), shortened(each.label, 32), each.tone, each.dashed)
+        for each in moment.overlays
+    ]
+    if moment.is_aside:
+        label, tone = ("Best slot", "slot") if moment.finished.size else ("This run", "branch")
+        runs.append(NamedRun(moment.shown, f"{label}, on other tracks", tone, True))
+    return runs
 
 
 def _own_curves(moment: Moment) -> dict[str, Curve]:

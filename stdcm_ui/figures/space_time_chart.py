@@ -14,7 +14,7 @@ from stdcm_ui.figures.chart import LABEL_COLUMNS, Frame, shortened, station_mark
 from stdcm_ui.figures.curves import NOTHING, POSITION, TIME, Columns, Curve, columns, line, moved
 from stdcm_ui.figures.markers import draw_markers, markers
 from stdcm_ui.figures.moment import MAX_EDGES, MAX_MARKERS, Moment
-from stdcm_ui.figures.runs import RunChart, tone_of
+from stdcm_ui.figures.runs import RunChart, named_runs
 from stdcm_ui.figures.traffic import FOR_EVER, KIND_NAMES, SHADES, box_of, boxes, traffic
 
 _CLOCK_TICKS = """
@@ -231,10 +231,6 @@ def _notes(moment: Moment) -> Iterator[tuple[float, float, str, str]]:
     if moment.finished.size:
         for position, time, _ in moment.finished.T[[0, -1]]:
             yield float(time), float(position) / 1000, units.clock(time, seconds=False), "slot"
-    labelled = [(moment.run(each.envelope, each.path), each.label, each.tone) for each in moment.overlays]
-    if moment.is_aside:
-        label = "Best slot" if moment.finished.size else "This run"
-        labelled.append((moment.shown, f"{label}, on other tracks", tone_of(moment)))
-    for curve, label, tone in labelled:
+    for curve, label, tone, _ in named_runs(moment):
         position, time, _ = curve[:, curve.shape[1] // 2]
-        yield float(time), float(position) / 1000, shortened(label, 32), tone
+        yield float(time), float(position) / 1000, label, tone

@@ -14,7 +14,7 @@ from stdcm_ui.figures.chart import LABEL_COLUMNS, Frame, station_marks, view
 from stdcm_ui.figures.corridor import Corridor
 from stdcm_ui.figures.curves import NOTHING, POSITION, SPEED, Columns, Curve, between, columns, line
 from stdcm_ui.figures.moment import Moment
-from stdcm_ui.figures.runs import RunChart
+from stdcm_ui.figures.runs import RunChart, named_runs
 
 _PROFILE_SHARE = 0.22
 """How much of the chart's height the line's profile may take."""
@@ -39,7 +39,9 @@ class SpeedChart(RunChart):
         self.draw("limit", "line", "Limit", line_color="ink", line_alpha=0.55, line_width=1.2)
         self.draw("fastest", "line", "Fastest", line_color="explored", line_width=1.5, line_dash=[2, 2])
         self.draw_runs()
-        self.draw_labels("notes", off=("branch", "slot", "mareco", "limit"), style="note")
+        self.draw_labels(
+            "notes", off=("branch", "slot", "mareco", "limit", "overlays", "dashed_overlays"), style="note"
+        )
         runs = [
             entry.renderers[0]
             for label, entry in self.legend.items()
@@ -69,7 +71,7 @@ class SpeedChart(RunChart):
             "limit": _steps(slot.limits if slot and slot.path == corridor.path else posted),
             "fastest": self.line(moment.run(slot.fastest) if slot and not moment.is_aside else NOTHING),
             **self.runs(moment),
-            "notes": columns(LABEL_COLUMNS, () if moment.is_aside else _notes(moment)),
+            "notes": columns(LABEL_COLUMNS, [*(() if moment.is_aside else _notes(moment)), *_names(moment)]),
         }
 
     def caption(self, moment: Moment) -> str:
@@ -113,6 +115,14 @@ def _profile(corridor: Corridor, room: float) -> Columns:
         return {"x": [], "y": []}
     scaled = (0.1 + 0.9 * (height - height.min()) / max(np.ptp(height), _LEAST_RELIEF)) * room
     return line(np.array([0.0, *position, corridor.length]) / 1000, np.array([0.0, *scaled, 0.0]))
+
+
+def _names(moment: Moment) -> Iterator[tuple[float, float, str, str]]:
+    """Runs at different times often have the same speeds, so each is named at another share of its length."""
+    runs = named_runs(moment)
+    for rank, (curve, label, tone, _) in enumerate(runs, 1):
+        at = float(np.interp(rank / (len(runs) + 1), (0, 1), curve[POSITION, [0, -1]]))
+        yield at / 1000, float(np.interp(at, curve[POSITION], curve[SPEED])) * units.KMH, label, tone
 
 
 def _notes(moment: Moment) -> Iterator[tuple[float, float, str, str]]:

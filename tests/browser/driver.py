@@ -19,6 +19,10 @@ _RANGES = f"""(name) => {{
 }}"""
 
 
+def overlap(one, other):
+    return abs(one["x"] - other["x"]) < one["w"] + other["w"] and abs(one["y"] - other["y"]) < one["h"] + other["h"]
+
+
 class App:
     def __init__(self, page, url):
         self.page, self.url = page, url

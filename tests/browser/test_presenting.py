@@ -13,12 +13,9 @@ from stdcm_core.trace import Trace
 from stdcm_ui.notebook import show
 from stdcm_ui.tours.catalogue import tour_of
 from stdcm_ui.tours.story import Story
+from tests.browser.driver import overlap
 
 GRAPH, MAP = "large space_time", "large map"
-
-
-def overlap(one, other):
-    return abs(one["x"] - other["x"]) < one["w"] + other["w"] and abs(one["y"] - other["y"]) < one["h"] + other["h"]
 
 
 def test_each_tour_is_walked_to_its_end(app):

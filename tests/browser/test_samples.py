@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 from contextlib import contextmanager
+from itertools import combinations
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,7 @@ from stdcm_core.formats.samples import load_sample, sample_names
 from stdcm_core.formats.saved_search import parse_search
 from stdcm_core.formats.scenario_json import load_scenario
 from stdcm_core.trace import Trace
+from tests.browser.driver import overlap
 
 SAVED = Path(__file__).parents[1] / "formats/version_1/engineering.stdcm"
 REAL_LINE = Path(__file__).parents[3] / "shared/cases/lines/trainruns_east_saxony_freight.json"
@@ -132,3 +134,13 @@ def test_the_command_reopens_a_saved_search_where_it_was_left(app):
         assert app.open(url=url).tab("Breakpoints").step == saved.cursor + 1 > 1
         expect(app.page.get_by_test_id("breakpoint")).to_have_count(len(saved.breakpoints))
     expect(app.page.get_by_role("alert")).to_contain_text("The debugger has stopped")
+
+
+def test_the_small_map_names_every_station_of_the_region(app):
+    app.page.set_viewport_size({"width": 1366, "height": 768})
+    app.open("region")
+    stations = set(Places(load_sample("region")).stations)
+    app.wait_for_model("map.names.placed", f"model.data.text.length === {len(stations)}")
+    labels = app.layer("map", "names.placed")
+    assert {text.replace("\n", " ") for text in labels["text"]} == stations
+    assert not any(overlap(one, other) for one, other in combinations(labels["box"], 2))

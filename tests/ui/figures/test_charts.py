@@ -86,6 +86,14 @@ def test_the_slot_is_dashed_and_named_while_the_chart_shows_another_route(chart)
         assert bool(frame["slot"]["x"]) != is_aside
 
 
+def test_the_speed_chart_names_the_runs_that_its_legend_does_not():
+    other = Trace(scenario(WITH_LOOP, via=(via(WITH_LOOP[2], 9),))).pull().slot
+    leader = Overlay("Attempt", other.path, other.envelope, leads=True)
+    notes = SpeedChart().data(moment(scenario(WITH_LOOP), events.SearchEnded, overlays=(leader,)))["notes"]
+    assert notes["text"] == ["Attempt", "Best slot, on other tracks"]
+    assert notes["x"] == pytest.approx([3.1 / 3, 3.1 * 2 / 3])
+
+
 def test_a_blocked_run_ends_on_the_map_where_it_is_stopped():
     source = scenario(line(2000, 2000))
     slot = Trace(source).pull().slot
