@@ -16,6 +16,7 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 from time import perf_counter, sleep
+from urllib.parse import urljoin
 
 from playwright.sync_api import Browser, Page, expect, sync_playwright
 
@@ -60,14 +61,17 @@ def debugger(browser: Browser, *arguments: str) -> Iterator[tuple[Page, float]]:
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout
-            page.goto(server.stdout.readline().split()[-1])
-            page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
-            first_paint = perf_counter() - started
-            page.evaluate(_WATCH)
-            yield page, first_paint
+            load(page, server.stdout.readline().split()[-1])
+            yield page, perf_counter() - started
         finally:
             page.close()
             server.terminate()
+
+
+def load(page: Page, address: str) -> None:
+    page.goto(address)
+    page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
+    page.evaluate(_WATCH)
 
 
 def until_moved(page: Page, act: Callable[[], object]) -> float:
@@ -78,6 +82,8 @@ def until_moved(page: Page, act: Callable[[], object]) -> float:
 
 def cancel(page: Page) -> tuple[float, float]:
     """Until the page shows that the search has stopped, and until the step that it had reached is painted."""
+    # A search of its own, as a fast machine would have finished the one before.
+    load(page, urljoin(page.url, "/"))
     before = page.evaluate("step()")
     page.keyboard.press("End")
     progress = page.get_by_test_id("progress")
