@@ -8,10 +8,10 @@ import sys
 from time import perf_counter, process_time
 
 from benchmarks.networks import SIZES, network
-from stdcm_core.edits import add_blocks
 from stdcm_core.engine.astar import search
 from stdcm_core.explain.failure import explain_failure
 from stdcm_core.model import Block, Scenario
+from stdcm_core.timetable.edits import add_blocks
 
 TARGET_SECONDS = 10.0
 """For a corridor."""

@@ -3,9 +3,9 @@
 import time
 
 from benchmarks.networks import network
-from stdcm_core.formats.samples import load_sample, sample_names
-from stdcm_core.trace import Trace
-from stdcm_ui.replay.document import replay_page
+from stdcm_core.readers.samples import load_sample, sample_names
+from stdcm_core.recording.trace import Trace
+from stdcm_ui.features.replay.document import replay_page
 
 
 def main() -> None:

@@ -8,9 +8,9 @@ import json
 import time
 from pathlib import Path
 
-from stdcm_core.formats.osrd import ImportOptions, import_dropped
-from stdcm_core.formats.scenario_json import dump_scenario
-from stdcm_core.solving import solve
+from stdcm_core.explain.solving import solve
+from stdcm_core.readers.osrd import ImportOptions, import_dropped
+from stdcm_core.writers.scenario_json import dump_scenario
 
 
 def timetable(ends: list[str], stock: str, count: int) -> bytes:

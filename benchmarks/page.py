@@ -21,7 +21,7 @@ from urllib.parse import urljoin
 from playwright.sync_api import Browser, Page, expect, sync_playwright
 
 from benchmarks.networks import SIZES, network
-from stdcm_core.formats.scenario_json import dump_scenario
+from stdcm_core.writers.scenario_json import dump_scenario
 
 SAMPLES = 30
 KEY_REPEAT = 1 / 30

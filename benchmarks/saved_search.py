@@ -10,11 +10,11 @@ from time import process_time
 from typing import TypeVar
 
 from benchmarks.networks import SIZES, network
-from stdcm_core.comparison import parting
-from stdcm_core.formats.posthoc import dump_posthoc
-from stdcm_core.formats.saved_search import SavedSearch, dump_search, parse_search, reopen
-from stdcm_core.options import SearchOptions
-from stdcm_core.trace import Trace
+from stdcm_core.engine.options import SearchOptions
+from stdcm_core.recording.comparison import parting
+from stdcm_core.recording.trace import Trace
+from stdcm_core.writers.posthoc import dump_posthoc
+from stdcm_core.writers.saved_search import SavedSearch, dump_search, parse_search, reopen
 
 Outcome = TypeVar("Outcome")
 

@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 from benchmarks.networks import SIZES, network
 from stdcm_core import load_scenario, solve
-from stdcm_core.formats.scenario_json import dump_scenario
-from stdcm_core.trace import Trace
+from stdcm_core.recording.trace import Trace
+from stdcm_core.writers.scenario_json import dump_scenario
 
 
 class Measure(NamedTuple):

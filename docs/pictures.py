@@ -5,11 +5,11 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
-from stdcm_core.formats.samples import load_sample
-from stdcm_core.trace import Trace
-from stdcm_ui.server import serve_in_thread
-from stdcm_ui.tours.catalogue import tour_of
-from stdcm_ui.tours.story import Story
+from stdcm_core.readers.samples import load_sample
+from stdcm_core.recording.trace import Trace
+from stdcm_ui.features.tours.catalogue import tour_of
+from stdcm_ui.features.tours.story import Story
+from stdcm_ui.serving.server import serve_in_thread
 
 IMAGES = Path(__file__).parent / "images"
 CHARTS = {

@@ -7,7 +7,7 @@ from importlib.resources import files
 
 from markupsafe import Markup
 
-from stdcm_core.explain.units import FIGURE
+from stdcm_core.words.units import FIGURE
 
 _VOID = {"input", "br", "hr", "img"}
 _ICONS = {

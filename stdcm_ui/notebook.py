@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from os import PathLike, fspath
 
-from stdcm_core.formats.samples import sample_names
-from stdcm_core.formats.scenario_json import load_scenario
-from stdcm_core.formats.validation import validate
 from stdcm_core.model import Scenario
+from stdcm_core.readers.samples import sample_names
+from stdcm_core.readers.scenario_json import load_scenario
+from stdcm_core.validation.checks import validate
 from stdcm_ui.markup import join, tag
 
 
@@ -30,7 +30,7 @@ def show(scenario: Scenario | str | PathLike[str] | None = None, *, height: int 
 
     It listens on 127.0.0.1. For a kernel on another machine, choose a `port` and forward it.
     """
-    from stdcm_ui.server import serve_in_thread
+    from stdcm_ui.serving.server import serve_in_thread
 
     if isinstance(scenario, Scenario):
         validate(scenario)

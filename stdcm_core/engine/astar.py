@@ -11,10 +11,10 @@ from stdcm_core.engine.expansion import expand
 from stdcm_core.engine.finishing import finish
 from stdcm_core.engine.frontier import Frontier
 from stdcm_core.engine.leeway import Refusal
+from stdcm_core.engine.options import DEFAULT_OPTIONS, SearchOptions, StopCheck
 from stdcm_core.engine.visited import Visited
 from stdcm_core.events import AnyEvent, CandidateRejected, NodeTaken, SearchEnded, SearchStarted
 from stdcm_core.model import Scenario
-from stdcm_core.options import DEFAULT_OPTIONS, SearchOptions, StopCheck
 
 EQUALLY_FAST = 0.1
 """Among slots within this many seconds of the fastest, the earliest departure wins."""

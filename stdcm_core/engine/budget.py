@@ -5,8 +5,8 @@ from time import perf_counter
 
 import psutil
 
+from stdcm_core.engine.options import SearchOptions, StopCheck
 from stdcm_core.events import AnyEvent, Budget
-from stdcm_core.options import SearchOptions, StopCheck
 
 _STEPS_BETWEEN_MEMORY_CHECKS = 2000
 

@@ -5,10 +5,10 @@ from math import inf
 
 from stdcm_core.engine.branch import Node, Passage, Timing
 from stdcm_core.engine.legs import Legs
+from stdcm_core.engine.options import SearchOptions
 from stdcm_core.engine.spans import SpanIndex
 from stdcm_core.events import SearchEdge
 from stdcm_core.model import Location, Scenario
-from stdcm_core.options import SearchOptions
 from stdcm_core.physics.envelope import Envelope
 from stdcm_core.physics.traction import Dynamics
 from stdcm_core.reasons import Bound

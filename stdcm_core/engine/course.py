@@ -4,12 +4,12 @@ from stdcm_core.engine.backtracking import fastest_over
 from stdcm_core.engine.branch import SLACK, Node, bounds_of, run_of, stretch_of
 from stdcm_core.engine.context import Context
 from stdcm_core.engine.dips import STANDS_AT
+from stdcm_core.engine.verify import faults
 from stdcm_core.model import PathRange
 from stdcm_core.physics.envelope import NO_ALLOWANCE, SAME_PLACE, Envelope
 from stdcm_core.physics.traction import Dynamics
 from stdcm_core.reasons import Bound
 from stdcm_core.slot import Call
-from stdcm_core.verify import faults
 
 TIGHT = 0.05
 """A run waits for a bound that it passes within this many seconds."""

@@ -8,7 +8,7 @@ from msgspec import Struct
 from stdcm_core.engine.backtracking import braking_loss
 from stdcm_core.engine.branch import SLACK, Node
 from stdcm_core.engine.context import Context
-from stdcm_core.options import SearchOptions
+from stdcm_core.engine.options import SearchOptions
 from stdcm_core.reasons import AlreadyVisited, Beaten, Bound
 
 CROWD = 8

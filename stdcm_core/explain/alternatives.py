@@ -1,6 +1,7 @@
 """What else is there? The best slot for each part of the departure window, and other routes."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from math import ceil, floor
 from typing import Any
@@ -8,17 +9,18 @@ from typing import Any
 from msgspec import Struct, to_builtins
 from msgspec.structs import replace
 
-from stdcm_core.edits import with_request
-from stdcm_core.explain import units
+from stdcm_core.engine.options import SearchOptions, StopCheck
 from stdcm_core.explain.attempts import furthest_rejection
+from stdcm_core.explain.bounds import blamed
 from stdcm_core.explain.clearance import clearances
 from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of
-from stdcm_core.explain.places import Places
 from stdcm_core.explain.rejections import REASON_TITLES
-from stdcm_core.explain.units import clock, duration
 from stdcm_core.model import Block, PathRange, Request, Scenario
-from stdcm_core.options import SearchOptions, StopCheck
 from stdcm_core.slot import Slot
+from stdcm_core.timetable.edits import with_request
+from stdcm_core.words import units
+from stdcm_core.words.places import Places
+from stdcm_core.words.units import clock, duration
 
 MOST_PARTS = 30
 PART_MINUTES = (1, 2, 5, 10, 15, 30, 60)
@@ -127,7 +129,7 @@ def _departures(inquiry: Inquiry, places: Places, start: float, end: float) -> D
     if slot := slot_of(events):
         waits = [delay.wait_for for delay in slot.delays]
         blocks = tuple(wait.block for wait in waits if wait.block is not None)
-        return Departures(start, end, slot, blocks, units.listed(map(places.blamed, waits), limit=3))
+        return Departures(start, end, slot, blocks, units.listed(map(partial(blamed, places), waits), limit=3))
     if not (furthest := furthest_rejection(events)):
         return Departures(start, end, None, (), "no route")
     reason = furthest[1].reason

@@ -8,12 +8,12 @@ from msgspec import Struct, to_builtins
 
 from stdcm_core import reasons
 from stdcm_core.events import AnyEvent, CandidateRejected, NodeTaken
-from stdcm_core.explain import units
-from stdcm_core.explain.places import Places, merged_path
 from stdcm_core.explain.rejections import rejection_sentence
 from stdcm_core.model import PathRange
 from stdcm_core.physics.envelope import Envelope, joined
-from stdcm_core.trace import edge_of
+from stdcm_core.recording.trace import edge_of
+from stdcm_core.words import units
+from stdcm_core.words.places import Places, merged_path
 
 _NO_OBSTACLE = (reasons.Beaten, reasons.AlreadyVisited, reasons.Circling, reasons.DeadEnd)
 

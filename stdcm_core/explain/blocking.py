@@ -9,13 +9,13 @@ from math import inf
 from msgspec import Struct
 
 from stdcm_core.events import AnyEvent
-from stdcm_core.explain import units
 from stdcm_core.explain.attempts import furthest_rejection
 from stdcm_core.explain.clearance import conflicts
 from stdcm_core.explain.inquiry import Inquiry, slot_of, without
-from stdcm_core.explain.places import Places
 from stdcm_core.model import Scenario
 from stdcm_core.slot import Slot
+from stdcm_core.words import units
+from stdcm_core.words.places import Places
 
 WALLS_TRIED = 2
 BLAME_ROUNDS = 4

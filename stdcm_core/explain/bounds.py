@@ -1,8 +1,17 @@
 """Clauses for the times that a train must keep."""
 
-from stdcm_core.explain.places import Places
-from stdcm_core.explain.units import clock
 from stdcm_core.reasons import Bound
+from stdcm_core.words.places import Places
+from stdcm_core.words.units import clock
+
+
+def blamed(places: Places, bound: Bound) -> str:
+    """What sets a bound, in a few words."""
+    if bound.block is not None:
+        return places.cause(bound.block)
+    if bound.waypoint is not None:
+        return f"the arrival window at {places.waypoint(bound.waypoint)}"
+    return "the request"
 
 
 def not_before(places: Places, bound: Bound) -> str:
@@ -29,7 +38,7 @@ def cap(places: Places, bound: Bound | None, otherwise: str) -> str:
     if bound is None:
         return otherwise
     if bound.block is None:
-        return places.blamed(bound)
+        return blamed(places, bound)
     start = places.scenario.occupancy[bound.block].start_time
     return f"{places.cause(bound.block)}, due on {places.block_section(bound.block)} at {clock(start)}"
 

@@ -4,15 +4,17 @@ from typing import Any, Literal
 
 from msgspec import Struct, to_builtins
 
-from stdcm_core.explain import bounds, units
+from stdcm_core.explain import bounds
+from stdcm_core.explain.bounds import blamed
 from stdcm_core.explain.clearance import Clearance, clearances
 from stdcm_core.explain.energy import traction_energy
-from stdcm_core.explain.places import Places
 from stdcm_core.explain.sentences import how_lost, slot_figures
-from stdcm_core.explain.units import duration
 from stdcm_core.model import Scenario
 from stdcm_core.reasons import Bound
 from stdcm_core.slot import Slot
+from stdcm_core.words import units
+from stdcm_core.words.places import Places
+from stdcm_core.words.units import duration
 
 MARGINS_LISTED = 5
 
@@ -112,7 +114,7 @@ def shares(places: Places, slot: Slot) -> tuple[Share, ...]:
     delays = [
         Share(
             "delay",
-            f"Waiting for {places.blamed(delay.wait_for)}",
+            f"Waiting for {blamed(places, delay.wait_for)}",
             delay.seconds,
             f"{how_lost(delay)}{'' if delay.kind == 'slowdown' else f' {places.on_path(slot.path, delay.start)}'}, "
             f"because {bounds.not_before(places, delay.wait_for)}",

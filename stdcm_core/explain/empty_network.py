@@ -5,15 +5,15 @@ from typing import Literal
 from msgspec import Struct
 from msgspec.structs import replace
 
-from stdcm_core.edits import with_request
 from stdcm_core.events import CandidateRejected
 from stdcm_core.explain.inquiry import Inquiry
-from stdcm_core.explain.places import Places
 from stdcm_core.explain.rejections import rejection_sentence
-from stdcm_core.explain.units import clock, duration
 from stdcm_core.model import Effort, Resistance, Scenario
 from stdcm_core.reasons import Barred, Stalled
 from stdcm_core.slot import Slot
+from stdcm_core.timetable.edits import with_request
+from stdcm_core.words.places import Places
+from stdcm_core.words.units import clock, duration
 
 CLIMBS_ANYTHING = 10.0
 """An effort in newtons a kilogram that exceeds the train's own weight."""

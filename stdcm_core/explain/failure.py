@@ -6,18 +6,18 @@ from typing import Any, Literal, get_args
 from msgspec import Struct, to_builtins
 from msgspec.structs import replace
 
+from stdcm_core.engine.options import SearchOptions, StopCheck
 from stdcm_core.events import AnyEvent, Budget
-from stdcm_core.explain import units
 from stdcm_core.explain.attempts import Attempt, furthest_attempt
 from stdcm_core.explain.blocking import Culprit, culprits, ever_smaller_sets, same_cause
 from stdcm_core.explain.clearance import up_to_conflict
 from stdcm_core.explain.empty_network import find_obstacle
 from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of
-from stdcm_core.explain.places import Places
 from stdcm_core.explain.remedies import Kind, Remedy, RemedyFinder
 from stdcm_core.explain.sentences import BUDGET_ENDINGS, slot_figures, slot_times
 from stdcm_core.model import Scenario
-from stdcm_core.options import SearchOptions, StopCheck
+from stdcm_core.words import units
+from stdcm_core.words.places import Places
 
 Cause = Literal[
     "no_route", "undrivable", "run_time_limit", "arrival_window", "capacity", "visited_rule", "budget", "unknown"

@@ -6,13 +6,13 @@ from time import monotonic
 
 from msgspec.structs import replace
 
-from stdcm_core.edits import with_request
 from stdcm_core.engine.astar import search
+from stdcm_core.engine.options import SearchOptions, StopCheck
 from stdcm_core.events import AnyEvent, Budget, PathFound, SearchEnded
 from stdcm_core.explain.sentences import BUDGET_ENDINGS
 from stdcm_core.model import Scenario
-from stdcm_core.options import SearchOptions, StopCheck
 from stdcm_core.slot import Slot
+from stdcm_core.timetable.edits import with_request
 
 DEFAULT_SECONDS = 60.0
 

@@ -7,8 +7,8 @@ from typing import Any, Literal
 from msgspec import Struct, to_builtins
 
 from stdcm_core.events import AnyEvent, CandidateRejected
-from stdcm_core.explain.places import Places
 from stdcm_core.explain.rejections import REASON_TITLES, rejection_sentence, track_of
+from stdcm_core.words.places import Places
 
 Facet = Literal["reason", "train", "place"]
 FACETS: tuple[Facet, ...] = ("reason", "train", "place")

@@ -4,9 +4,10 @@ from typing import assert_never
 
 from stdcm_core import reasons
 from stdcm_core.events import SearchEdge
-from stdcm_core.explain import bounds, units
-from stdcm_core.explain.places import Places
-from stdcm_core.explain.units import capitalised, clock, duration
+from stdcm_core.explain import bounds
+from stdcm_core.words import units
+from stdcm_core.words.places import Places
+from stdcm_core.words.units import capitalised, clock, duration
 
 REASON_TITLES: dict[type[reasons.Reason], str] = {
     reasons.DelayImpossible: "Cannot lose enough time",

@@ -8,18 +8,18 @@ from typing import Any, Literal
 from msgspec import Struct, to_builtins
 from msgspec.structs import replace
 
-from stdcm_core import edits
-from stdcm_core.explain import units
 from stdcm_core.explain.blocking import same_cause
 from stdcm_core.explain.clearance import clearances
 from stdcm_core.explain.empty_network import arrivals, without_windows
 from stdcm_core.explain.inquiry import Inquiry, without
 from stdcm_core.explain.narrowing import Change, Narrowing
-from stdcm_core.explain.places import Places
 from stdcm_core.explain.sentences import slot_times
-from stdcm_core.explain.units import clock, duration
 from stdcm_core.model import Allowance, Scenario, Window
 from stdcm_core.slot import Slot
+from stdcm_core.timetable import edits
+from stdcm_core.words import units
+from stdcm_core.words.places import Places
+from stdcm_core.words.units import clock, duration
 
 Kind = Literal["later", "earlier", "run_time", "arrival", "allowance", "margins", "move"]
 """In the order in which remedies are listed."""

@@ -1,19 +1,22 @@
 """One plain sentence for each step of a search."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, assert_never
 
 from stdcm_core import events
 from stdcm_core.events import AnyEvent, SearchEdge
-from stdcm_core.explain import bounds, units
-from stdcm_core.explain.places import Places
+from stdcm_core.explain import bounds
+from stdcm_core.explain.bounds import blamed
 from stdcm_core.explain.rejections import rejection_sentence
-from stdcm_core.explain.units import capitalised, clock, counted, duration, km
 from stdcm_core.model import Scenario
 from stdcm_core.slot import Delay, Slot
+from stdcm_core.words import units
+from stdcm_core.words.places import Places
+from stdcm_core.words.units import capitalised, clock, counted, duration, km
 
 if TYPE_CHECKING:
-    from stdcm_core.trace import Trace
+    from stdcm_core.recording.trace import Trace
 
 EVENT_TITLES: dict[type[events.Event], str] = {
     events.SearchStarted: "Search started",
@@ -164,7 +167,9 @@ class Narrator:
 
     def _opening(self, opening: events.Opening) -> str:
         sides = (("after", opening.after), ("before", opening.before))
-        return " and ".join(f"{side} {units.listed(map(self.places.blamed, each), 3)}" for side, each in sides if each)
+        return " and ".join(
+            f"{side} {units.listed(map(partial(blamed, self.places), each), 3)}" for side, each in sides if each
+        )
 
     def _shifted(self, event: events.DepartureShifted) -> str:
         edge, cap = event.edge, bounds.cap(self.places, event.shift_capped_by, "the departure window")
@@ -224,7 +229,7 @@ class Narrator:
             return f"{opening} There is no conflict."
         return (
             f"{opening} That is {duration(abs(event.overlap))} too {'late' if event.overlap > 0 else 'early'} for "
-            f"{self.places.blamed(event.conflict)} at {km(event.conflict.position)}, so the run is split there."
+            f"{blamed(self.places, event.conflict)} at {km(event.conflict.position)}, so the run is split there."
         )
 
 

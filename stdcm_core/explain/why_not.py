@@ -5,22 +5,24 @@ from typing import Any
 
 from msgspec import Struct
 
-from stdcm_core.edits import with_request
+from stdcm_core.engine.options import SearchOptions, StopCheck
 from stdcm_core.events import AnyEvent
-from stdcm_core.explain import bounds, units
+from stdcm_core.explain import bounds
 from stdcm_core.explain.attempts import Attempt
 from stdcm_core.explain.blocking import same_cause
+from stdcm_core.explain.bounds import blamed
 from stdcm_core.explain.failure import NO_CAPACITY, diagnose
 from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of, without
-from stdcm_core.explain.places import Places
 from stdcm_core.explain.sentences import slot_figures
-from stdcm_core.explain.units import clock, duration
-from stdcm_core.formats.findings import Findings
-from stdcm_core.formats.validation import Checks
 from stdcm_core.model import Location, Scenario, ScenarioError, Via
-from stdcm_core.options import SearchOptions, StopCheck
 from stdcm_core.slot import Slot
-from stdcm_core.timetable.names import UnknownName, station_directory, track_directory
+from stdcm_core.timetable.edits import with_request
+from stdcm_core.validation.checks import Checks
+from stdcm_core.validation.findings import Findings
+from stdcm_core.words import units
+from stdcm_core.words.names import UnknownName, station_directory, track_directory
+from stdcm_core.words.places import Places
+from stdcm_core.words.units import clock, duration
 
 SAME_TIME = 0.5
 
@@ -180,7 +182,7 @@ def _losses(places: Places, slot: Slot, best: Slot) -> str:
     worst = sorted(slot.delays, key=lambda delay: -delay.seconds)
     losses += [f"it loses {duration(d.seconds)} as {bounds.not_before(places, d.wait_for)}" for d in worst[:2]]
     if worst[2:]:
-        others = units.listed(places.blamed(delay.wait_for) for delay in worst[2:])
+        others = units.listed(blamed(places, delay.wait_for) for delay in worst[2:])
         losses.append(f"it loses {duration(sum(delay.seconds for delay in worst[2:]))} more to {others}")
     offsets = [f"its route is {duration(-longer)} faster on a clear line"] if longer <= -SAME_TIME else []
     if best.delays:

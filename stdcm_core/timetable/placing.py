@@ -8,12 +8,12 @@ from msgspec.structs import replace
 from stdcm_core.model import Effort, Location, Resistance, RollingStock, Scenario, ScenarioError, Signalling
 from stdcm_core.physics.traction import Stall
 from stdcm_core.timetable.checks import Problem, signalling_problems, train_problems, works_problems
-from stdcm_core.timetable.names import Directory, UnknownName, station_directory, track_directory
 from stdcm_core.timetable.plan import Call, Timetable, Train, Works
 from stdcm_core.timetable.routing import NoRoute, Router
 from stdcm_core.timetable.running import Journey, Timing, drive, hurried_note
 from stdcm_core.timetable.signalling import derive_layout
 from stdcm_core.timetable.traffic import Traffic
+from stdcm_core.words.names import Directory, UnknownName, station_directory, track_directory
 
 _Thing = TypeVar("_Thing")
 

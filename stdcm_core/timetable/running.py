@@ -6,7 +6,6 @@ from itertools import pairwise
 from msgspec import Struct
 from msgspec.structs import replace
 
-from stdcm_core.explain.units import listed
 from stdcm_core.model import Allowance, Effort, Infrastructure, PathRange, RollingStock, ScheduledRun
 from stdcm_core.physics.braking import top_speeds
 from stdcm_core.physics.envelope import NO_ALLOWANCE, SAME_PLACE, Envelope, timed
@@ -15,6 +14,7 @@ from stdcm_core.physics.section import Section
 from stdcm_core.physics.track import Range, Stretch, lowest_limits, stretch_along
 from stdcm_core.physics.traction import Dynamics
 from stdcm_core.timetable.settling import settled_coasting, settled_evenly
+from stdcm_core.words.units import listed
 
 _TIME_STEP = 2.0
 _DRAWN_EVERY = 10.0

@@ -7,9 +7,9 @@ from heapq import heapify, heappop, heappush
 from itertools import accumulate
 
 from stdcm_core.events import SearchEdge
-from stdcm_core.explain.places import Places, locate, merged_path
 from stdcm_core.model import Block, Edge, Location, PathRange, Scenario
 from stdcm_core.model.infrastructure import predecessors
+from stdcm_core.words.places import Places, locate, merged_path
 
 Path = tuple[PathRange, ...]
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from stdcm_core.events import CandidateRejected, NodeQueued, SearchEdge
-from stdcm_core.explain import units
 from stdcm_core.explain.rejections import REASON_TITLES
+from stdcm_core.words import units
 from stdcm_ui.figures.chart import Chart, Frame
 from stdcm_ui.figures.curves import Columns, columns, line, packed
 from stdcm_ui.figures.moment import Moment, Scene

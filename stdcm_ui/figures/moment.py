@@ -10,13 +10,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from stdcm_core import events
-from stdcm_core.breakpoints import blocks_at_fault
 from stdcm_core.events import SearchEdge
 from stdcm_core.explain.sentences import Narrator
 from stdcm_core.model import PathRange
 from stdcm_core.physics.envelope import Envelope
+from stdcm_core.recording.breakpoints import blocks_at_fault
+from stdcm_core.recording.trace import Trace
 from stdcm_core.slot import Delay, Slot
-from stdcm_core.trace import Trace
 from stdcm_ui.figures.corridor import Corridor, Path, Router
 from stdcm_ui.figures.curves import NOTHING, POSITION, Curve, curve_of, moved
 from stdcm_ui.figures.layout import Layout

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from stdcm_core.explain.places import locate
-from stdcm_core.explain.units import KMH
 from stdcm_core.model import PathRange
-from stdcm_core.sheet import slot_sheet
+from stdcm_core.words.places import locate
+from stdcm_core.words.units import KMH
+from stdcm_core.writers.sheet import slot_sheet
 from stdcm_ui.figures.chart import Chart, shortened
 from stdcm_ui.figures.moment import Moment, Scene
 

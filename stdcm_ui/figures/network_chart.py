@@ -6,8 +6,8 @@ import numpy as np
 
 from stdcm_core import events
 from stdcm_core.events import SearchEdge
-from stdcm_core.explain import units
 from stdcm_core.model import Block, Location, PathRange
+from stdcm_core.words import units
 from stdcm_ui.figures.chart import LABEL_COLUMNS, Chart, Frame, shortened, view
 from stdcm_ui.figures.curves import Columns, columns, line, packed, separated
 from stdcm_ui.figures.markers import draw_markers, markers

@@ -8,8 +8,9 @@ from bokeh.models import BasicTicker, CustomJSHover, CustomJSTicker, CustomJSTic
 from bokeh.transform import linear_cmap
 
 from stdcm_core import events, reasons
-from stdcm_core.explain import units
+from stdcm_core.explain.bounds import blamed
 from stdcm_core.reasons import Bound
+from stdcm_core.words import units
 from stdcm_ui.figures.chart import LABEL_COLUMNS, Frame, shortened, station_marks, view
 from stdcm_ui.figures.curves import NOTHING, POSITION, TIME, Columns, Curve, columns, line, moved
 from stdcm_ui.figures.markers import draw_markers, markers
@@ -214,11 +215,11 @@ def _corners(moment: Moment) -> Iterator[tuple[float, float, float]]:
 
 def _notes(moment: Moment) -> Iterator[tuple[float, float, str, str]]:
     for bound in _bounds(moment):
-        (time, kilometre), text = _point(bound), shortened(moment.scene.places.blamed(bound), 32)
+        (time, kilometre), text = _point(bound), shortened(blamed(moment.scene.places, bound), 32)
         if time > moment.times[1]:
             time, text = moment.times[1] - 1, f"{text}, {units.clock(time, seconds=False)} →"
         yield time, kilometre, text, "conflict"
-    named = {moment.scene.places.blamed(bound) for bound in _bounds(moment)}
+    named = {blamed(moment.scene.places, bound) for bound in _bounds(moment)}
     start, end = moment.times
     for index in moment.blocks[:MAX_MARKERS]:
         box, cause = box_of(moment.corridor, moment.scene.scenario.occupancy[index]), moment.scene.places.cause(index)

@@ -8,8 +8,8 @@ import numpy as np
 from bokeh.models import BasicTicker, CustomJSTickFormatter, HoverTool
 
 from stdcm_core import events
-from stdcm_core.explain import units
 from stdcm_core.model import SpeedLimit
+from stdcm_core.words import units
 from stdcm_ui.figures.chart import LABEL_COLUMNS, Frame, station_marks, view
 from stdcm_ui.figures.corridor import Corridor
 from stdcm_ui.figures.curves import NOTHING, POSITION, SPEED, Columns, Curve, between, columns, line

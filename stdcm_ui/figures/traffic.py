@@ -7,8 +7,8 @@ from zlib import crc32
 import numpy as np
 from numpy.typing import NDArray
 
-from stdcm_core.explain import units
 from stdcm_core.model import Block, Edge, ScheduledRun
+from stdcm_core.words import units
 from stdcm_ui.figures.chart import LABEL_COLUMNS, Frame, shortened
 from stdcm_ui.figures.corridor import Corridor
 from stdcm_ui.figures.curves import Columns, Curve, columns, packed, separated

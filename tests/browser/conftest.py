@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
-from stdcm_ui.server import serve_in_thread
+from stdcm_ui.serving.server import serve_in_thread
 from tests.browser.driver import App
 
 PATIENCE_MS = 30_000

@@ -10,9 +10,9 @@ from playwright.sync_api import expect
 
 from stdcm_core import events
 from stdcm_core.engine.astar import search
-from stdcm_core.formats.samples import load_sample
 from stdcm_core.model import Infrastructure, Node
-from stdcm_core.trace import Trace
+from stdcm_core.readers.samples import load_sample
+from stdcm_core.recording.trace import Trace
 from tests.browser.driver import App
 from tests.builder import closed, line, scenario
 

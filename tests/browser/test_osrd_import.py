@@ -3,10 +3,10 @@ import json
 from playwright.sync_api import expect
 
 from stdcm_core.engine.astar import search
-from stdcm_core.explain import units
-from stdcm_core.formats.osrd import ImportOptions, import_dropped
-from tests.formats.osrd.own_files import schedule
-from tests.formats.osrd.real_files import APRIL, DATA, files, needs_real_files
+from stdcm_core.readers.osrd import ImportOptions, import_dropped
+from stdcm_core.words import units
+from tests.readers.osrd.own_files import schedule
+from tests.readers.osrd.real_files import APRIL, DATA, files, needs_real_files
 
 
 @needs_real_files

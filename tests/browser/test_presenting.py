@@ -6,13 +6,13 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from stdcm_core.events import DepartureShifted
-from stdcm_core.explain.units import clock
-from stdcm_core.formats.samples import load_sample, sample_names
-from stdcm_core.solving import solve
-from stdcm_core.trace import Trace
+from stdcm_core.explain.solving import solve
+from stdcm_core.readers.samples import load_sample, sample_names
+from stdcm_core.recording.trace import Trace
+from stdcm_core.words.units import clock
+from stdcm_ui.features.tours.catalogue import tour_of
+from stdcm_ui.features.tours.story import Story
 from stdcm_ui.notebook import show
-from stdcm_ui.tours.catalogue import tour_of
-from stdcm_ui.tours.story import Story
 from tests.browser.driver import overlap
 
 GRAPH, MAP = "large space_time", "large map"

@@ -3,11 +3,11 @@ from msgspec.structs import replace
 from playwright.sync_api import expect
 
 from stdcm_core.explain.sentences import Narrator
-from stdcm_core.formats.samples import load_sample
-from stdcm_core.trace import Trace
+from stdcm_core.readers.samples import load_sample
+from stdcm_core.recording.trace import Trace
+from stdcm_ui.features.replay import document
 from stdcm_ui.figures.moment import Moment, Scene
 from stdcm_ui.figures.space_time_chart import SpaceTimeChart
-from stdcm_ui.replay import document
 
 _COLUMN = """([name, column]) =>
     [...Bokeh.documents.map((each) => each.get_model_by_name(name)).find(Boolean).data[column]]"""

@@ -12,15 +12,15 @@ import pytest
 from playwright.sync_api import expect
 
 from stdcm_core import events
-from stdcm_core.explain.places import Places
 from stdcm_core.explain.sentences import Narrator
-from stdcm_core.formats.samples import load_sample, sample_names
-from stdcm_core.formats.saved_search import parse_search
-from stdcm_core.formats.scenario_json import load_scenario
-from stdcm_core.trace import Trace
+from stdcm_core.readers.samples import load_sample, sample_names
+from stdcm_core.readers.scenario_json import load_scenario
+from stdcm_core.recording.trace import Trace
+from stdcm_core.words.places import Places
+from stdcm_core.writers.saved_search import parse_search
 from tests.browser.driver import overlap
 
-SAVED = Path(__file__).parents[1] / "formats/version_1/engineering.stdcm"
+SAVED = Path(__file__).parents[1] / "writers/version_1/engineering.stdcm"
 REAL_LINE = Path(__file__).parents[3] / "shared/cases/lines/trainruns_east_saxony_freight.json"
 
 

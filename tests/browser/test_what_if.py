@@ -6,13 +6,13 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from stdcm_core.formats.samples import load_sample, sample_bytes
-from stdcm_core.formats.saved_search import parse_search
-from stdcm_core.formats.scenario_json import parse_scenario
+from stdcm_core.explain.solving import solve
 from stdcm_core.model import Allowance, Window
-from stdcm_core.solving import solve
+from stdcm_core.readers.samples import load_sample, sample_bytes
+from stdcm_core.readers.scenario_json import parse_scenario
+from stdcm_core.writers.saved_search import parse_search
 from stdcm_ui.figures.layout import Layout
-from tests.formats.osrd import own_files
+from tests.readers.osrd import own_files
 
 TEN = 36_000
 MARKUP = '<img src=x onerror="document.body.dataset.ran=1">'

@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 
 from stdcm_core.explain import failure
 from stdcm_core.explain.failure import explain_failure
-from stdcm_core.formats.samples import load_sample
-from stdcm_ui.why import questions
+from stdcm_core.readers.samples import load_sample
+from stdcm_ui.features.why import questions
 from tests.browser.driver import App
 from tests.explain.lines import BC, CD, TEN, held, with_loop
 

@@ -3,11 +3,11 @@ import pytest
 from pytest import approx
 
 from stdcm_core.engine import course, rounds
+from stdcm_core.engine.verify import faults
 from stdcm_core.events import LinearAllowance, MarecoRound
 from stdcm_core.model import Allowance, Window
 from stdcm_core.physics.mareco import braking_speed
 from stdcm_core.reasons import FailedVerification
-from stdcm_core.verify import faults
 from tests.builder import FREIGHT, REGIONAL, closed, line, scenario, via
 from tests.engine.watch import Watched
 

@@ -7,10 +7,10 @@ from msgspec.structs import replace
 from pytest import approx
 
 from stdcm_core.engine.dips import ORIGIN_CLEARANCE
+from stdcm_core.engine.verify import faults
 from stdcm_core.events import AnyEvent, CandidateRejected, EdgeReplaced, EngineeringAllowance, NodeQueued, NodeTaken
 from stdcm_core.model import Location, Node, Window
 from stdcm_core.reasons import FailedVerification
-from stdcm_core.verify import faults
 from tests.engine.strategies import scenarios
 from tests.engine.watch import Watched
 

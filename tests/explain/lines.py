@@ -6,8 +6,8 @@ The train reaches 30 m/s after 60 s and 900 m. Leaving Aston at 10:00, it passes
 
 from msgspec.structs import replace
 
-from stdcm_core.formats.clock import parse_clock
 from stdcm_core.model import Node
+from stdcm_core.words.clock import parse_clock
 from tests.builder import closed, edge, line, scenario
 
 TEN = 36_000

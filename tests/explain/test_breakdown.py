@@ -2,9 +2,9 @@ import pytest
 
 from stdcm_core.explain.breakdown import explain_slot
 from stdcm_core.explain.energy import traction_energy
-from stdcm_core.formats.samples import load_sample
+from stdcm_core.explain.solving import solve
 from stdcm_core.model import Allowance
-from stdcm_core.solving import solve
+from stdcm_core.readers.samples import load_sample
 from tests.builder import edge, scenario, via
 from tests.explain.lines import AB, BC, CD, held, named
 

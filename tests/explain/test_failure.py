@@ -4,12 +4,12 @@ from itertools import count
 import pytest
 from msgspec.structs import replace
 
+from stdcm_core.engine.options import SearchOptions
+from stdcm_core.engine.verify import faults
 from stdcm_core.explain.failure import explain_failure
 from stdcm_core.explain.inquiry import without
+from stdcm_core.explain.solving import solve
 from stdcm_core.model import Allowance, Location, Restriction, Window
-from stdcm_core.options import SearchOptions
-from stdcm_core.solving import solve
-from stdcm_core.verify import faults
 from tests.builder import SIMPLE, edge, via
 from tests.explain.lines import AB, BC, CD, LOOP, TEN, held, named, with_loop
 

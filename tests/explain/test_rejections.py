@@ -6,12 +6,12 @@ from msgspec.structs import replace
 
 from stdcm_core import reasons
 from stdcm_core.engine.astar import search
+from stdcm_core.engine.options import SearchOptions
 from stdcm_core.events import CandidateRejected, EdgeSimulated
-from stdcm_core.explain.places import Places
 from stdcm_core.explain.rejection_log import RejectionLog, grouped
 from stdcm_core.explain.rejections import REASON_TITLES, rejection_sentence
 from stdcm_core.model import Restriction, Window
-from stdcm_core.options import SearchOptions
+from stdcm_core.words.places import Places
 from tests.builder import SIMPLE, edge, via
 from tests.explain.lines import AB, BC, CD, TEN, held, named, with_loop
 

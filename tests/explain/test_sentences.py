@@ -5,11 +5,11 @@ import pytest
 
 from stdcm_core import events
 from stdcm_core.engine.astar import search
+from stdcm_core.engine.options import SearchOptions
 from stdcm_core.explain.sentences import EVENT_TITLES, Narrator, narrate
-from stdcm_core.formats.samples import load_sample
 from stdcm_core.model import Allowance
-from stdcm_core.options import SearchOptions
-from stdcm_core.trace import Trace
+from stdcm_core.readers.samples import load_sample
+from stdcm_core.recording.trace import Trace
 from tests.builder import line, scenario
 from tests.explain.lines import AB, BC, CD, held, named
 

@@ -4,15 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 from stdcm_core.model import Allowance, Location, Node, Restriction, Signalling, Station
-from stdcm_core.timetable import (
-    Call,
-    Timetable,
-    TimetableError,
-    Train,
-    Works,
-    for_train_length,
-    with_timetable,
-)
+from stdcm_core.timetable import Call, Timetable, TimetableError, Train, Works, for_train_length, with_timetable
 from tests.builder import SIMPLE, edge, line, scenario
 
 UNIT = replace(SIMPLE, name="unit", length=150)

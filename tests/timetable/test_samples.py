@@ -8,10 +8,10 @@ from msgspec.structs import replace
 
 from stdcm_core import events
 from stdcm_core.engine.astar import search
-from stdcm_core.formats.sample_files import sample_bytes
-from stdcm_core.formats.samples import load_sample
-from stdcm_core.formats.scenario_json import parse_scenario
-from stdcm_core.solving import solve
+from stdcm_core.explain.solving import solve
+from stdcm_core.readers.sample_files import sample_bytes
+from stdcm_core.readers.samples import load_sample
+from stdcm_core.readers.scenario_json import parse_scenario
 from stdcm_core.timetable.closures import Closures
 
 TEN = 36_000

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
+from stdcm_core.explain.solving import solve
 from stdcm_core.model import Location, Signalling, Station
-from stdcm_core.solving import solve
 from stdcm_core.timetable import Call, Timetable, Train, with_timetable
 from tests.builder import SIMPLE, edge, scenario
 

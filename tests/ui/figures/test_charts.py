@@ -4,9 +4,9 @@ from bokeh.core.serialization import Serializer
 from msgspec.structs import replace
 
 from stdcm_core import events
-from stdcm_core.formats.samples import load_sample
 from stdcm_core.model import Block, PathRange, ScheduledRun
-from stdcm_core.trace import Trace
+from stdcm_core.readers.samples import load_sample
+from stdcm_core.recording.trace import Trace
 from stdcm_ui.figures import traffic
 from stdcm_ui.figures.curves import SPEED, TIME, curve_of, sendable
 from stdcm_ui.figures.moment import Moment, Overlay, Scene

@@ -1,6 +1,0 @@
-"""Occupancy, works and timetables from CSV and xlsx, as people save them."""
-
-from stdcm_core.formats.spreadsheets.tables import is_spreadsheet
-from stdcm_core.formats.spreadsheets.traffic import examine_spreadsheet, with_spreadsheets
-
-__all__ = ["examine_spreadsheet", "is_spreadsheet", "with_spreadsheets"]

@@ -1,0 +1,169 @@
+"""A RailJSON infrastructure as edges, with their zones and signals."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate
+from typing import TypeVar
+
+from msgspec.structs import replace
+
+from stdcm_core.model import (
+    Crossing,
+    Edge,
+    Gradient,
+    Infrastructure,
+    Location,
+    Node,
+    Restriction,
+    ScenarioError,
+    SpeedLimit,
+)
+from stdcm_core.readers.osrd.places import Places, track_name
+from stdcm_core.readers.osrd.profile import XY, Profile
+from stdcm_core.readers.osrd.railjson import PointReference, RailJson, SpeedSection
+from stdcm_core.readers.osrd.reading import typed
+from stdcm_core.readers.osrd.sections import Section, Sections
+from stdcm_core.readers.osrd.speeds import Speeds
+from stdcm_core.readers.osrd.splitting import split_by_approach
+from stdcm_core.readers.osrd.topology import Cut, Piece, Topology
+from stdcm_core.timetable.layout import Layout
+from stdcm_core.words.quoting import quoted
+from stdcm_core.words.units import listed
+
+_Value = TypeVar("_Value")
+_ROUTED_BY_TIME_SINCE = (3, 4, 4)
+_SHORTEST_EDGE = 0.001
+"""Two detectors on either side of a switch can enclose no track at all."""
+
+
+class Network:
+    def __init__(self, value: object) -> None:
+        self.railjson = infra = _read(value)
+        self.topology = Topology(infra)
+        self._profile, self._sections = Profile(infra), Sections(infra, self.topology)
+        if not self._sections.all:
+            raise ScenarioError(f"routes: there is no {'usable ' if infra.routes else ''}route, so no train can run")
+        stops = (self.topology.cut_of[PointReference("BufferStop", stop.id)] for stop in infra.buffer_stops)
+        self.buffer_stops = frozenset(map(self._node, stops))
+        ids = list(self._edge_ids())
+        copies = split_by_approach([self._edge(ids, index) for index in range(len(ids))])
+        edges = [edge for _, edge in copies]
+        self._section_of = {edge.id: self._sections.all[index] for index, edge in copies}
+        self._pieces_on: defaultdict[str, list[tuple[str, float, float, Piece]]] = defaultdict(list)
+        for edge in edges:
+            for start, piece in _placed(self._section_of[edge.id]):
+                self._pieces_on[piece.track].append((edge.id, edge.length, start, piece))
+        self.layout = Layout({edge.id: edge.zones for edge in edges}, {edge.id: edge.signals for edge in edges})
+        self.places = Places(infra, self.topology, self._locations)
+        self._unlimited = Infrastructure(tuple(edges), self._nodes(edges), self.places.stations())
+        self._by_tag: dict[str | None, Infrastructure] = {}
+
+    def infrastructure(self, tag: str | None = None, temporary: Sequence[SpeedSection] = ()) -> Infrastructure:
+        """With the speed limits of trains that carry the tag, and `temporary` ones on top."""
+        if temporary:
+            return self._limited(self.infrastructure(tag), Speeds(temporary), None)
+        if tag not in self._by_tag:
+            self._by_tag[tag] = self._limited(self._unlimited, Speeds(self.railjson.speed_sections), tag)
+        return self._by_tag[tag]
+
+    def as_routed(self) -> Infrastructure:
+        """OSRD routes a scheduled train the quickest way, whatever its tag. In 2023 it took the shortest."""
+        return self.infrastructure() if self.railjson.release >= _ROUTED_BY_TIME_SINCE else self._unlimited
+
+    def notes(self) -> Iterator[str]:
+        infra = self.railjson
+        systems = {each.signaling_system for signal in infra.signals for each in signal.logical_signals or ()}
+        if others := sorted(systems - {"BAL"}):
+            yield (
+                f"Signalling of type {listed(others)} is treated as BAL (two free blocks ahead), and is open to "
+                "every train. Headways there may differ from OSRD's."
+            )
+        if infra.neutral_sections:
+            yield "Neutral sections are not modelled: electric trains keep their power there, and run a little fast."
+        if broken := self._sections.broken_routes:
+            yield f"These routes cannot be followed, so no train takes them: {listed(broken)}."
+
+    def _limited(self, base: Infrastructure, speeds: Speeds, tag: str | None) -> Infrastructure:
+        def limits(section: Section) -> Iterable[SpeedLimit]:
+            return (SpeedLimit(*span) for span in _along(section, lambda p: speeds.on(p, tag, section.route_speeds)))
+
+        edges = ((edge, self._section_of[edge.id]) for edge in base.edges)
+        return replace(base, edges=tuple(replace(e, speed_limits=(*e.speed_limits, *limits(s))) for e, s in edges))
+
+    def _edge_ids(self) -> Iterator[str]:
+        uses = Counter[str]()
+        for section in self._sections.all:
+            name = f"{self._node(section.entry[0])}->{self._node(section.exit[0])}"
+            uses[name] += 1
+            yield name if uses[name] == 1 else f"{name} #{uses[name]}"
+
+    def _node(self, cut: Cut) -> str:
+        return self.topology.cut_names[cut]
+
+    def _edge(self, ids: Sequence[str], index: int) -> Edge:
+        profile, section = self._profile, self._sections.all[index]
+        restrictions = [
+            Restriction(a, b, "electrification", names) for a, b, names in _along(section, profile.supplies)
+        ]
+        restrictions += [Restriction(a, b, "loading_gauge", names) for a, b, names in _along(section, profile.gauges)]
+        longest = max(section.pieces, key=lambda piece: piece.length)
+        return Edge(
+            id=ids[index],
+            source=self._node(section.entry[0]),
+            target=self._node(section.exit[0]),
+            length=max(round(sum(piece.length for piece in section.pieces), 6), _SHORTEST_EDGE),
+            gradients=tuple(Gradient(*span) for span in _along(section, profile.gradients)),
+            next=tuple(ids[onward] for onward in self._sections.after(section)),
+            restrictions=tuple(restrictions),
+            name=track_name(self.topology.tracks[longest.track]),
+            geometry=tuple(dict.fromkeys(point for piece in section.pieces for point in profile.line(piece))),
+            zones=tuple(_crossings(section)),
+            signals=(section.signal,) if section.signal else (),
+        )
+
+    def _nodes(self, edges: Iterable[Edge]) -> tuple[Node, ...]:
+        points: dict[str, XY] = {}
+        for edge in edges:
+            if edge.geometry:
+                points |= {edge.source: edge.geometry[0], edge.target: edge.geometry[-1]}
+        return tuple(Node(node, None, x, y) for node, (x, y) in points.items())
+
+    def _locations(self, at: Cut) -> list[Location]:
+        return [
+            Location(edge_id, min(round(start + piece.distance_to(at.position), 6), length))
+            for edge_id, length, start, piece in self._pieces_on.get(at.track, ())
+            if min(piece.start, piece.end) <= at.position <= max(piece.start, piece.end)
+        ]
+
+
+def _read(value: object) -> RailJson:
+    # The version comes first: it is the true reason why another release's fields do not fit.
+    version = value.get("version") if isinstance(value, dict) else None
+    if isinstance(version, str) and version.split(".")[:2] not in (["3", "4"], ["3", "5"]):
+        raise ScenarioError(f"version: RailJSON 3.4.0 to 3.5.x is read, not {quoted(version)}")
+    return typed(value, RailJson)
+
+
+def _placed(section: Section) -> Iterator[tuple[float, Piece]]:
+    return zip(accumulate((piece.length for piece in section.pieces), initial=0.0), section.pieces, strict=False)
+
+
+def _along(
+    section: Section, spans_of: Callable[[Piece], Iterable[tuple[float, float, _Value]]]
+) -> list[tuple[float, float, _Value]]:
+    """Each piece's spans in the edge's offsets, joined where one continues another."""
+    spans: list[tuple[float, float, _Value]] = []
+    for zero, piece in _placed(section):
+        for first, last, value in spans_of(piece):
+            start, end = round(zero + first, 6), round(zero + last, 6)
+            if start < end:
+                spans.append((spans.pop()[0] if spans and spans[-1][1:] == (start, value) else start, end, value))
+    return spans
+
+
+def _crossings(section: Section) -> list[Crossing]:
+    crossings: list[Crossing] = []
+    for zero, piece in _placed(section):
+        start = crossings.pop().start if crossings and crossings[-1].zone == piece.zone else round(zero, 6)
+        crossings.append(Crossing(piece.zone, start, round(zero + piece.length, 6)))
+    return crossings

@@ -1,0 +1,135 @@
+"""OSRD rolling stock, 3.2 and 3.3."""
+
+from collections.abc import Collection, Iterable
+from typing import Annotated
+
+import numpy as np
+from msgspec import Meta, Struct
+
+from stdcm_core.model import Effort, Resistance, RollingStock, ScenarioError
+from stdcm_core.readers.osrd.railjson import Amount, Positive, supply_name
+from stdcm_core.readers.osrd.reading import typed
+from stdcm_core.validation.ranges import BOUNDS
+from stdcm_core.words.quoting import quoted
+
+
+class Curve(Struct):
+    speeds: Annotated[list[Amount], Meta(min_length=1)]
+    max_efforts: list[Amount]
+
+    def __post_init__(self) -> None:
+        if len(self.speeds) != len(self.max_efforts):
+            raise ValueError(f"has {len(self.max_efforts)} efforts for {len(self.speeds)} speeds")
+
+
+class Condition(Struct):
+    comfort: str | None = None
+    electrical_profile_level: str | None = None
+    power_restriction_code: str | None = None
+
+
+class ConditionalCurve(Struct):
+    cond: Condition
+    curve: Curve
+
+
+class Mode(Struct):
+    is_electric: bool
+    default_curve: Curve
+    curves: list[ConditionalCurve] = []
+
+    def effort(self, comfort: str) -> Effort:
+        fitting = (each.curve for each in self.curves if each.cond in (Condition(), Condition(comfort)))
+        curve = next(fitting, self.default_curve)
+        points = dict(
+            sorted(zip(curve.speeds, curve.max_efforts, strict=True), key=lambda point: (point[0], -point[1]))
+        )
+        return Effort(tuple(points), tuple(points.values()))
+
+
+class EffortCurves(Struct):
+    default_mode: str
+    modes: dict[str, Mode]
+
+    def __post_init__(self) -> None:
+        if self.default_mode not in self.modes:
+            raise ValueError(f"the default mode {quoted(self.default_mode)} is not among the modes")
+
+
+class Davis(Struct, rename="upper"):
+    a: Amount
+    b: Amount
+    c: Amount
+
+
+class Gamma(Struct):
+    value: Positive
+
+
+class Stock(Struct):
+    length: Positive
+    mass: Positive
+    max_speed: Positive
+    rolling_resistance: Davis
+    effort_curves: EffortCurves
+    inertia_coefficient: Positive = 1.0
+    const_gamma: Positive | None = None
+    gamma: Gamma | None = None
+    name: str | None = None
+    loading_gauge: str | None = None
+    railjson_version: str = "3.3"
+
+    @property
+    def needs_electrical_profiles(self) -> bool:
+        modes = self.effort_curves.modes.values()
+        return any(curve.cond.electrical_profile_level for mode in modes for curve in mode.curves)
+
+    def mode_under(self, supplies: Collection[str]) -> str:
+        curves = self.effort_curves
+        return next((mode for mode in curves.modes if supply_name(mode) in supplies), curves.default_mode)
+
+    def effort(self, modes: Iterable[str], comfort: str) -> Effort:
+        """At each speed, the least that any of the modes gives."""
+        efforts = [self.effort_curves.modes[mode].effort(comfort) for mode in modes]
+        speeds = sorted({speed for effort in efforts for speed in effort.speeds})
+        least = np.min([np.interp(speeds, effort.speeds, effort.forces) for effort in efforts], axis=0)
+        return Effort(tuple(speeds), tuple(least.tolist()))
+
+    def train(self, comfort: str = "STANDARD") -> RollingStock:
+        """In its default mode."""
+        modes, davis = self.effort_curves.modes, self.rolling_resistance
+        is_electric = all(mode.is_electric for mode in modes.values())
+        return RollingStock(
+            length=self.length,
+            mass=self.mass,
+            max_speed=self.max_speed,
+            deceleration=self.const_gamma or (self.gamma.value if self.gamma else 0.0),
+            resistance=Resistance(davis.a, davis.b, davis.c),
+            effort=modes[self.effort_curves.default_mode].effort(comfort),
+            inertia_coefficient=self.inertia_coefficient,
+            name=self.name,
+            power_supplies=tuple(map(supply_name, modes)) if is_electric else (),
+            loading_gauge=self.loading_gauge,
+        )
+
+
+def read_stock(value: object) -> Stock:
+    stock = typed(value, Stock)
+    if stock.railjson_version.split(".")[:2] not in (["3", "2"], ["3", "3"]):
+        raise ScenarioError(f"railjson_version: versions 3.2 and 3.3 are read, not {quoted(stock.railjson_version)}")
+    return checked(stock)
+
+
+def checked(stock: Stock) -> Stock:
+    """Refuses figures that no train has, before anything is simulated with them."""
+    if stock.const_gamma is None and stock.gamma is None:
+        raise ScenarioError("const_gamma: is missing")
+    train = stock.train()
+    for part in (train, train.resistance):
+        for key, allowed in BOUNDS[type(part)].items():
+            if not allowed.low <= getattr(part, key) <= allowed.high:
+                raise ScenarioError(f"{key}: {allowed.objection(getattr(part, key))}")
+    davis, efforts = train.resistance, [mode.effort("STANDARD") for mode in stock.effort_curves.modes.values()]
+    if max(float(np.interp(1.0, effort.speeds, effort.forces)) for effort in efforts) <= davis.a + davis.b + davis.c:
+        raise ScenarioError("rolling_resistance: exceeds the effort at 1 m/s, so the train cannot move")
+    return stock

@@ -1,0 +1,81 @@
+"""The scenario file."""
+
+import os
+from typing import Any
+
+from msgspec.structs import asdict
+
+from stdcm_core.model import Scenario, ScenarioError
+from stdcm_core.readers.decoding import decode_json
+from stdcm_core.readers.fields import read_fields
+from stdcm_core.readers.files import AnyPath, read_file
+from stdcm_core.readers.sample_files import sample_bytes
+from stdcm_core.timetable import Timetable, TimetableError, with_timetable
+from stdcm_core.validation.checks import Checks
+from stdcm_core.validation.findings import Findings, Warn, python_warning
+from stdcm_core.words.quoting import quoted
+
+FORMAT = 1
+IGNORED_KEYS = ("expected", "$schema")
+
+
+class ScenarioFile(Scenario, frozen=True, kw_only=True):
+    """A slot request with its track, its train and the traffic around it."""
+
+    format: int
+    timetable: Timetable | None = None
+
+
+def load_scenario(path: AnyPath, *, warn: Warn = python_warning) -> Scenario:
+    """Reads a scenario file. Raises `ScenarioError`, which names the file, the field and the cause."""
+    return parse_scenario(read_file(path), os.fspath(path), warn=warn)
+
+
+def parse_scenario(data: bytes, name: str, *, warn: Warn = python_warning) -> Scenario:
+    """Reads the content of the scenario file called `name`."""
+    findings = Findings(name)
+    scenario = examine_scenario(data, name, findings)
+    findings.settle(warn)
+    return scenario
+
+
+def examine_scenario(data: bytes, name: str, findings: Findings) -> Scenario:
+    """Notes every problem in `findings`; with any, the answer is of no use. Raises if this is no scenario at all."""
+    members = _members(decode_json(data, name), name)
+    fields = asdict(read_fields(members, ScenarioFile, findings))
+    del members, fields["format"]
+    timetable = fields.pop("timetable")
+    scenario = Scenario(**fields)
+    checks = Checks(scenario.infrastructure, findings)
+    checks.scenario(scenario)
+    if timetable:
+        checks.timetable(timetable)
+    if timetable and not findings.problems:
+        try:
+            return with_timetable(scenario, timetable)
+        except TimetableError as error:
+            for field, cause in error.problems:
+                findings.problem(f"timetable.{field}", cause)
+    return scenario
+
+
+def _members(document: Any, name: str) -> dict[str, Any]:
+    if document and isinstance(document, dict | list) and "request" not in document:
+        # Imported here, as it brings all of the OSRD readers with it.
+        from stdcm_core.readers.osrd.kinds import kind_of
+
+        if kind := kind_of(document):
+            raise ScenarioError(f"{name}: not a scenario, but an OSRD {kind}; OSRD files are read by `stdcm import`")
+    if not isinstance(document, dict):
+        raise ScenarioError(f"{name}: not a scenario: it must be a JSON object, not {quoted(document)}")
+    while "based_on" in document:
+        try:
+            document = decode_json(sample_bytes(document.pop("based_on")), name) | document
+        except ScenarioError as error:
+            raise ScenarioError(f"{name}: based_on: {error}") from None
+    if document.keys().isdisjoint(("infrastructure", "request")):
+        raise ScenarioError(f"{name}: not a scenario: infrastructure and request are missing")
+    version = document.get("format", FORMAT)
+    if type(version) in (int, float) and version != FORMAT:
+        raise ScenarioError(f"{name}: format: this release of stdcm reads format {FORMAT}, not {quoted(version)}")
+    return {key: value for key, value in document.items() if key not in IGNORED_KEYS}

@@ -1,0 +1,215 @@
+"""Names for places, trains and works. An id is shown only where the scenario gives no name."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from heapq import heappop, heappush
+
+from stdcm_core.model import Edge, Location, PathRange, Scenario, Window
+from stdcm_core.model.infrastructure import predecessors
+from stdcm_core.words import units
+
+AT_STATION = 300.0
+"""Within this many metres of a station, a place takes its name."""
+SIGHT = 60_000.0
+"""How far along the track a station still serves as a landmark."""
+
+_CODE = re.compile(r"[A-Z]{1,3}|[A-Za-z]{0,2}\d\w*")
+
+Landmark = tuple[float, str]
+"""A distance or an offset, and the station there."""
+
+
+class Places:
+    """Its indexes are built on first use, so keep one for each scenario."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self._network = scenario.infrastructure
+        self._beyond: dict[tuple[str, bool], Landmark | None] = {}
+
+    @cached_property
+    def stations(self) -> dict[str, tuple[Location, ...]]:
+        """The listed stations and the named nodes."""
+        found: defaultdict[str, list[Location]] = defaultdict(list)
+        for station in self._network.stations:
+            found[station.name] += station.locations
+        names = {node.id: node.name for node in self._network.nodes if node.name}
+        for edge in self._network.edges:
+            for node, offset in ((edge.source, 0.0), (edge.target, edge.length)):
+                if node in names:
+                    found[names[node]].append(Location(edge.id, offset))
+        return {name: tuple(locations) for name, locations in found.items()}
+
+    def stations_on(self, edge: str) -> Sequence[Landmark]:
+        return self._stations_by_edge.get(edge, ())
+
+    def stations_along(self, path: Iterable[PathRange]) -> list[Landmark]:
+        """Each station that a path passes, at its position along it."""
+        passed: list[Landmark] = []
+        position = 0.0
+        for part in path:
+            for offset, name in self.stations_on(part.edge):
+                if part.start_offset <= offset <= part.end_offset and not (passed and passed[-1][1] == name):
+                    passed.append((position + offset - part.start_offset, name))
+            position += part.end_offset - part.start_offset
+        return passed
+
+    def name(self, edge: str, offset: float) -> str:
+        """As in "Norbury", "2.1 km before Norbury" or "the end of track e3"."""
+        return self._describe(edge, offset)[1]
+
+    def where(self, edge: str, offset: float) -> str:
+        """The name, with "at" where it needs one."""
+        return "".join(self._describe(edge, offset))
+
+    def brief(self, edge: str, offset: float) -> str:
+        """For narrow columns, with the station first: "Norbury +600 m"."""
+        name = self.name(edge, offset)
+        away, station, side = self._landmark(self._network.edge_by_id[edge], offset) or (0.0, name, "")
+        sign = "+" if side == "past" else "\N{MINUS SIGN}"
+        return name if away <= AT_STATION else f"{station} {sign}{units.distance(away)}"
+
+    def on_path(self, path: Sequence[PathRange], position: float) -> str:
+        """Where a position along a path is."""
+        location = locate(path, position)
+        return self.where(location.edge, location.offset)
+
+    def section(self, edge: str, start: float = 0.0, end: float | None = None) -> str:
+        """As in "the line between Norbury and Ashford", "V1 at Norbury" or "track e3"."""
+        track = self._network.edge_by_id[edge]
+        start = min(max(start, 0.0), track.length)
+        end = track.length if end is None else min(max(end, start), track.length)
+        # A named track, such as a platform, belongs to its station as a whole.
+        first, last = (0.0, track.length) if track.name else (start, end)
+        within = [name for offset, name in self.stations_on(edge) if first < offset < last]
+        middle = (start + end) / 2
+        around = [mark[1] for ahead in (False, True) if (mark := self._nearest(track, middle, ahead))]
+        names = list(dict.fromkeys(within or around))
+        label = _label(track)
+        if label and (not names or any(name in label for name in names)):
+            return label
+        if len(names) > 1:
+            return f"{label or 'the line'} between {names[0]} and {names[-1]}"
+        if names:
+            return f"{label or 'the track'} {'at' if within or len(around) > 1 else 'near'} {names[0]}"
+        return f"track {edge}"
+
+    def route(self, path: Sequence[PathRange], limit: int = 6) -> str:
+        """The stations along a path or, without any, its tracks."""
+        names = [name for _, name in self.stations_along(path)]
+        if len(names) < 2:
+            names = list(dict.fromkeys(self._network.edge_by_id[part.edge].name or part.edge for part in path))
+        if len(names) > limit:
+            names = [names[round(rank * (len(names) - 1) / (limit - 1))] for rank in range(limit)]
+        return " \N{EN DASH} ".join(names)
+
+    def origin(self) -> str:
+        return self.any_of(self.scenario.request.origins)
+
+    def waypoint(self, index: int) -> str:
+        """A waypoint of the request. The one after the last is the destination."""
+        return self.any_of(self.scenario.request.waypoints[index].locations)
+
+    def any_of(self, locations: Iterable[Location]) -> str:
+        names = list(dict.fromkeys(self.name(location.edge, location.offset) for location in locations))
+        return " or ".join(names if len(names) <= 3 else [*names[:2], f"{len(names) - 2} other places"])
+
+    def arrival_window(self, waypoint: int) -> Window:
+        return self.scenario.request.waypoints[waypoint].arrival or Window()
+
+    def cause(self, block: int) -> str:
+        """The train or works. A block with no cause goes by its index in the occupancy."""
+        return self.scenario.occupancy[block].cause or f"block {block}"
+
+    def block_section(self, block: int) -> str:
+        closed = self.scenario.occupancy[block]
+        return self.section(closed.edge, closed.start_offset, closed.end_offset)
+
+    def holding(self, block: int) -> str:
+        """As in "track e3 is held by IC 8012". The passive suits any name, singular or plural."""
+        closed = self.scenario.occupancy[block]
+        verb = "closed" if closed.kind == "works" or closed.end_time is None or not closed.cause else "held"
+        return f"{self.block_section(block)} is {verb} by {self.cause(block)}"
+
+    def block(self, block: int) -> str:
+        closed = self.scenario.occupancy[block]
+        return f"{self.holding(block)} {units.period(closed.start_time, closed.end_time)}"
+
+    @cached_property
+    def _stations_by_edge(self) -> dict[str, list[Landmark]]:
+        found: defaultdict[str, list[Landmark]] = defaultdict(list)
+        for name, locations in self.stations.items():
+            for location in locations:
+                found[location.edge].append((location.offset, name))
+        return {edge: sorted(marks) for edge, marks in found.items()}
+
+    @cached_property
+    def _predecessors(self) -> dict[str, list[Edge]]:
+        return predecessors(self._network)
+
+    def _describe(self, edge: str, offset: float) -> tuple[str, str]:
+        track = self._network.edge_by_id[edge]
+        if landmark := self._landmark(track, offset):
+            away, station, side = landmark
+            return ("at ", station) if away <= AT_STATION else ("", f"{units.distance(away)} {side} {station}")
+        label = _label(track) or f"track {edge}"
+        if offset < 0.5 or offset > track.length - 0.5:
+            return "at ", f"the {'start' if offset < 0.5 else 'end'} of {label}"
+        return "", f"{units.distance(offset)} along {label}"
+
+    def _landmark(self, track: Edge, offset: float) -> tuple[float, str, str] | None:
+        sides = ((self._nearest(track, offset, True), "before"), (self._nearest(track, offset, False), "past"))
+        return min(((*mark, side) for mark, side in sides if mark), default=None)
+
+    def _nearest(self, track: Edge, offset: float, ahead: bool) -> Landmark | None:
+        sign = 1 if ahead else -1
+        on_edge = [(sign * (at - offset), name) for at, name in self.stations_on(track.id) if sign * (at - offset) >= 0]
+        if on_edge or not self.stations:
+            return min(on_edge, default=None)
+        if (track.id, ahead) not in self._beyond:
+            self._beyond[track.id, ahead] = self._walk(track, ahead)
+        beyond = self._beyond[track.id, ahead]
+        return beyond and (beyond[0] + (track.length - offset if ahead else offset), beyond[1])
+
+    def _walk(self, start: Edge, ahead: bool) -> Landmark | None:
+        """The first station beyond one end of an edge."""
+        neighbours = self._network.successors if ahead else self._predecessors
+        queue, seen = [(0.0, False, start.id)], {start.id}
+        while queue and queue[0][0] <= SIGHT:
+            away, is_station, name = heappop(queue)
+            if is_station:
+                return away, name
+            for track in neighbours[name]:
+                if track.id not in seen:
+                    seen.add(track.id)
+                    heappush(queue, (away + track.length, False, track.id))
+                    for at, station in self.stations_on(track.id):
+                        heappush(queue, (away + (at if ahead else track.length - at), True, station))
+        return None
+
+
+def _label(track: Edge) -> str | None:
+    """A name that is only a code, such as "A" or "1bis", does not read as a track by itself."""
+    return f"track {track.name}" if track.name and _CODE.fullmatch(track.name) else track.name
+
+
+def locate(path: Sequence[PathRange], position: float) -> Location:
+    """The place at a position along a path, or the nearer of its ends."""
+    for part in path:
+        if position <= part.end_offset - part.start_offset:
+            return Location(part.edge, part.start_offset + max(position, 0.0))
+        position -= part.end_offset - part.start_offset
+    return Location(path[-1].edge, path[-1].end_offset)
+
+
+def merged_path(parts: Iterable[PathRange]) -> tuple[PathRange, ...]:
+    """One range for each edge, as the search may take a long one in pieces."""
+    path: list[PathRange] = []
+    for part in parts:
+        if path and path[-1].edge == part.edge and abs(path[-1].end_offset - part.start_offset) < 1e-3:
+            path[-1] = PathRange(part.edge, path[-1].start_offset, part.end_offset)
+        else:
+            path.append(part)
+    return tuple(path)

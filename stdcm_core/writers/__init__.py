@@ -1,0 +1,1 @@
+"""From a scenario, a search or a slot to a file."""

@@ -1,0 +1,90 @@
+"""A slot as a working timetable: one line for each station, stop and stand."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Literal
+
+from msgspec import Struct
+
+from stdcm_core.explain.bounds import blamed
+from stdcm_core.physics.envelope import SAME_PLACE
+from stdcm_core.slot import Delay, Slot
+from stdcm_core.words.places import AT_STATION, Places, locate
+
+Activity = Literal["departs", "passes", "stops", "stands", "arrives"]
+"""A train stops where it is asked to, and stands where it waits for the line."""
+
+SHORTEST_DELAY = 0.5
+"""Less than this rounds to nothing on a sheet."""
+
+
+class SheetLine(Struct, frozen=True):
+    """`allowance` and `delay` are what the train takes beyond its fastest run since it left the line before."""
+
+    place: str
+    position: float
+    activity: Activity
+    arrival: float | None
+    departure: float | None
+    """For a train that passes, the passing time."""
+    speed: float
+    allowance: float
+    delay: float
+    causes: tuple[str, ...]
+
+
+def slot_sheet(places: Places, slot: Slot) -> list[SheetLine]:
+    run, standard = slot.envelope, places.scenario.request.allowance
+    marks = _marks(places, slot)
+    lines = [SheetLine(marks[0][1], 0.0, "departs", None, slot.departure_time, 0.0, 0.0, 0.0, ())]
+    for (start, _, _), (end, place, activity) in pairwise(marks):
+        fastest, linear, final = (each.leaves(end) - each.leaves(start) for each in (slot.fastest, slot.linear, run))
+        in_motion = slot.fastest.reaches(end) - slot.fastest.leaves(start)
+        # MARECO moves the allowance about, so a delay can be told from it only on the linear run.
+        delay = linear - fastest - in_motion * (standard.factor - 1) - standard.per_metre * (end - start)
+        if delay < SHORTEST_DELAY:
+            delay = 0.0
+        causes = (blamed(places, each.wait_for) for each in slot.delays if delay and _touches(each, start, end))
+        lines.append(
+            SheetLine(
+                place,
+                end,
+                activity,
+                arrival=None if activity == "passes" else run.reaches(end),
+                departure=None if activity == "arrives" else run.leaves(end),
+                speed=run.speed_at(end),
+                allowance=final - fastest - delay,
+                delay=delay,
+                causes=tuple(dict.fromkeys(causes)),
+            )
+        )
+    return lines
+
+
+def _marks(places: Places, slot: Slot) -> list[tuple[float, str, Activity]]:
+    marks: list[tuple[float, str, Activity]] = []
+    for position, activity in _own_points(slot):
+        location = locate(slot.path, position)
+        if all(abs(position - other) > SAME_PLACE for other, _, _ in marks):
+            marks.append((position, places.name(location.edge, location.offset), activity))
+    for position, station in places.stations_along(slot.path):
+        # A stop beside a station's reference point has taken its name.
+        if not any(name == station and abs(position - other) <= AT_STATION for other, name, _ in marks):
+            marks.append((position, station, "passes"))
+    return sorted(marks, key=lambda mark: mark[0])
+
+
+def _own_points(slot: Slot) -> Iterator[tuple[float, Activity]]:
+    """Where two fall together, the first counts."""
+    run = slot.envelope
+    yield 0.0, "departs"
+    yield run.position[-1], "arrives"
+    yield from ((call.position, "stops") for call in slot.calls if call.least_dwell is not None)
+    for (here, now), (there, then) in pairwise(zip(run.position, run.time, strict=True)):
+        if there - here <= SAME_PLACE and then - now >= SHORTEST_DELAY:
+            yield here, "stands"
+    yield from ((call.position, "passes") for call in slot.calls)
+
+
+def _touches(delay: Delay, start: float, end: float) -> bool:
+    return delay.end > start + SAME_PLACE and delay.start <= end + SAME_PLACE

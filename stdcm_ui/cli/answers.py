@@ -1,0 +1,96 @@
+"""Explanations as lines for a terminal."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from textwrap import wrap
+
+from stdcm_core.explain.alternatives import Alternatives
+from stdcm_core.explain.blocking import Culprit
+from stdcm_core.explain.breakdown import Breakdown
+from stdcm_core.explain.failure import Failure
+from stdcm_core.explain.rejection_log import Rejection, RejectionLog
+from stdcm_core.explain.why_not import Verdict
+from stdcm_core.words.units import FIGURE, capitalised, clock, counted, duration, listed
+from stdcm_ui.cli.terminal import plain, table
+
+WIDTH = 100
+
+
+def failure_lines(failure: Failure) -> list[str]:
+    return [
+        *_paragraph(failure.summary),
+        *_section("In the way", _bullets(map(_culprit, failure.culprits))),
+        *_section("How far the search got", _paragraph(failure.furthest.text, "  ") if failure.furthest else []),
+        *_section("What would work", _bullets(remedy.text for remedy in failure.remedies)),
+        *_unconfirmed(failure.unconfirmed),
+    ]
+
+
+def breakdown_lines(breakdown: Breakdown) -> list[str]:
+    rows = [
+        (duration(share.seconds), share.label + (f": {share.detail}" if share.detail else ""))
+        for share in breakdown.shares
+    ]
+    return [
+        *_paragraph(f"{breakdown.summary} {breakdown.departure}"),
+        *_section("Where the time goes", table(rows, right=(0,))),
+        *_section("Tightest margins", _bullets(margin.text for margin in breakdown.margins)),
+        *_section("Energy", _paragraph(breakdown.energy.text, "  ") if breakdown.energy else []),
+    ]
+
+
+def verdict_lines(verdict: Verdict) -> list[str]:
+    return [
+        verdict.question,
+        *_paragraph(verdict.summary),
+        *_section("How far it gets", _paragraph(verdict.attempt.text, "  ") if verdict.attempt else []),
+        *_unconfirmed(verdict.unconfirmed),
+    ]
+
+
+def alternative_lines(found: Alternatives) -> list[str]:
+    strip = [(f"{clock(part.start)} to {clock(part.end)}", part.text) for part in found.strip]
+    return [
+        *_section("Distinct slots", _bullets(each.text for each in found.slots) or ["  None was found."]),
+        *_section("By departure", table(strip)),
+        *_unconfirmed(found.unconfirmed),
+    ][1:]
+
+
+def rejection_lines(
+    log: RejectionLog, chosen: Sequence[Rejection], total: int, groups: Mapping[str, Sequence[Rejection]] | None
+) -> list[str]:
+    lines = [
+        counted(total, "rejection") if len(chosen) == total else f"{len(chosen):,} of {counted(total, 'rejection')}"
+    ]
+    if groups is None:
+        return lines + table((f"step {each.step + 1}", log.sentence(each)) for each in chosen)
+    return lines + table(((f"{len(group):,}", name) for name, group in groups.items()), right=(0,))
+
+
+def note_lines(notes: Iterable[str]) -> list[str]:
+    return _section("Notes on the scenario", _bullets(notes))
+
+
+def _culprit(culprit: Culprit) -> str:
+    indices = listed(map(str, sorted(culprit.blocks)), limit=len(culprit.blocks))
+    blocks = f"{'block' if len(culprit.blocks) == 1 else 'blocks'} {indices}"
+    return capitalised(culprit.text) if culprit.name == blocks else f"{culprit.text} ({blocks})"
+
+
+def _paragraph(text: str, indent: str = "", first: str | None = None) -> list[str]:
+    # `plain` lets no NUL through, so one can stand for a space that must not end a line.
+    joined = FIGURE.sub(lambda figure: figure[0].replace(" ", "\0"), plain(text))
+    lines = wrap(joined, WIDTH, initial_indent=first or indent, subsequent_indent=indent, break_on_hyphens=False)
+    return [line.replace("\0", " ") for line in lines]
+
+
+def _bullets(texts: Iterable[str]) -> list[str]:
+    return [line for text in texts for line in _paragraph(text, "    ", "  - ")]
+
+
+def _section(title: str, lines: list[str]) -> list[str]:
+    return ["", title, *lines] if lines else []
+
+
+def _unconfirmed(doubts: Iterable[str]) -> list[str]:
+    return _section("Not confirmed", _bullets(doubts))

@@ -1,1 +1,0 @@
-"""The commands of `stdcm`, one a file, and what they share."""

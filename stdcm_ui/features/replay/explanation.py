@@ -1,0 +1,31 @@
+"""What a replay says of its outcome: the slot sheet, or why there is no slot."""
+
+from markupsafe import Markup
+
+from stdcm_ui.features.tours.story import Story
+from stdcm_ui.figures.sheet_html import sheet_html
+from stdcm_ui.markup import tag
+
+
+def explanation_html(story: Story) -> Markup:
+    if slot := story.trace.slot:
+        return sheet_html(story.places, slot)
+    if not (failure := story.failure):
+        return tag("article.sheet", tag("h1", "No result"), tag("p", "The search was saved before it had ended."))
+    sections = {
+        "In the way": [culprit.text for culprit in failure.culprits],
+        "How far the search got": [failure.furthest.text] if failure.furthest else [],
+        "What would work, each confirmed by a search": [remedy.text for remedy in failure.remedies],
+        "Not confirmed": failure.unconfirmed,
+        "Not modelled": story.scenario.notes,
+    }
+    return tag(
+        "article.sheet",
+        tag("h1", "Why no slot was found"),
+        tag("p", failure.summary),
+        (
+            (tag("h3", title), tag("ul", (tag("li", line) for line in lines)))
+            for title, lines in sections.items()
+            if lines
+        ),
+    )

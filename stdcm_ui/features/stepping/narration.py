@@ -1,0 +1,60 @@
+"""What happened at this step, in a sentence."""
+
+from markupsafe import Markup
+
+from stdcm_core import events
+from stdcm_core.explain.sentences import EVENT_TITLES
+from stdcm_core.recording.breakpoints import any_hit, blocks_at_fault
+from stdcm_ui.frame.view import HtmlView
+from stdcm_ui.markup import icon_button, tag
+
+_TONES: dict[type, str] = {
+    events.NodeTaken: "branch",
+    events.EdgeSimulated: "branch",
+    events.EdgeReplaced: "old",
+    events.OpeningsFound: "new",
+    events.DepartureShifted: "frontier",
+    events.EngineeringAllowance: "frontier",
+    events.NodeQueued: "branch",
+    events.CandidateRejected: "conflict",
+    events.PathFound: "slot",
+    events.DelayEased: "frontier",
+    events.LinearAllowance: "slot",
+    events.MarecoRound: "slot",
+}
+
+
+def event_badge(event: events.AnyEvent) -> Markup:
+    ending = ("slot" if event.slot else "conflict") if isinstance(event, events.SearchEnded) else ""
+    return tag(f"span.badge.{_TONES.get(type(event), ending)}", EVENT_TITLES[type(event)])
+
+
+class Narration(HtmlView):
+    depends = ("trace", "cursor", "selected", "breakpoints")
+    stylesheet = "inspect.css"
+    sizing_mode = "stretch_width"
+
+    def html(self) -> Markup:
+        state, step = self.state, self.state.cursor
+        event = state.trace[step]
+        return tag(
+            "div.narration",
+            tag(
+                "div.row",
+                event_badge(event),
+                any_hit(state.trace, state.breakpoints)(step) and tag("span.badge.other", "Breakpoint"),
+                tag("span.grow"),
+                state.moment.event is None
+                and (
+                    tag("span.muted.small.clip", f"Showing node {state.selected}"),
+                    icon_button("close", "Show this step's own run again (Esc)", data_seek=step),
+                ),
+            ),
+            tag(
+                "p",
+                state.scene.narrator.at(state.trace, step),
+                data_testid="narration",
+                aria_live="off" if state.playing else "polite",
+                data_blocks=",".join(map(str, blocks_at_fault(event))) or None,
+            ),
+        )

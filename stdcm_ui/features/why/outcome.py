@@ -1,0 +1,218 @@
+"""Why this result, or why no slot and what would work."""
+
+from markupsafe import Markup
+
+from stdcm_core.events import CandidateRejected, DepartureShifted, EngineeringAllowance, LinearAllowance, PathFound
+from stdcm_core.explain.blocking import same_cause
+from stdcm_core.explain.breakdown import Breakdown, Share, break_down
+from stdcm_core.explain.failure import NO_CAPACITY, Cause, Failure, budget_spent
+from stdcm_core.recording.breakpoints import blocks_at_fault
+from stdcm_core.recording.trace import Trace, node_of
+from stdcm_core.slot import Slot
+from stdcm_core.words import units
+from stdcm_ui.features.why.parts import doubts, pointing, section, working
+from stdcm_ui.features.why.questions import Questions, attempt_overlay
+from stdcm_ui.frame.view import HtmlView
+from stdcm_ui.markup import hint, join, prose, tag
+from stdcm_ui.state.tab import State
+
+CAUSE_TITLES: dict[Cause, str] = {
+    "no_route": "No route",
+    "undrivable": "Train cannot drive the route",
+    "run_time_limit": "Run time limit",
+    "arrival_window": "Arrival window",
+    "capacity": "No capacity",
+    "visited_rule": "Lost by the visited rule",
+    "budget": "Budget spent",
+    "unknown": "No slot",
+}
+SHARE_TONES = {"fastest": "branch", "allowance": "new", "stop": "old", "delay": "frontier"}
+
+
+class OutcomePrompt(HtmlView):
+    """Beside the last step's sentence, the way to the explanation."""
+
+    sizing_mode = None
+    depends = ("trace", "cursor", "selected", "tab")
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        # Out of the flow, so that the tabs below hold still when it appears.
+        self.panel.param.update(styles={"position": "absolute", "top": "8px", "right": "10px"})
+
+    def html(self) -> Markup:
+        trace = self.state.trace
+        if trace[self.state.cursor] is not trace.outcome or self.state.tab == "Why" or self.state.selected is not None:
+            return join()
+        button = ("button.small", "Why this result?") if trace.slot else ("button.small.primary", "Why no slot?")
+        return tag(*button, data_tab="Why")
+
+
+class OutcomeView(HtmlView):
+    stylesheet = "why.css"
+    depends = ("trace", "loaded")
+
+    def __init__(self, questions: Questions) -> None:
+        self._questions = questions
+        super().__init__(questions.state)
+        questions.failure.watch(self.invalidate)
+        questions.failure.watch(self._draw_furthest)
+        self.state.watch(self._draw_furthest, "cursor")
+
+    def set_shown(self, shown: bool) -> None:
+        super().set_shown(shown)
+        self._draw_furthest()
+
+    def refresh(self) -> None:
+        outcome = self.state.trace.outcome
+        if outcome and outcome.status == "no_slot" and not self._questions.failure.asked:
+            self._questions.ask_failure()
+        super().refresh()
+
+    def html(self) -> Markup:
+        trace, question = self.state.trace, self._questions.failure
+        if not trace.outcome:
+            finish = tag("button.primary", "Search to the end", data_action="finish")
+            return hint(tag("span.line", "The search has no result to explain yet."), finish)
+        if trace.slot:
+            return _breakdown(trace, trace.slot, break_down(self.state.scene.places, trace.slot))
+        failure = budget_spent(trace.outcome.budget) if trace.outcome.budget else question.answer
+        busy = question.is_open and working("Trying remedies…" if failure else "Searching for the cause…", "cancel")
+        if failure is None:
+            return busy or doubts(["The explanation did not finish."], "retry")
+        return join(_failure(trace, failure), busy, failure.cause != "budget" and doubts(failure.unconfirmed, "retry"))
+
+    def on_finish(self, _: str) -> None:
+        self.state.run_to_end()
+
+    def on_cancel(self, _: str) -> None:
+        self._questions.failure.cancel()
+
+    def on_retry(self, _: str) -> None:
+        self._questions.ask_failure()
+
+    def on_apply(self, action: str) -> None:
+        failure = self._questions.failure.answer
+        # By its words, so that a second click finds nothing once the first has changed the search.
+        if remedy := next((r for r in failure.remedies if r.action == action), None) if failure else None:
+            self.state.change(remedy.action, remedy.apply(self.state.scenario))
+
+    def on_alternatives(self, _: str) -> None:
+        self._questions.ask_alternatives()
+        self.state.show_tab("Why not")
+
+    def _draw_furthest(self) -> None:
+        """Only on the last step, where no branch of the search is drawn."""
+        failure, trace = self._questions.failure.answer, self.state.trace
+        attempt = failure.furthest if failure and self.shown and trace[self.state.cursor] is trace.outcome else None
+        if not failure or not attempt:
+            self.state.overlay("furthest", [])
+        elif not self.state.overlays.get("furthest"):
+            self.state.overlay("furthest", [attempt_overlay(self.state, "Blocked run", attempt, failure.blocking)])
+            self.state.select(None, failure.blocking)
+
+
+def _failure(trace: Trace, failure: Failure) -> Markup:
+    furthest = failure.furthest
+
+    def step_of(blocks: tuple[int, ...]) -> int | None:
+        # A train is many blocks, and a rejection names only the one that binds most.
+        wanted = same_cause(trace.scenario, blocks)
+        if furthest and not wanted.isdisjoint(furthest.blocks):
+            return furthest.step
+        steps = reversed(trace.steps_of(CandidateRejected))
+        return next((step for step in steps if not wanted.isdisjoint(blocks_at_fault(trace[step]))), None)
+
+    culprits = (
+        tag(
+            "div.item",
+            tag(
+                "div.row",
+                tag("span.dot.conflict"),
+                tag("b.grow", each.name),
+                tag("span.muted.small", units.counted(len(each.blocks), "block")),
+            ),
+            tag("div.small", units.capitalised(f"{units.period(each.start_time, each.end_time)}, on {each.place}")),
+            data_testid="culprit",
+            **pointing(each.blocks, step_of(each.blocks)),
+        )
+        for each in failure.culprits
+    )
+    remedies = (
+        tag(
+            "div.item.row",
+            tag("div.grow", tag("div", prose(remedy.action)), tag("div.muted.small", prose(remedy.outcome))),
+            tag(
+                "button.small",
+                "Apply",
+                data_action="apply",
+                data_value=remedy.action,
+                aria_label=f"Apply: {remedy.action}",
+            ),
+            data_testid="remedy",
+        )
+        for remedy in failure.remedies
+    )
+    title = tag("span.badge.conflict", CAUSE_TITLES[failure.cause])
+    summary = tag(
+        "p.lead",
+        title,
+        " ",
+        prose(failure.summary.removeprefix(f"{NO_CAPACITY}. ")),
+        data_testid="why",
+        **pointing(failure.blocking),
+    )
+    return join(
+        summary,
+        section("In the way", culprits),
+        section("What would work", remedies),
+        section(
+            "How far the search got",
+            furthest and tag("div.item.small", prose(furthest.text), **pointing(furthest.blocks, furthest.step)),
+        ),
+    )
+
+
+def _breakdown(trace: Trace, slot: Slot, breakdown: Breakdown) -> Markup:
+    delayed_at = _delaying_steps(trace, slot)
+
+    def leading_to(blocks: tuple[int, ...]) -> dict[str, object]:
+        return pointing(blocks, delayed_at.get(blocks[0]) if blocks else None)
+
+    def row(share: Share) -> Markup:
+        steps = trace.steps_of(LinearAllowance if share.kind == "allowance" else PathFound)
+        return tag(
+            "div.item",
+            tag(
+                "div.row",
+                tag(f"span.dot.{SHARE_TONES[share.kind]}"),
+                tag("span.grow", share.label),
+                tag("b.number", units.duration(share.seconds)),
+            ),
+            tag("div.muted.small.indented", prose(share.detail)) if share.detail else None,
+            data_testid="share",
+            **(leading_to(share.blocks) if share.blocks else pointing((), steps[-1])),
+        )
+
+    bar = (
+        tag(f"span.{SHARE_TONES[share.kind]}", style=f"flex-grow: {share.seconds:.1f}", title=share.label)
+        for share in breakdown.shares
+    )
+    margins = (tag("div.item.small", margin.text, **pointing([margin.block])) for margin in breakdown.margins)
+    return join(
+        tag("p.lead", tag("span.badge.slot", "Slot"), " ", prose(breakdown.summary), data_testid="why"),
+        tag("div.item.small", prose(breakdown.departure), **leading_to(breakdown.departure_blocks)),
+        section("Where the time goes", tag("div.shares", bar), map(row, breakdown.shares)),
+        section("Tightest margins", margins),
+        section("Energy", breakdown.energy and tag("p.inset.small", prose(breakdown.energy.text))),
+        tag("p.pad", tag("button.small", "What else is there?", data_action="alternatives")),
+    )
+
+
+def _delaying_steps(trace: Trace, slot: Slot) -> dict[int, int]:
+    """For each block, the step at which it held up the slot's own branch or, failing that, any branch."""
+    last = len(trace) - 1
+    own = {edge.id for edge in trace.ancestry(trace.edge(slot.node, last), last)}
+    steps = [*trace.steps_of(DepartureShifted), *trace.steps_of(EngineeringAllowance)]
+    steps.sort(key=lambda step: (node_of(trace[step]) in own, step))
+    return {block: step for step in steps for block in blocks_at_fault(trace[step])}

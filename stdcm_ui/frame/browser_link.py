@@ -1,0 +1,124 @@
+"""The link between the browser's window and the state: keys, clicks, hovers, the theme and the address."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+from urllib.parse import urlencode
+
+import param
+from panel.custom import JSComponent
+
+from stdcm_ui.markup import asset
+from stdcm_ui.state.navigation import Navigator
+from stdcm_ui.state.tab import Pick, State
+
+Covers = Literal["dialog", "panes", "page"]
+"""A mode floats over the page, takes the place of the panes below the toolbar and timeline, or takes it all."""
+
+
+@dataclass(frozen=True)
+class Key:
+    label: str
+    run: Callable[[], object]
+    group: str
+
+
+class Window(JSComponent):
+    keys = param.List(item_type=str)
+    handled = param.Integer(0, doc="Batches done. The browser sends the next when this changes.")
+    playing = param.Boolean(False)
+    pace = param.Integer(1)
+    flags = param.Dict({}, doc="Set as data attributes of the root element, for the stylesheet.")
+    title = param.String("")
+    query = param.String("")
+
+    _esm = asset("shell.js")
+
+
+class Shell:
+    def __init__(self, state: State) -> None:
+        self.state = state
+        self.navigator = Navigator(state)
+        self.keys: dict[str, Key] = {}
+        self.covers: dict[str, Covers] = {}
+        self.panel = Window(width=0, height=0, margin=0)  # type: ignore[no-untyped-call]
+        self.panel.on_msg(lambda event: self._handle(event.data))
+        state.watch(self.reflect, "trace", "cursor", "sample", "playing", "pace", "theme", "picking")
+
+    def add_key(self, key: str, label: str, run: Callable[[], object], group: str) -> None:
+        if key in self.keys:
+            raise ValueError(f"{key} is already the key for: {self.keys[key].label}")
+        self.keys[key] = Key(label, run, group)
+        self.panel.keys = list(self.keys)
+
+    def reflect(self) -> None:
+        state = self.state
+        self.panel.param.update(
+            playing=state.playing,
+            pace=state.pace,
+            flags={
+                "theme": state.theme,
+                "view": state.mode,
+                "covers": self.covers.get(state.mode, ""),
+                "picking": str(state.picking is not None).lower(),
+            },
+            title=" · ".join(filter(None, (state.scenario.name, "STDCM debugger"))),
+            query="?" + urlencode({**({"sample": state.sample} if state.sample else {}), "step": state.cursor + 1}),
+        )
+
+    def _handle(self, commands: list[dict[str, Any]]) -> None:
+        with self.state.action():
+            self.panel.handled += 1
+            for command in commands:
+                self._run(command["name"], command.get("value"))
+
+    def _run(self, name: str, value: Any) -> None:
+        state = self.state
+        match name:
+            case "press":
+                self.keys[value].run()
+            case "click":
+                self._click(value)
+            case "scrub":
+                self.navigator.go_to(int(value) - 1)
+            case "play":
+                self.navigator.play_on(int(value))
+            case "hover":
+                node, blocks = self._subjects(value)
+                known = node is not None and state.trace.knows(node, state.cursor)
+                state.param.update(hovered=node if known else None, hovered_blocks=blocks)
+            case "pick":
+                self._pick(value)
+            case "theme":
+                state.theme = "dark" if value == "dark" else "light"
+
+    def _click(self, data: dict[str, str]) -> None:
+        state = self.state
+        node, blocks = self._subjects(data)
+        if "press" in data:
+            self.keys[data["press"]].run()
+        if "seek" in data:
+            state.playing = False
+            state.seek(int(data["seek"]), node=node, blocks=blocks)
+        elif node is not None or blocks:
+            state.select(node, blocks)
+        if "tab" in data:
+            state.show_tab(data["tab"])
+        if "mode" in data:
+            state.mode = data["mode"]
+
+    def _pick(self, data: dict[str, Any]) -> None:
+        moment, pane, x, y = self.state.moment, data["pane"], float(data["x"]), float(data["y"])
+        node, blocks = self._subjects(data)
+        if pane == "map":
+            time, location = None, moment.scene.layout.nearest(x, y)
+        else:
+            time, kilometre = (x, y) if pane == "space_time" else (None, x)
+            location = moment.corridor.location_at(kilometre * 1000)
+        self.state.click(Pick(pane, time, location, next(iter(blocks), None), node))
+
+    def _subjects(self, data: dict[str, Any]) -> tuple[int | None, tuple[int, ...]]:
+        node = None if data.get("node") in (None, "") else int(data["node"])
+        blocks = (int(index) for index in str(data.get("blocks") or "").split(",") if index)
+        # A message can cross with the opening of another scenario.
+        return node, tuple(index for index in blocks if 0 <= index < len(self.state.scenario.occupancy))

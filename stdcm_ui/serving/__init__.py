@@ -1,0 +1,1 @@
+"""Puts the page together, serves it, and shows it in a window."""

@@ -1,0 +1,21 @@
+import re
+from pathlib import Path
+
+from pytest import approx
+
+from stdcm_core import solve
+from stdcm_core.readers.scenario_json import parse_scenario
+from stdcm_core.readers.spreadsheets import with_spreadsheets
+
+PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+
+
+def example(language):
+    return re.search(f"```{language}\n(.*?)```", PAGE, re.DOTALL)[1].encode()
+
+
+def test_the_scenario_and_the_spreadsheet_work_together():
+    scenario = parse_scenario(example("json"), "example")
+    assert solve(scenario).slot.linear.leaves(9000) == approx(10.25 * 3600, abs=0.1)
+    (run,) = with_spreadsheets(scenario, [("example", example("csv"))]).scheduled_runs
+    assert (run.name, run.time[0], run.time[-1]) == ("R 12", approx(35_700), approx(36_720, abs=1))
