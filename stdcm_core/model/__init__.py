@@ -12,12 +12,14 @@ from stdcm_core.model.infrastructure import (
     Signal,
     SpeedLimit,
     Station,
+    TrackPiece,
 )
 from stdcm_core.model.occupancy import Block, ScheduledRun, SwitchedOff
 from stdcm_core.model.request import Allowance, Request, Via, Window
 from stdcm_core.model.rolling_stock import Effort, Resistance, RollingStock
 from stdcm_core.model.scenario import Scenario, ScenarioError
 from stdcm_core.model.signalling import Signalling
+from stdcm_core.model.trains import Hold, ScheduledCall, ScheduledTrain, ScheduledWorks
 
 __all__ = [
     "Allowance",
@@ -26,6 +28,7 @@ __all__ = [
     "Edge",
     "Effort",
     "Gradient",
+    "Hold",
     "Infrastructure",
     "Location",
     "Node",
@@ -36,12 +39,16 @@ __all__ = [
     "RollingStock",
     "Scenario",
     "ScenarioError",
+    "ScheduledCall",
     "ScheduledRun",
+    "ScheduledTrain",
+    "ScheduledWorks",
     "Signal",
     "Signalling",
     "SpeedLimit",
     "Station",
     "SwitchedOff",
+    "TrackPiece",
     "Via",
     "Window",
 ]

@@ -71,6 +71,14 @@ class Signal(Struct, frozen=True, gc=False):
     """How many blocks must be free for it to show green."""
 
 
+class TrackPiece(Struct, frozen=True, gc=False):
+    """Part of a physical track, run over from `start` to `end`, which fall against its direction."""
+
+    track: str
+    start: float
+    end: float
+
+
 class Edge(Struct, frozen=True, omit_defaults=True):
     id: str
     source: str = field(name="from")
@@ -87,6 +95,10 @@ class Edge(Struct, frozen=True, omit_defaults=True):
     """Edges with one `track` run on the same rails. Only a timetable needs it, as it does `zones` and `signals`."""
     zones: tuple[Crossing, ...] = ()
     signals: tuple[Signal, ...] = ()
+    pieces: tuple[TrackPiece, ...] = ()
+    """The rails under it, in order. Needed only where the edges of the two directions do not end at the same nodes."""
+    wrong_way: bool = False
+    """Whether it runs against the usual direction of its track. Scheduled trains keep off it where they can."""
 
 
 class Infrastructure(Struct, frozen=True, omit_defaults=True, dict=True):

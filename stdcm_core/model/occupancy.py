@@ -5,6 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from stdcm_core.model.infrastructure import PathRange
+from stdcm_core.model.trains import ScheduledTrain, ScheduledWorks
 
 
 class Block(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -19,10 +20,16 @@ class Block(Struct, frozen=True, omit_defaults=True, gc=False):
     cause: str | None = None
     """The name of the train or works. Blocks with one cause belong together."""
     kind: Literal["occupied", "approach", "tail", "works"] = "occupied"
+    zone: str | None = None
+    """The held zone that it follows from. None for a block that was given as such."""
+    signal: float | None = None
+    """For an approach: the offset of the signal that guards the zone."""
+    sighted: float | None = None
+    """For an approach that is cut back because the new train ends short of that signal: where it would start."""
 
 
 class ScheduledRun(Struct, frozen=True):
-    """Where a planned train's head is over time. It is only drawn: the search sees its blocks."""
+    """Where a planned train's head is over time. The search sees its blocks instead."""
 
     name: str
     """The `cause` of its blocks."""
@@ -36,3 +43,5 @@ class SwitchedOff(Struct, frozen=True, omit_defaults=True):
 
     occupancy: tuple[Block, ...] = ()
     scheduled_runs: tuple[ScheduledRun, ...] = ()
+    scheduled_trains: tuple[ScheduledTrain, ...] = ()
+    scheduled_works: tuple[ScheduledWorks, ...] = ()

@@ -39,6 +39,8 @@ class Via(Struct, frozen=True, omit_defaults=True):
     stop: float | None = None
     """The least dwell: 0 to halt, None to pass."""
     arrival: Window | None = None
+    reverse: bool = False
+    """Whether the train leaves this stop the way it came, its tail now its head."""
 
 
 class Request(Struct, frozen=True, omit_defaults=True):
@@ -54,6 +56,9 @@ class Request(Struct, frozen=True, omit_defaults=True):
     margin_before: float = 0.0
     margin_after: float = 0.0
     time_step: float = 2.0
+    preferred_departure: float | None = None
+    preferred_arrival: float | None = None
+    """Of slots that are equally quick, the nearest to the preferred time is taken. At most one of the two is given."""
 
     @property
     def waypoints(self) -> tuple[Via, ...]:

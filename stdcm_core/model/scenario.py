@@ -7,6 +7,7 @@ from stdcm_core.model.occupancy import Block, ScheduledRun, SwitchedOff
 from stdcm_core.model.request import Request
 from stdcm_core.model.rolling_stock import RollingStock
 from stdcm_core.model.signalling import Signalling
+from stdcm_core.model.trains import ScheduledTrain, ScheduledWorks
 
 
 class ScenarioError(ValueError):
@@ -30,3 +31,5 @@ class Scenario(Struct, frozen=True, omit_defaults=True):
     signalling: Signalling | None = None
     """Kept from a timetable, as is `scheduled_stock`, for trains that are added later."""
     scheduled_stock: tuple[RollingStock, ...] = ()
+    scheduled_trains: tuple[ScheduledTrain, ...] = ()
+    scheduled_works: tuple[ScheduledWorks, ...] = ()

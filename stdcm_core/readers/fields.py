@@ -19,11 +19,12 @@ from stdcm_core.words.quoting import nearest, quoted
 T = TypeVar("T")
 
 CLOCK_FIELDS = frozenset(
-    "start_time end_time earliest_departure latest_departure earliest latest arrival departure max_run_time".split()  # noqa: SIM905
+    """start_time end_time earliest_departure latest_departure earliest latest arrival departure max_run_time
+    preferred_departure preferred_arrival""".split()  # noqa: SIM905
 )
 """Numbers under these keys may also be written as clock times."""
 _BATCH = 2_000
-_SCALARS = (inspect.FloatType, inspect.IntType, inspect.StrType, inspect.LiteralType)
+_SCALARS = (inspect.FloatType, inspect.IntType, inspect.StrType, inspect.BoolType, inspect.LiteralType)
 _type_info: Callable[[Any], inspect.Type] = cache(inspect.type_info)
 
 
@@ -47,6 +48,8 @@ class _Reader:
         if isinstance(kind, inspect.FloatType) and type(value) in (float, int):
             return float(value) if abs(value) < 1e308 or type(value) is float else nan
         if isinstance(kind, inspect.StrType) and isinstance(value, str):
+            return value
+        if isinstance(kind, inspect.BoolType) and isinstance(value, bool):
             return value
         if isinstance(kind, inspect.IntType) and type(value) in (float, int) and value % 1 == 0:
             return int(value)
@@ -157,6 +160,8 @@ def _described(kind: inspect.Type) -> str:
     if isinstance(kind, inspect.StructType):
         keys = [field.encode_name for field in kind.fields if field.required]
         return f"an object with {', '.join(keys or [field.encode_name for field in kind.fields])}"
+    if isinstance(kind, inspect.BoolType):
+        return "true or false"
     names = {inspect.FloatType: "a number", inspect.IntType: "a whole number", inspect.StrType: "text in quotes"}
     return names.get(type(kind), "a list")
 

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from stdcm_core.model import Allowance, RollingStock, Signalling
+from stdcm_core.model import Allowance, Location, RollingStock, Signalling
 
 
 class Call(Struct, frozen=True, omit_defaults=True):
@@ -15,20 +15,29 @@ class Call(Struct, frozen=True, omit_defaults=True):
     stop: float | None = None
     """The dwell, where two times do not give it."""
     track: str | None = None
-    """The id, `name` or `track` of the edge to use there. Left out, the quickest."""
+    """The id, `name` or `track` of the edge to use there. Left out, a free one."""
+    reverse: bool = False
+    """Whether it leaves the way it came. It also does so unasked, at a stop from which there is no good way on."""
+    locations: tuple[Location, ...] = ()
+    """The places that serve the call, where `station` is only a name to show."""
 
 
 class Train(Struct, frozen=True, omit_defaults=True):
     name: str
     calls: tuple[Call, ...]
-    """The first needs a time. Other times that are left out come from the train's physics."""
+    """At least one needs a time. Times that are left out come from the train's physics."""
     rolling_stock: str | None = None
-    """The name of one of the timetable's. Left out, a regional multiple unit."""
+    """The name of one of the timetable's, or of a preset. Left out, a regional multiple unit."""
     allowance: Allowance = Allowance()
     """Added wherever no time is given."""
     followed_by: tuple[str, ...] = ()
     """The names of trains that make the same run, each `every` seconds after the one before."""
     every: float = 3600.0
+    next_working: str | None = None
+    """The train that the same vehicles form next, from the platform where this one ends."""
+    enters_running: bool = False
+    """Whether it comes from beyond the network, and so passes its first call at speed."""
+    leaves_running: bool = False
 
 
 class Works(Struct, frozen=True, omit_defaults=True):

@@ -68,6 +68,8 @@ class Checks:
         self._numbers(request, "request.")
         self._numbers(request.allowance, "request.allowance.")
         self._order(request, "request.", "earliest_departure", "latest_departure")
+        if request.preferred_departure is not None and request.preferred_arrival is not None:
+            self.findings.problem("request.preferred_arrival", "give this or preferred_departure, not both")
         self._locations(request.origins, "request.origins")
         self._locations(request.destinations, "request.destinations")
         origins = set(request.origins)

@@ -9,9 +9,8 @@ from heapq import heappop, heappush
 from stdcm_core.model import Edge, Location, PathRange, Scenario, Window
 from stdcm_core.model.infrastructure import predecessors
 from stdcm_core.words import units
+from stdcm_core.words.station_tracks import AT_STATION
 
-AT_STATION = 300.0
-"""Within this many metres of a station, a place takes its name."""
 SIGHT = 60_000.0
 """How far along the track a station still serves as a landmark."""
 

@@ -9,7 +9,8 @@ from msgspec import Struct
 from stdcm_core.explain.bounds import blamed
 from stdcm_core.physics.envelope import SAME_PLACE
 from stdcm_core.slot import Delay, Slot
-from stdcm_core.words.places import AT_STATION, Places, locate
+from stdcm_core.words.places import Places, locate
+from stdcm_core.words.station_tracks import AT_STATION
 
 Activity = Literal["departs", "passes", "stops", "stands", "arrives"]
 """A train stops where it is asked to, and stands where it waits for the line."""

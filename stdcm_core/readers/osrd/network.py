@@ -17,6 +17,7 @@ from stdcm_core.model import (
     Restriction,
     ScenarioError,
     SpeedLimit,
+    TrackPiece,
 )
 from stdcm_core.readers.osrd.places import Places, track_name
 from stdcm_core.readers.osrd.profile import XY, Profile
@@ -119,6 +120,7 @@ class Network:
             geometry=tuple(dict.fromkeys(point for piece in section.pieces for point in profile.line(piece))),
             zones=tuple(_crossings(section)),
             signals=(section.signal,) if section.signal else (),
+            pieces=tuple(_track_pieces(section)),
         )
 
     def _nodes(self, edges: Iterable[Edge]) -> tuple[Node, ...]:
@@ -167,3 +169,11 @@ def _crossings(section: Section) -> list[Crossing]:
         start = crossings.pop().start if crossings and crossings[-1].zone == piece.zone else round(zero, 6)
         crossings.append(Crossing(piece.zone, start, round(zero + piece.length, 6)))
     return crossings
+
+
+def _track_pieces(section: Section) -> list[TrackPiece]:
+    pieces: list[TrackPiece] = []
+    for piece in section.pieces:
+        goes_on = pieces and (pieces[-1].track, pieces[-1].end) == (piece.track, piece.start)
+        pieces.append(TrackPiece(piece.track, pieces.pop().start if goes_on else piece.start, piece.end))
+    return pieces

@@ -1,0 +1,80 @@
+"""Which track is in a station or a loop, and which is the open line."""
+
+from collections import defaultdict
+from functools import cached_property
+from typing import NamedTuple
+
+from stdcm_core.model import Edge, Scenario
+from stdcm_core.model.infrastructure import predecessors
+
+AT_STATION = 300.0
+"""Within this many metres of a station, a place takes its name."""
+_LONGEST_STATION_TRACK = 2_000.0
+
+
+class Berth(NamedTuple):
+    """Part of an edge where a train stands off the open line."""
+
+    start: float
+    end: float
+    station: str | None
+    """None in a loop that belongs to no station."""
+
+
+class StationTracks:
+    """Its indexes are built on first use, so keep one for each scenario."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._network = scenario.infrastructure
+        self._listed_loops = frozenset(scenario.signalling.loops if scenario.signalling else ())
+
+    def at(self, edge: str, offset: float) -> Berth | None:
+        """None on the open line."""
+        return next((berth for berth in self.on(edge) if berth.start <= offset <= berth.end), None)
+
+    def on(self, edge_id: str) -> list[Berth]:
+        """A loop, or a short edge with a station on it, is one whole. A longer edge has one around each station."""
+        edge = self._network.edge_by_id[edge_id]
+        stations = self._stations.get(edge_id, [])
+        names = {name for _, name in stations}
+        if len(names) <= 1 and (self._is_loop(edge) or (names and edge.length <= _LONGEST_STATION_TRACK)):
+            ends = [self._node_names[node] for node in (edge.target, edge.source) if node in self._node_names]
+            return [Berth(0.0, edge.length, next(iter((*names, *ends)), None))]
+        for node, offset in ((edge.source, 0.0), (edge.target, edge.length)):
+            if node in self._node_names:
+                stations = [*stations, (offset, self._node_names[node])]
+        return [
+            Berth(max(offset - AT_STATION, 0.0), min(offset + AT_STATION, edge.length), name)
+            for offset, name in sorted(stations)
+        ]
+
+    def _is_loop(self, edge: Edge) -> bool:
+        if not self._listed_loops.isdisjoint((edge.id, edge.name, edge.track)):
+            return True
+        beside = self._parallel[edge.source, edge.target]
+        # Where the line has as many tracks before and after, these are running lines and no loop.
+        before, after = self._predecessors[edge.id], self._network.successors[edge.id]
+        return edge.length <= _LONGEST_STATION_TRACK and beside > max(min(len(before), len(after)), 1)
+
+    @cached_property
+    def _stations(self) -> dict[str, list[tuple[float, str]]]:
+        found = defaultdict(list)
+        for station in self._network.stations:
+            for location in station.locations:
+                found[location.edge].append((location.offset, station.name))
+        return dict(found)
+
+    @cached_property
+    def _node_names(self) -> dict[str, str]:
+        return {node.id: node.name for node in self._network.nodes if node.name}
+
+    @cached_property
+    def _parallel(self) -> dict[tuple[str, str], int]:
+        counts: defaultdict[tuple[str, str], int] = defaultdict(int)
+        for edge in self._network.edges:
+            counts[edge.source, edge.target] += 1
+        return counts
+
+    @cached_property
+    def _predecessors(self) -> dict[str, list[Edge]]:
+        return predecessors(self._network)
