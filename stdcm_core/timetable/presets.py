@@ -1,8 +1,12 @@
 """Kinds of train that can be asked for by name. The figures are plausible ones, and those of no real class."""
 
+import re
+
 from msgspec.structs import replace
 
-from stdcm_core.model import Effort, Resistance, RollingStock
+from stdcm_core.model import Effort, Resistance, RollingStock, ScenarioError
+from stdcm_core.words.quoting import quoted
+from stdcm_core.words.units import listed
 
 _KMH = 1 / 3.6
 
@@ -81,3 +85,46 @@ def adjusted(
     heavier, longer, before = mass / train.mass, length / train.length, train.resistance
     resistance = Resistance(before.a * heavier, before.b * heavier, before.c * (1 + longer) / 2)
     return replace(train, mass=mass, length=length, max_speed=max_speed or train.max_speed, resistance=resistance)
+
+
+_ADJUSTMENT = re.compile(
+    r"(?<![\w.])(\d{1,3}(?:[ ,]\d{3})+|\d+(?:\.\d+)?)\s*(t|m|km/h|kmh|mph)(?![\w/])", re.IGNORECASE
+)
+_UNITS = {
+    "t": ("mass", 1000.0),
+    "m": ("length", 1.0),
+    "km/h": ("max_speed", _KMH),
+    "kmh": ("max_speed", _KMH),
+    "mph": ("max_speed", 0.44704),
+}
+_PLAUSIBLE = {"mass": (5, 50_000, "t"), "length": (5, 5000, "m"), "max_speed": (5, 600, "km/h")}
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\s,;_-]", "", name.casefold())
+
+
+_BY_LETTERS = {_letters(name): train for name, train in PRESETS.items()}
+
+
+def is_preset(text: str) -> bool:
+    return _letters(_ADJUSTMENT.sub("", text)) in _BY_LETTERS
+
+
+def preset(text: str) -> RollingStock:
+    """From a name with any of mass, length and top speed, as in "heavy freight, 1600 t, 500 m, 100 km/h"."""
+    if not is_preset(text):
+        raise ScenarioError(
+            f"there is no train {quoted(text)}; the presets are {listed(PRESETS, limit=len(PRESETS))}, "
+            'and may be adjusted as in "heavy freight, 1600 t, 500 m, 100 km/h"'
+        )
+    train, changes, words = _BY_LETTERS[_letters(_ADJUSTMENT.sub("", text))], dict[str, float](), []
+    for digits, unit in _ADJUSTMENT.findall(text):
+        (field, size), amount = _UNITS[unit.lower()], float(re.sub("[ ,]", "", digits))
+        low, high, symbol = _PLAUSIBLE[field]
+        if field in changes or not low <= amount * size / _UNITS[symbol][1] <= high:
+            what = field.replace("max_", "top ")
+            raise ScenarioError(f"{quoted(text)}: give one {what}, between {low} and {high:,} {symbol}")
+        changes[field] = amount * size
+        words.append(f"{amount:g} {unit.lower()}")
+    return replace(adjusted(train, **changes), name=", ".join([train.name or "", *words])) if changes else train

@@ -14,7 +14,7 @@ from stdcm_core.model import ScenarioError
 from stdcm_ui.cli.commands.check import check
 from stdcm_ui.cli.commands.explain import explain
 from stdcm_ui.cli.commands.export import export
-from stdcm_ui.cli.commands.import_osrd import import_osrd
+from stdcm_ui.cli.commands.importing import import_files
 from stdcm_ui.cli.commands.samples import samples
 from stdcm_ui.cli.commands.schema import schema
 from stdcm_ui.cli.commands.solve import solve
@@ -34,7 +34,7 @@ app.command()(solve)
 app.command()(trace)
 app.command()(explain)
 app.command()(export)
-app.command("import")(import_osrd)
+app.command("import")(import_files)
 app.command()(check)
 app.command()(samples)
 app.command()(schema)

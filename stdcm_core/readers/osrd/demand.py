@@ -8,16 +8,16 @@ from msgspec.structs import replace
 
 from stdcm_core.model import Infrastructure, Location, Request, Scenario, ScenarioError, Station, Via, Window
 from stdcm_core.physics.traction import Stall
+from stdcm_core.readers.import_options import ImportOptions
 from stdcm_core.readers.osrd.dates import Clock, in_zone
 from stdcm_core.readers.osrd.journeys import modes_along
 from stdcm_core.readers.osrd.network import Network
-from stdcm_core.readers.osrd.options import ImportOptions
 from stdcm_core.readers.osrd.reading import MILLI, parse_margin, within
 from stdcm_core.readers.osrd.requests import Asked, SlotRequest, Step, TimingData
 from stdcm_core.readers.osrd.stock import Stock, checked
+from stdcm_core.readers.typed_request import typed_via, typed_window
 from stdcm_core.timetable.routing import Itinerary, NoRoute, Router
 from stdcm_core.timetable.running import Journey, Timing, drive
-from stdcm_core.words.clock import parse_window
 from stdcm_core.words.units import listed
 
 _BRIEF_STOP = 60_000
@@ -26,12 +26,7 @@ _BRIEF_STOP = 60_000
 
 def typed_request(options: ImportOptions, day: Date, zone: tzinfo) -> Asked:
     """From the stations and the window that a user typed."""
-    try:
-        earliest, latest = parse_window(options.depart or "")
-    except ValueError as error:
-        raise ScenarioError(f"departure window: {error}") from None
-    if not 0 <= earliest <= latest <= 1e7:
-        raise ScenarioError("departure window: it must start on the given day, and end after it starts")
+    earliest, latest = typed_window(options.depart or "")
     steps = [Step(options.origin or ""), *map(_via_step, options.via), Step(options.destination or "")]
     start = in_zone(datetime.combine(day, time()), zone) + timedelta(seconds=earliest)
     delay = (latest - earliest) / MILLI
@@ -187,13 +182,5 @@ def _with_stations(infrastructure: Infrastructure, waypoints: Iterable[Station])
 
 
 def _via_step(text: str) -> Step:
-    station, equals, minutes = text.rpartition("=")
-    if not equals:
-        return Step(text)
-    try:
-        dwell = float(minutes.strip().removesuffix("min").replace(",", "."))
-    except ValueError:
-        dwell = -1.0
-    if not 0 <= dwell <= 1e5:
-        raise ScenarioError(f"via: the stop at {station} must be in minutes, as in {station}=2")
-    return Step(station, dwell * 60 / MILLI)
+    station, stop = typed_via(text)
+    return Step(station, None if stop is None else stop / MILLI)

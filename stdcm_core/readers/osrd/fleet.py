@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 
 from stdcm_core.model import ScenarioError
+from stdcm_core.readers.import_options import UnplacedTrains
 from stdcm_core.readers.osrd.dates import Clock
 from stdcm_core.readers.osrd.journeys import Simulator
 from stdcm_core.readers.osrd.network import Network
-from stdcm_core.readers.osrd.options import UnplacedTrains
 from stdcm_core.readers.osrd.reading import Document, typed, within
 from stdcm_core.readers.osrd.schedules import Schedule, occurrences, schedule_entries
 from stdcm_core.readers.osrd.stock import Stock

@@ -10,12 +10,12 @@ from msgspec.structs import replace
 
 from stdcm_core.model import Request, Scenario, ScenarioError, Signalling
 from stdcm_core.readers.decoding import decode_json
+from stdcm_core.readers.import_options import ImportOptions, MissingRequest
 from stdcm_core.readers.osrd.dates import in_zone
 from stdcm_core.readers.osrd.demand import Demand, typed_request
 from stdcm_core.readers.osrd.fleet import Fleet
 from stdcm_core.readers.osrd.kinds import Kind, kind_of
 from stdcm_core.readers.osrd.network import Network
-from stdcm_core.readers.osrd.options import ImportOptions, MissingRequest
 from stdcm_core.readers.osrd.reading import Document, within
 from stdcm_core.readers.osrd.requests import Asked, read_request
 from stdcm_core.readers.osrd.speeds import known_tags

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from stdcm_core.model import ScenarioError
-from stdcm_core.readers.osrd import is_osrd_file
 from stdcm_core.readers.scenario_json import parse_scenario
 from stdcm_core.readers.spreadsheets import is_spreadsheet, with_spreadsheets
 from stdcm_core.words import units
 from stdcm_core.writers.saved_search import is_saved_search, parse_search, reopen
-from stdcm_ui.features.files.osrd_dialog import OsrdDialog
+from stdcm_ui.features.files.import_dialog import ImportDialog
+from stdcm_ui.features.files.sources import source_of
 from stdcm_ui.features.files.uploads import NamedFile, read_beside
 from stdcm_ui.state.jobs import Job
 from stdcm_ui.state.tab import State
@@ -17,18 +17,18 @@ from stdcm_ui.state.tab import State
 Show = Callable[[], object]
 
 
-def open_files(state: State, dialog: OsrdDialog, files: Sequence[NamedFile]) -> None:
+def open_files(state: State, dialog: ImportDialog, files: Sequence[NamedFile]) -> None:
     # What was said of an earlier file would read as if it were about these.
     state.messages = ()
     label = f"Opening {files[0][0] if len(files) == 1 else units.counted(len(files), 'file')}"
     read_beside(state, label, partial(_read, state, dialog, files))
 
 
-def _read(state: State, dialog: OsrdDialog, files: Sequence[NamedFile], job: Job, warnings: list[str]) -> Show:
+def _read(state: State, dialog: ImportDialog, files: Sequence[NamedFile], job: Job, warnings: list[str]) -> Show:
     sheets = [file for file in files if is_spreadsheet(*file)]
     others = [file for file in files if not is_spreadsheet(*file)]
-    if any(is_osrd_file(data) for _, data in others) or (not others and dialog.is_open):
-        return partial(dialog.add, files)
+    if (source := source_of(files)) or (not others and dialog.is_open):
+        return partial(dialog.add, files, source)
     if len(others) > 1:
         raise ScenarioError(f"{others[0][0]} and {others[1][0]}: open one scenario or saved search at a time")
     if not others:

@@ -7,8 +7,8 @@ from msgspec.structs import replace
 from stdcm_core.readers.samples import load_sample, sample_bytes
 from stdcm_core.timetable import edits
 from stdcm_ui.features.files import uploads
+from stdcm_ui.features.files.import_dialog import ImportDialog
 from stdcm_ui.features.files.opening import open_files
-from stdcm_ui.features.files.osrd_dialog import OsrdDialog
 from stdcm_ui.frame.downloads import file_stem
 from stdcm_ui.state.tab import State
 
@@ -19,7 +19,7 @@ SHEET = "works.csv", b"name;track;start;end\nTamping;ashby_brindle;9:00;10:12\n"
 def after_opening(*files):
     state = State(load_sample("shift"))
     state.change("Move", EDITED)
-    open_files(state, OsrdDialog(state), files)
+    open_files(state, ImportDialog(state), files)
     return state
 
 

@@ -1,4 +1,4 @@
-"""Collects OSRD files, which often lie in several folders, and asks for what their import still lacks."""
+"""Collects the files of an import, which often lie in several folders, and asks for what their import still lacks."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -6,9 +6,11 @@ from functools import partial
 from markupsafe import Markup
 
 from stdcm_core.model import Scenario, ScenarioError
-from stdcm_core.readers.osrd import ImportOptions, MissingRequest, UnplacedTrains, import_dropped
-from stdcm_core.readers.spreadsheets import is_spreadsheet, with_spreadsheets
+from stdcm_core.readers.import_options import ImportOptions, MissingRequest, UnplacedTrains, stage_text
+from stdcm_core.timetable.presets import PRESETS
 from stdcm_core.words import units
+from stdcm_ui.features.files.import_source import ImportSource
+from stdcm_ui.features.files.sources import SOURCES
 from stdcm_ui.features.files.uploads import NamedFile, read_beside
 from stdcm_ui.frame.form_fields import field, fields_row, station_list, submit
 from stdcm_ui.frame.typed_values import words
@@ -20,20 +22,28 @@ from stdcm_ui.state.tab import State
 MODE = "import"
 MAX_TRAINS_LISTED = 50
 
-_ROWS = (
-    {"origin": ("From", "a station's name or code"), "destination": ("To", "a station's name or code")},
-    {"via": ("Via", "Norbury; Ashford=5 for a 5 min stop"), "depart": ("Departure window", "10:00-11:00")},
-    {"date": ("Date", "the timetable's first day"), "time_zone": ("Time zone", "as in the files")},
-    {"train": ("New train's rolling stock", "the first file's"), "speed_tag": ("Speed tag", "the request's")},
-)
+_FIELDS = {
+    "origin": ("From", "a station's name or code"),
+    "destination": ("To", "a station's name or code"),
+    "via": ("Via", "Norbury; Ashford=5 for a 5 min stop"),
+    "depart": ("Departure window", "10:00-11:00"),
+    "date": ("Date", "the timetable's first day"),
+    "train": ("New train", "regional, or as in: heavy freight, 1600 t"),
+}
+_SUGGESTIONS = {"origin": "stations", "destination": "stations", "via": "stations", "train": "presets"}
 
 
-class OsrdDialog(HtmlView):
+class _Cancelled(ScenarioError):
+    """Ends an import at its next report."""
+
+
+class ImportDialog(HtmlView):
     depends = ()
     stylesheet = "whatif.css"
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
+        self._source: ImportSource = SOURCES[0]()
         self._files: dict[str, bytes] = {}
         self._typed: dict[str, str] = {}
         self._stations: Sequence[str] = ()
@@ -43,15 +53,21 @@ class OsrdDialog(HtmlView):
     def is_open(self) -> bool:
         return self.state.mode == MODE
 
-    def add(self, files: Sequence[NamedFile]) -> None:
+    def add(self, files: Sequence[NamedFile], source: type[ImportSource] | None) -> None:
         """Files that come while the dialog is open join the others. Otherwise they start an import."""
         if self.is_open:
+            if source and SOURCES.index(source) < SOURCES.index(type(self._source)):
+                self._source = source()
             self._files |= dict(files)
             self._obstacle = None
             self.invalidate()
-        else:
-            self._files, self._typed, self._stations = dict(files), {}, ()
+        elif source:
+            self._source, self._files, self._typed, self._stations = source(), dict(files), {}, ()
             self._import(skip_unplaced=False)
+
+    @property
+    def _fields(self) -> dict[str, tuple[str, str]]:
+        return {**_FIELDS, **self._source.fields}
 
     def html(self) -> Markup:
         files = (
@@ -64,18 +80,15 @@ class OsrdDialog(HtmlView):
             )
             for name, data in self._files.items()
         )
+        inputs = [self._field(key, *texts) for key, texts in self._fields.items()]
         can_skip = isinstance(self._obstacle, UnplacedTrains)
         return tag(
             "form.import",
-            tag("h2", "Import OSRD files"),
-            tag(
-                "p.muted",
-                "An infrastructure and rolling stock, with any timetables, works and request. Drop more here. ",
-                "Where a timetable has another name for a rolling stock, change its line to NAME=FILE.",
-            ),
+            tag("h2", self._source.title),
+            tag("p.muted", self._source.advice),
             tag("div", files),
-            tag("h3", "Request, where no file gives one"),
-            (fields_row(self._field(key, *texts) for key, texts in row.items()) for row in _ROWS),
+            tag("h3", "Request"),
+            (fields_row(*inputs[first : first + 2]) for first in range(0, len(inputs), 2)),
             tag("div", self._obstacle_html()),
             tag(
                 "div.actions",
@@ -85,6 +98,7 @@ class OsrdDialog(HtmlView):
                 tag("button", "Cancel", type="button", data_mode=""),
             ),
             station_list(self._stations),
+            tag("datalist", (tag("option", value=name) for name in PRESETS), id="presets"),
             data_action="send",
         )
 
@@ -92,7 +106,7 @@ class OsrdDialog(HtmlView):
         self._files.pop(name, None)
 
     def on_send(self, form: dict[str, str]) -> None:
-        self._typed = {key: form[key].strip() for row in _ROWS for key in row}
+        self._typed = {key: form.get(key, "").strip() for key in self._fields}
         renamed = {form.get(f"file {name}", "").strip() or name: data for name, data in self._files.items()}
         if len(renamed) < len(self._files):
             raise ValueError("Two of the files have the same name.")
@@ -104,22 +118,28 @@ class OsrdDialog(HtmlView):
         via = tuple(filter(None, map(str.strip, given.pop("via", "").split(";"))))
         options, files = ImportOptions(**given, via=via, skip_unplaced=skip_unplaced), list(self._files.items())
 
-        def read(_: Job, warnings: list[str]) -> Callable[[], None]:
+        source = self._source
+
+        def read(job: Job, warnings: list[str]) -> Callable[[], None]:
+            def report(stage: str, done: int = 0, total: int = 0) -> None:
+                if job.cancelled:
+                    raise _Cancelled
+                job.report(stage_text(stage, done, total), done / total if total else None)
+
             try:
-                documents = [(_aliased(name), data) for name, data in files if not is_spreadsheet(name, data)]
-                scenario = import_dropped(documents, options)
-                sheets = [file for file in files if is_spreadsheet(*file)]
-                return partial(self._imported, with_spreadsheets(scenario, sheets, warn=warnings.append))
+                return partial(self._imported, source.load(files, options, report, warnings.append))
             except ScenarioError as error:
                 return partial(self._ask, error)
 
         read_beside(self.state, "Importing", read)
 
     def _imported(self, scenario: Scenario) -> None:
-        self.state.open(scenario)
+        self._source.show(self.state, scenario)
         self.state.mode, self._files, self._obstacle = "", {}, None
         if scenario.notes:
-            self.state.tell(f"“About” has {units.counted(len(scenario.notes), 'note')} on what the import left out.")
+            self.state.tell(
+                f"“About” has {units.counted(len(scenario.notes), 'note')} on what the import assumed or left out."
+            )
 
     def _ask(self, obstacle: ScenarioError) -> None:
         self._obstacle, self.state.mode = obstacle, MODE
@@ -128,15 +148,13 @@ class OsrdDialog(HtmlView):
         self.invalidate()
 
     def _field(self, key: str, label: str, example: str) -> Markup:
-        stations = "stations" if key in ("origin", "destination", "via") else None
-        return field(key, label, words(example), self._typed.get(key, ""), list=stations)
+        return field(key, label, words(example), self._typed.get(key, ""), list=_SUGGESTIONS.get(key))
 
     def _obstacle_html(self) -> Markup | None:
         if (obstacle := self._obstacle) is None:
             return None
         if not isinstance(obstacle, UnplacedTrains):
-            text = "Fill in From, To and Departure window, or add a request file."
-            text = text if isinstance(obstacle, MissingRequest) else str(obstacle)
+            text = self._source.missing_request if isinstance(obstacle, MissingRequest) else str(obstacle)
             return tag("p.fault", text, role="alert", data_reveal=id(obstacle))
         trains = (tag("li", tag("b", name), f": {reason}") for name, reason in obstacle.trains[:MAX_TRAINS_LISTED])
         more = len(obstacle.trains) - MAX_TRAINS_LISTED
@@ -144,9 +162,3 @@ class OsrdDialog(HtmlView):
             tag("p.fault", f"{obstacle.summary}.", role="alert", data_reveal=id(obstacle)),
             tag("ul.small", trains, more > 0 and tag("li", f"and {more:,} more")),
         )
-
-
-def _aliased(name: str) -> str:
-    """A dropped rolling stock answers to the name of its file."""
-    alias, equals, _ = name.partition("=")
-    return f"{alias.strip()}.json" if equals else name

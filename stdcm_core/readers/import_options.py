@@ -1,6 +1,7 @@
 """What the user tells an import, and what an import may ask back."""
 
 from collections.abc import Sequence
+from typing import Protocol
 
 from msgspec import Struct
 
@@ -23,8 +24,22 @@ class ImportOptions(Struct, frozen=True, kw_only=True):
     speed_tag: str | None = None
     """The new train's, in place of the request's."""
     train: str | None = None
-    """The name of the new train's rolling stock. Left out, the first."""
+    """The name of the new train's rolling stock, or a preset. Left out, the first."""
     skip_unplaced: bool = False
+
+
+class Report(Protocol):
+    """Hears which stage of an import is running, such as "Placing trains". It may raise, to end the import."""
+
+    def __call__(self, stage: str, done: int = 0, total: int = 0) -> None: ...
+
+
+def no_report(stage: str, done: int = 0, total: int = 0) -> None:
+    pass
+
+
+def stage_text(stage: str, done: int, total: int) -> str:
+    return f"{stage}, {done:,} of {total:,}" if total else stage
 
 
 class MissingRequest(ScenarioError):
