@@ -2,7 +2,7 @@
 // What happens while a batch is in flight waits for the next, so a held key never builds up a backlog.
 
 const TYPING = "input:not([type=range], [type=checkbox], [type=radio]), select, textarea"
-const TARGETS = "[data-press], [data-seek], [data-node], [data-blocks], [data-tab], [data-mode], [data-maximise]"
+const TARGETS = "[data-press], [data-seek], [data-node], [data-blocks], [data-train], [data-tab], [data-mode], [data-maximise]"
 const LATEST_ONLY = ["hover", "scrub"]
 const root = document.documentElement
 

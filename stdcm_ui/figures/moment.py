@@ -58,6 +58,18 @@ class Framing:
     end: float
 
 
+@dataclass(frozen=True)
+class GraphChoice:
+    """What the user has chosen to see of the railway."""
+
+    path: tuple[PathRange, ...] | None = None
+    """The corridor. None follows the run on show."""
+    opened: tuple[str, ...] | None = None
+    """The stations that show their tracks. None leaves it to the chart."""
+    train: str | None = None
+    """The selected train or works."""
+
+
 class Scene:
     """What all steps of one search share."""
 
@@ -140,6 +152,7 @@ class Moment:
     blocks: tuple[int, ...] = ()
     overlays: tuple[Overlay, ...] = ()
     framing: Framing | None = None
+    graph: GraphChoice = GraphChoice()
 
     @property
     def trace(self) -> Trace:

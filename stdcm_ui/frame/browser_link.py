@@ -102,6 +102,8 @@ class Shell:
             state.seek(int(data["seek"]), node=node, blocks=blocks)
         elif node is not None or blocks:
             state.select(node, blocks)
+        if "train" in data:
+            state.choose_train(data["train"])
         if "tab" in data:
             state.show_tab(data["tab"])
         if "mode" in data:
@@ -115,7 +117,7 @@ class Shell:
         else:
             time, kilometre = (x, y) if pane == "space_time" else (None, x)
             location = moment.corridor.location_at(kilometre * 1000)
-        self.state.click(Pick(pane, time, location, next(iter(blocks), None), node))
+        self.state.click(Pick(pane, time, location, next(iter(blocks), None), node, data.get("train")))
 
     def _subjects(self, data: dict[str, Any]) -> tuple[int | None, tuple[int, ...]]:
         node = None if data.get("node") in (None, "") else int(data["node"])

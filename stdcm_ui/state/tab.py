@@ -5,7 +5,7 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import param
@@ -19,7 +19,7 @@ from stdcm_core.engine.options import SearchOptions
 from stdcm_core.model import Location, Scenario
 from stdcm_core.recording.breakpoints import Breakpoint
 from stdcm_core.recording.trace import Trace
-from stdcm_ui.figures.moment import Framing, Moment, Overlay, Scene
+from stdcm_ui.figures.moment import Framing, GraphChoice, Moment, Overlay, Scene
 from stdcm_ui.figures.palette import Theme
 from stdcm_ui.state.jobs import Job, Jobs
 
@@ -42,6 +42,7 @@ class Pick:
     location: Location | None = None
     block: int | None = None
     node: int | None = None
+    train: str | None = None
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,7 @@ class State(param.Parameterized):
     hovered_blocks: tuple[int, ...] = _field((), "The blocks that the pointer is on a mention of.")
     overlays: Mapping[str, tuple[Overlay, ...]] = _field({}, "Other runs on the charts, by who put them there.")
     framing: Framing | None = _field(None, "The part of the charts to zoom to.")
+    graph: GraphChoice = _field(GraphChoice(), "The corridor, the opened stations and the selected train.")
     breakpoints: tuple[Breakpoint, ...] = _field((), "Where playing and continuing stop.")
     playing: bool = _field(False, "Whether the cursor moves by itself.")
     pace: int = _field(2, "Steps a second while playing.")
@@ -117,7 +119,7 @@ class State(param.Parameterized):
     def moment(self) -> Moment:
         """What the figures draw. All panes share it, so it is worked out once a step."""
         overlays = tuple(overlay for group in self.overlays.values() for overlay in group)
-        wanted = Moment(self.scene, self.cursor, self.selected, self.blocks, overlays, self.framing)
+        wanted = Moment(self.scene, self.cursor, self.selected, self.blocks, overlays, self.framing, self.graph)
         if self._moment is None or self._moment != wanted:
             self._moment = wanted
         return self._moment
@@ -223,6 +225,12 @@ class State(param.Parameterized):
         else:
             self.param.update(selected=node, blocks=tuple(blocks))
 
+    def choose_train(self, name: str | None) -> None:
+        """Mark a train or works in the charts, and show its calls."""
+        self.graph = replace(self.graph, train=name)
+        if name is not None:
+            self.show_tab("Traffic")
+
     def overlay(self, owner: str, runs: Iterable[Overlay] = ()) -> None:
         """Replace the runs that `owner` has on the charts. They go when the search changes."""
         if (runs := tuple(runs)) != self.overlays.get(owner, ()):
@@ -245,6 +253,7 @@ class State(param.Parameterized):
             request.answer(pick)
         else:
             self.select(pick.node, () if pick.block is None else (pick.block,))
+            self.choose_train(pick.train)
 
     def _version(self, label: str) -> Version:
         return Version(self.scenario, self.options, self.sample, label)
@@ -269,6 +278,8 @@ class State(param.Parameterized):
         if self.trace and self.scenario.infrastructure is trace.scenario.infrastructure:
             # An edit must not move the map.
             scene.layout = self.scene.layout
+        else:
+            changes["graph"] = GraphChoice()
         self.jobs.drop()
         self.scene: Scene = scene
         self.param.update(

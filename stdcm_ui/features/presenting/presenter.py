@@ -8,8 +8,8 @@ from markupsafe import Markup
 from panel.custom import JSComponent
 
 from stdcm_ui.features.presenting.guide import Guide
-from stdcm_ui.features.presenting.plain_charts import PlainMap, PlainSpeed, TrainGraph
 from stdcm_ui.figures.movement import draw_movement, movement
+from stdcm_ui.figures.plain_charts import PlainMap, PlainSpeed, TrainGraph
 from stdcm_ui.frame.chart_view import ChartView
 from stdcm_ui.frame.view import HtmlView, View
 from stdcm_ui.markup import asset, icon, icon_button, join, prose, tag

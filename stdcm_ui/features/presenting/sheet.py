@@ -6,12 +6,12 @@ from markupsafe import Markup
 from stdcm_core.writers.sheet import slot_sheet
 from stdcm_core.writers.sheet_csv import dump_sheet
 from stdcm_ui.features.presenting.guide import Guide
-from stdcm_ui.features.presenting.plain_charts import PlainSpeed, TrainGraph
 from stdcm_ui.features.tours.story import ends, framing_of
 from stdcm_ui.figures.chart import Chart
 from stdcm_ui.figures.legend import legend_html
 from stdcm_ui.figures.moment import Moment
 from stdcm_ui.figures.palette import PALETTES
+from stdcm_ui.figures.plain_charts import PlainSpeed, TrainGraph
 from stdcm_ui.figures.sheet_html import sheet_html
 from stdcm_ui.frame.downloads import Downloads, file_stem
 from stdcm_ui.frame.view import HtmlView, View
