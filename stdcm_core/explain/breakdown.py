@@ -8,7 +8,7 @@ from stdcm_core.explain import bounds
 from stdcm_core.explain.bounds import blamed
 from stdcm_core.explain.clearance import Clearance, clearances
 from stdcm_core.explain.energy import traction_energy
-from stdcm_core.explain.sentences import how_lost, slot_figures
+from stdcm_core.explain.slot_words import how_lost, slot_figures
 from stdcm_core.model import Scenario
 from stdcm_core.reasons import Bound
 from stdcm_core.slot import Slot
@@ -116,8 +116,7 @@ def shares(places: Places, slot: Slot) -> tuple[Share, ...]:
             "delay",
             f"Waiting for {blamed(places, delay.wait_for)}",
             delay.seconds,
-            f"{how_lost(delay)}{'' if delay.kind == 'slowdown' else f' {places.on_path(slot.path, delay.start)}'}, "
-            f"because {bounds.not_before(places, delay.wait_for)}",
+            f"{how_lost(places, delay, slot.path, slot.envelope)}, because {bounds.not_before(places, delay.wait_for)}",
             _blocks(delay.wait_for),
         )
         for delay in slot.delays

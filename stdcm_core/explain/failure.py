@@ -14,7 +14,8 @@ from stdcm_core.explain.clearance import up_to_conflict
 from stdcm_core.explain.empty_network import find_obstacle
 from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of
 from stdcm_core.explain.remedies import Kind, Remedy, RemedyFinder
-from stdcm_core.explain.sentences import BUDGET_ENDINGS, slot_figures, slot_times
+from stdcm_core.explain.sentences import BUDGET_ENDINGS
+from stdcm_core.explain.slot_words import slot_figures, slot_times
 from stdcm_core.model import Scenario
 from stdcm_core.words import units
 from stdcm_core.words.places import Places

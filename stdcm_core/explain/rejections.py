@@ -9,6 +9,8 @@ from stdcm_core.words import units
 from stdcm_core.words.places import Places
 from stdcm_core.words.units import capitalised, clock, duration
 
+MOVES_OFF = 5.0
+"""A train that stalls within this many metres has not got away."""
 REASON_TITLES: dict[type[reasons.Reason], str] = {
     reasons.DelayImpossible: "Cannot lose enough time",
     reasons.TooLate: "Too late",
@@ -32,10 +34,7 @@ def rejection_sentence(places: Places, edge: SearchEdge, reason: reasons.AnyReas
         case reasons.RunTimeExceeded():
             return _run_time_exceeded(places, edge, reason)
         case reasons.Stalled():
-            return (
-                f"The train stalls {places.where(edge.track, reason.offset)}: it enters this track at "
-                f"{units.speed(reason.entry_speed)} and cannot climb its gradient of {units.gradient(reason.permille)}."
-            )
+            return _stalled(places, edge, reason)
         case reasons.Barred():
             return _barred(places, edge, reason)
         case reasons.Beaten():
@@ -69,6 +68,20 @@ def track_of(places: Places, edge: SearchEdge) -> str:
     )
 
 
+def _stalled(places: Places, edge: SearchEdge, reason: reasons.Stalled) -> str:
+    where, gradient = places.where(edge.track, reason.offset), units.gradient(reason.permille)
+    if reason.entry_speed > 0:
+        fails = f"climb its gradient of {gradient}" if reason.permille > 0 else "keep moving"
+        entry = units.speed(reason.entry_speed)
+        return f"The train stalls {where}: it enters this track at {entry} and cannot {fails}."
+    cause = f"the gradient of {gradient} is too steep" if reason.permille > 0 else "its rolling resistance is too great"
+    start = places.where(edge.track, edge.start_offset)
+    rest = f"its stop {start}" if edge.position > 0 else f"its origin {start}"
+    if reason.offset - edge.start_offset < MOVES_OFF:
+        return f"The train cannot {'restart' if edge.position > 0 else 'start'} from {rest}: {cause} to move off."
+    return f"Starting from {rest}, the train stalls after {units.distance(reason.offset - edge.start_offset)}: {cause}."
+
+
 def _delay_impossible(places: Places, reason: reasons.DelayImpossible) -> str:
     means = (
         ("leaving later", reason.departure, "the departure window"),
@@ -88,7 +101,8 @@ def _delay_impossible(places: Places, reason: reasons.DelayImpossible) -> str:
 
 
 def _wait(places: Places, bound: reasons.Bound, mostly_for: int | None) -> str:
-    earlier = "" if mostly_for is None else f", and before that mostly by {places.cause(mostly_for)}"
+    other = bounds.blamed(places, bound) if mostly_for is None else places.cause(mostly_for)
+    earlier = "" if other == bounds.blamed(places, bound) else f", and before that mostly by {other}"
     return capitalised(bounds.not_before(places, bound)) + earlier
 
 
@@ -98,7 +112,8 @@ def _too_late(places: Places, reason: reasons.TooLate) -> str:
         if reason.held_by
         else f"it may not leave before {clock(places.scenario.request.earliest_departure)}"
     )
-    misses = "is" if reason.deadline.block is None else "would clear it"
+    block = None if reason.deadline.block is None else places.scenario.occupancy[reason.deadline.block]
+    misses = "is" if block is None else "would clear it over" if block.kind == "approach" else "would clear it"
     return (
         f"{capitalised(bounds.not_after(places, reason.deadline))}, and the train {misses} "
         f"{duration(reason.late_by)} too late. It cannot be earlier, because {held}."

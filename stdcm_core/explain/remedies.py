@@ -13,7 +13,7 @@ from stdcm_core.explain.clearance import clearances
 from stdcm_core.explain.empty_network import arrivals, without_windows
 from stdcm_core.explain.inquiry import Inquiry, without
 from stdcm_core.explain.narrowing import Change, Narrowing
-from stdcm_core.explain.sentences import slot_times
+from stdcm_core.explain.slot_words import slot_times
 from stdcm_core.model import Allowance, Scenario, Window
 from stdcm_core.slot import Slot
 from stdcm_core.timetable import edits

@@ -9,8 +9,9 @@ from stdcm_core.events import AnyEvent, SearchEdge
 from stdcm_core.explain import bounds
 from stdcm_core.explain.bounds import blamed
 from stdcm_core.explain.rejections import rejection_sentence
+from stdcm_core.explain.slot_words import how_lost, slot_figures
 from stdcm_core.model import Scenario
-from stdcm_core.slot import Delay, Slot
+from stdcm_core.slot import Slot
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
 from stdcm_core.words.units import capitalised, clock, counted, duration, km
@@ -52,21 +53,6 @@ def narrate(scenario: Scenario, steps: Iterable[AnyEvent]) -> Iterator[tuple[Any
         yield event, narrator.tell(event, queued.pop(event.node, None) if isinstance(event, events.NodeTaken) else None)
 
 
-def how_lost(delay: Delay) -> str:
-    if delay.kind == "slowdown":
-        return f"slowing to {units.speed(delay.lowest_speed)} between {km(delay.start)} and {km(delay.end)}"
-    return "stopping for longer" if delay.kind == "stop" else "standing on the open line"
-
-
-def slot_figures(slot: Slot) -> str:
-    leaves, arrives = clock(slot.departure_time), clock(slot.arrival_time)
-    return f"leaves at {leaves} and arrives at {arrives}, after {duration(slot.run_time)}"
-
-
-def slot_times(slot: Slot) -> str:
-    return f"{clock(slot.departure_time)} to {clock(slot.arrival_time)} ({duration(slot.run_time)})"
-
-
 class Narrator:
     def __init__(self, scenario: Scenario) -> None:
         self.places = Places(scenario)
@@ -104,7 +90,10 @@ class Narrator:
                     f"after {duration(edge.run_time)}. No run still open can be faster."
                 )
             case events.DelayEased():
-                ways = units.listed(f"{duration(delay.seconds)} by {how_lost(delay)}" for delay in event.delays)
+                ways = units.listed(
+                    f"{duration(delay.seconds)} by {how_lost(self.places, delay, run=event.after)}"
+                    for delay in event.delays
+                )
                 return f"The arrival stays the same, but the time is now lost as a planner would lose it: {ways}."
             case events.LinearAllowance(slot=slot):
                 return self._linear(slot)
@@ -185,7 +174,7 @@ class Narrator:
         slower = f" It goes on {units.speed(event.speed_lost)} below full speed." if event.speed_lost >= 0.3 else ""
         return (
             f"{capitalised(bounds.not_before(self.places, delay.wait_for))}. The train {shift} (limited by {cap}), "
-            f"so it loses {duration(delay.seconds)} by {how_lost(delay)}.{slower}"
+            f"so it loses {duration(delay.seconds)} by {how_lost(self.places, delay)}.{slower}"
         )
 
     def _queued(self, event: events.NodeQueued) -> str:

@@ -13,7 +13,7 @@ from stdcm_core.explain.blocking import same_cause
 from stdcm_core.explain.bounds import blamed
 from stdcm_core.explain.failure import NO_CAPACITY, diagnose
 from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of, without
-from stdcm_core.explain.sentences import slot_figures
+from stdcm_core.explain.slot_words import slot_figures
 from stdcm_core.model import Location, Scenario, ScenarioError, Via
 from stdcm_core.slot import Slot
 from stdcm_core.timetable.edits import with_request

@@ -9,11 +9,13 @@ from heapq import heappop, heappush
 from stdcm_core.model import Edge, Location, PathRange, Scenario, Window
 from stdcm_core.model.infrastructure import predecessors
 from stdcm_core.words import units
-from stdcm_core.words.station_tracks import AT_STATION
+from stdcm_core.words.holdings import Holdings
+from stdcm_core.words.station_tracks import AT_STATION, LONGEST_STATION_TRACK, StationTracks
 
 SIGHT = 60_000.0
 """How far along the track a station still serves as a landmark."""
 
+_ROUNDING = 1e-3
 _CODE = re.compile(r"[A-Z]{1,3}|[A-Za-z]{0,2}\d\w*")
 
 Landmark = tuple[float, str]
@@ -26,6 +28,8 @@ class Places:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
         self._network = scenario.infrastructure
+        self.holdings = Holdings(scenario)
+        self._station_tracks = StationTracks(scenario)
         self._beyond: dict[tuple[str, bool], Landmark | None] = {}
 
     @cached_property
@@ -63,12 +67,28 @@ class Places:
         """The name, with "at" where it needs one."""
         return "".join(self._describe(edge, offset))
 
+    def track(self, edge: str) -> str | None:
+        """As in "platform 2" or "track V1". Without a name, only a loop goes by its id."""
+        track = self._network.edge_by_id[edge]
+        return _label(track) or (f"track {track.track or edge}" if self._station_tracks.is_loop(track) else None)
+
+    def standing(self, edge: str, offset: float) -> str:
+        """As in "on track 2 at Holt" or "on the open line 2.1 km before Norbury"."""
+        where, label = self.where(edge, offset), self.track(edge)
+        berth = self._station_tracks.at(edge, offset)
+        if berth is None and where.removeprefix("at ") not in self.stations:
+            # With no station anywhere, nothing says what is open line.
+            return f"on the open line {where}" if self.stations else where
+        if berth and not berth.station:
+            where = f"at the passing loop {where}"
+        return f"on {label} {where}" if label and label not in where else where
+
     def brief(self, edge: str, offset: float) -> str:
         """For narrow columns, with the station first: "Norbury +600 m"."""
         name = self.name(edge, offset)
         away, station, side = self._landmark(self._network.edge_by_id[edge], offset) or (0.0, name, "")
         sign = "+" if side == "past" else "\N{MINUS SIGN}"
-        return name if away <= AT_STATION else f"{station} {sign}{units.distance(away)}"
+        return name if away <= AT_STATION or name in self.stations else f"{station} {sign}{units.distance(away)}"
 
     def on_path(self, path: Sequence[PathRange], position: float) -> str:
         """Where a position along a path is."""
@@ -84,6 +104,8 @@ class Places:
         first, last = (0.0, track.length) if track.name else (start, end)
         within = [name for offset, name in self.stations_on(edge) if first < offset < last]
         middle = (start + end) / 2
+        if not within and (berth := self._station_tracks.at(edge, middle)) and berth.end - berth.start == track.length:
+            within = [berth.station] if berth.station and track.name else []
         around = [mark[1] for ahead in (False, True) if (mark := self._nearest(track, middle, ahead))]
         names = list(dict.fromkeys(within or around))
         label = _label(track)
@@ -123,18 +145,40 @@ class Places:
         return self.scenario.occupancy[block].cause or f"block {block}"
 
     def block_section(self, block: int) -> str:
+        """The track that the train or works of a block holds. An approach or a tail lies beside that track."""
+        closed, held = self.scenario.occupancy[block], self.holdings.of(block)
+        if held.track is None:
+            beside = self.section(closed.edge, closed.start_offset, closed.end_offset)
+            return f"the track {'behind' if closed.kind == 'tail' else 'beyond'} {beside}"
+        if held.way == "across":
+            return self._junction(held.track)
+        return self.section(held.track.edge, held.track.start_offset, held.track.end_offset)
+
+    def block_where(self, block: int) -> str:
+        """That track, with "on" or "at"."""
+        return f"{'at' if self.holdings.of(block).way == 'across' else 'on'} {self.block_section(block)}"
+
+    def held_by(self, block: int) -> str:
+        """As in "held by IC 8012". The passive suits any name, singular or plural."""
         closed = self.scenario.occupancy[block]
-        return self.section(closed.edge, closed.start_offset, closed.end_offset)
+        is_closed = self.holdings.of(block).way == "closed" or closed.end_time is None or not closed.cause
+        return f"{'closed' if is_closed else 'held'} by {self.cause(block)}"
 
     def holding(self, block: int) -> str:
-        """As in "track e3 is held by IC 8012". The passive suits any name, singular or plural."""
-        closed = self.scenario.occupancy[block]
-        verb = "closed" if closed.kind == "works" or closed.end_time is None or not closed.cause else "held"
-        return f"{self.block_section(block)} is {verb} by {self.cause(block)}"
+        """As in "track e3 is held by IC 8012"."""
+        return f"{self.block_section(block)} is {self.held_by(block)}"
 
     def block(self, block: int) -> str:
-        closed = self.scenario.occupancy[block]
-        return f"{self.holding(block)} {units.period(closed.start_time, closed.end_time)}"
+        period = units.period(self.scenario.occupancy[block].start_time, self.holdings.of(block).end_time)
+        return f"{self.holding(block)} {period}"
+
+    def _junction(self, part: PathRange) -> str:
+        track, middle = self._network.edge_by_id[part.edge], (part.start_offset + part.end_offset) / 2
+        landmark = self._landmark(track, middle)
+        if landmark is None or landmark[0] > LONGEST_STATION_TRACK:
+            return f"the junction {self.where(part.edge, part.start_offset)}"
+        station = landmark[1]
+        return station if "junction" in station.casefold() else f"the junction at {station}"
 
     @cached_property
     def _stations_by_edge(self) -> dict[str, list[Landmark]]:
@@ -150,7 +194,10 @@ class Places:
 
     def _describe(self, edge: str, offset: float) -> tuple[str, str]:
         track = self._network.edge_by_id[edge]
-        if landmark := self._landmark(track, offset):
+        landmark, berth = self._landmark(track, offset), self._station_tracks.at(edge, offset)
+        if berth and berth.station and not (landmark and landmark[0] <= AT_STATION):
+            return "at ", berth.station
+        if landmark:
             away, station, side = landmark
             return ("at ", station) if away <= AT_STATION else ("", f"{units.distance(away)} {side} {station}")
         label = _label(track) or f"track {edge}"
@@ -189,16 +236,21 @@ class Places:
         return None
 
 
-def _label(track: Edge) -> str | None:
+def track_title(name: str) -> str:
     """A name that is only a code, such as "A" or "1bis", does not read as a track by itself."""
-    return f"track {track.name}" if track.name and _CODE.fullmatch(track.name) else track.name
+    return f"track {name}" if _CODE.fullmatch(name) else name
+
+
+def _label(track: Edge) -> str | None:
+    return track_title(track.name) if track.name else None
 
 
 def locate(path: Sequence[PathRange], position: float) -> Location:
     """The place at a position along a path, or the nearer of its ends."""
     for part in path:
-        if position <= part.end_offset - part.start_offset:
-            return Location(part.edge, part.start_offset + max(position, 0.0))
+        # A train that stands at the end of a loop is not on the edge beyond, however the lengths were added up.
+        if position <= part.end_offset - part.start_offset + _ROUNDING:
+            return Location(part.edge, min(part.start_offset + max(position, 0.0), part.end_offset))
         position -= part.end_offset - part.start_offset
     return Location(path[-1].edge, path[-1].end_offset)
 
@@ -207,7 +259,7 @@ def merged_path(parts: Iterable[PathRange]) -> tuple[PathRange, ...]:
     """One range for each edge, as the search may take a long one in pieces."""
     path: list[PathRange] = []
     for part in parts:
-        if path and path[-1].edge == part.edge and abs(path[-1].end_offset - part.start_offset) < 1e-3:
+        if path and path[-1].edge == part.edge and abs(path[-1].end_offset - part.start_offset) < _ROUNDING:
             path[-1] = PathRange(part.edge, path[-1].start_offset, part.end_offset)
         else:
             path.append(part)

@@ -9,7 +9,9 @@ from stdcm_core.model.infrastructure import predecessors
 
 AT_STATION = 300.0
 """Within this many metres of a station, a place takes its name."""
-_LONGEST_STATION_TRACK = 2_000.0
+LONGEST_STATION_TRACK = 2_000.0
+_ALONG_STATION_TRACK = 750.0
+"""How far a short edge that is no loop belongs to the station on it. Beyond that it may well be open line."""
 
 
 class Berth(NamedTuple):
@@ -33,13 +35,16 @@ class StationTracks:
         return next((berth for berth in self.on(edge) if berth.start <= offset <= berth.end), None)
 
     def on(self, edge_id: str) -> list[Berth]:
-        """A loop, or a short edge with a station on it, is one whole. A longer edge has one around each station."""
+        """A loop is one whole. Any other edge has one around each station."""
         edge = self._network.edge_by_id[edge_id]
         stations = self._stations.get(edge_id, [])
         names = {name for _, name in stations}
-        if len(names) <= 1 and (self._is_loop(edge) or (names and edge.length <= _LONGEST_STATION_TRACK)):
+        if len(names) <= 1 and self.is_loop(edge):
             ends = [self._node_names[node] for node in (edge.target, edge.source) if node in self._node_names]
             return [Berth(0.0, edge.length, next(iter((*names, *ends)), None))]
+        if len(names) == 1 and edge.length <= LONGEST_STATION_TRACK:
+            start, end = min(stations)[0] - _ALONG_STATION_TRACK, max(stations)[0] + _ALONG_STATION_TRACK
+            return [Berth(max(start, 0.0), min(end, edge.length), names.pop())]
         for node, offset in ((edge.source, 0.0), (edge.target, edge.length)):
             if node in self._node_names:
                 stations = [*stations, (offset, self._node_names[node])]
@@ -48,13 +53,13 @@ class StationTracks:
             for offset, name in sorted(stations)
         ]
 
-    def _is_loop(self, edge: Edge) -> bool:
+    def is_loop(self, edge: Edge) -> bool:
         if not self._listed_loops.isdisjoint((edge.id, edge.name, edge.track)):
             return True
         beside = self._parallel[edge.source, edge.target]
         # Where the line has as many tracks before and after, these are running lines and no loop.
         before, after = self._predecessors[edge.id], self._network.successors[edge.id]
-        return edge.length <= _LONGEST_STATION_TRACK and beside > max(min(len(before), len(after)), 1)
+        return edge.length <= LONGEST_STATION_TRACK and beside > max(min(len(before), len(after)), 1)
 
     @cached_property
     def _stations(self) -> dict[str, list[tuple[float, str]]]:

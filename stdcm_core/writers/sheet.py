@@ -7,14 +7,18 @@ from typing import Literal
 from msgspec import Struct
 
 from stdcm_core.explain.bounds import blamed
+from stdcm_core.explain.changes import NONE, changes_to, request_facts
+from stdcm_core.explain.slot_words import shown_departure, stands
+from stdcm_core.model import Request, Scenario
 from stdcm_core.physics.envelope import SAME_PLACE
 from stdcm_core.slot import Delay, Slot
 from stdcm_core.words.places import Places, locate
-from stdcm_core.words.station_tracks import AT_STATION
+from stdcm_core.words.station_tracks import LONGEST_STATION_TRACK
 
-Activity = Literal["departs", "passes", "stops", "stands", "arrives"]
+Activity = Literal["departs", "passes", "stops", "reverses", "stands", "arrives"]
 """A train stops where it is asked to, and stands where it waits for the line."""
 
+NOTES = "Notes on the scenario"
 SHORTEST_DELAY = 0.5
 """Less than this rounds to nothing on a sheet."""
 
@@ -32,12 +36,18 @@ class SheetLine(Struct, frozen=True):
     allowance: float
     delay: float
     causes: tuple[str, ...]
+    track: str = ""
+    """Empty where the scenario gives it no name."""
 
 
 def slot_sheet(places: Places, slot: Slot) -> list[SheetLine]:
     run, standard = slot.envelope, places.scenario.request.allowance
     marks = _marks(places, slot)
-    lines = [SheetLine(marks[0][1], 0.0, "departs", None, slot.departure_time, 0.0, 0.0, 0.0, ())]
+
+    def track(position: float) -> str:
+        return places.track(locate(slot.path, position).edge) or ""
+
+    lines = [SheetLine(marks[0][1], 0.0, "departs", None, shown_departure(slot), 0.0, 0.0, 0.0, (), track(0.0))]
     for (start, _, _), (end, place, activity) in pairwise(marks):
         fastest, linear, final = (each.leaves(end) - each.leaves(start) for each in (slot.fastest, slot.linear, run))
         in_motion = slot.fastest.reaches(end) - slot.fastest.leaves(start)
@@ -57,33 +67,46 @@ def slot_sheet(places: Places, slot: Slot) -> list[SheetLine]:
                 allowance=final - fastest - delay,
                 delay=delay,
                 causes=tuple(dict.fromkeys(causes)),
+                track=track(end),
             )
         )
     return lines
 
 
+def sheet_remarks(places: Places, slot: Slot, original: Scenario | None = None) -> dict[str, list[str]]:
+    """Under their headings, what a reader must know to rely on the slot. `original` is the unedited scenario."""
+    scenario = places.scenario
+    asked = request_facts(places if original is None else Places(original))
+    remarks = {
+        "Request as first made": [f"{label}: {value}" for label, value in asked.items() if value != NONE],
+        "Changes that this slot depends on": [change.text for change in changes_to(scenario, original)],
+        NOTES: list(scenario.notes),
+    }
+    return {heading: lines for heading, lines in remarks.items() if lines}
+
+
 def _marks(places: Places, slot: Slot) -> list[tuple[float, str, Activity]]:
-    marks: list[tuple[float, str, Activity]] = []
-    for position, activity in _own_points(slot):
+    own: list[tuple[float, str, Activity]] = []
+    for position, activity in _own_points(places.scenario.request, slot):
         location = locate(slot.path, position)
-        if all(abs(position - other) > SAME_PLACE for other, _, _ in marks):
-            marks.append((position, places.name(location.edge, location.offset), activity))
-    for position, station in places.stations_along(slot.path):
-        # A stop beside a station's reference point has taken its name.
-        if not any(name == station and abs(position - other) <= AT_STATION for other, name, _ in marks):
-            marks.append((position, station, "passes"))
-    return sorted(marks, key=lambda mark: mark[0])
+        if all(abs(position - other) > SAME_PLACE for other, _, _ in own):
+            own.append((position, places.name(location.edge, location.offset), activity))
+    passed: list[tuple[float, str, Activity]] = [
+        (position, station, "passes")
+        for position, station in places.stations_along(slot.path)
+        # A stop on a station's track has taken its name.
+        if not any(name == station and abs(position - other) <= 2 * LONGEST_STATION_TRACK for other, name, _ in own)
+    ]
+    return sorted([*own, *passed], key=lambda mark: mark[0])
 
 
-def _own_points(slot: Slot) -> Iterator[tuple[float, Activity]]:
+def _own_points(request: Request, slot: Slot) -> Iterator[tuple[float, Activity]]:
     """Where two fall together, the first counts."""
-    run = slot.envelope
     yield 0.0, "departs"
-    yield run.position[-1], "arrives"
+    yield slot.envelope.position[-1], "arrives"
+    yield from ((call.position, "reverses") for call in slot.calls if request.waypoints[call.waypoint].reverse)
     yield from ((call.position, "stops") for call in slot.calls if call.least_dwell is not None)
-    for (here, now), (there, then) in pairwise(zip(run.position, run.time, strict=True)):
-        if there - here <= SAME_PLACE and then - now >= SHORTEST_DELAY:
-            yield here, "stands"
+    yield from ((stand.position, "stands") for stand in stands(slot.envelope))
     yield from ((call.position, "passes") for call in slot.calls)
 
 

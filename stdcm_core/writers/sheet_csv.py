@@ -3,13 +3,14 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 from stdcm_core.words.units import KMH, clock
 from stdcm_core.writers.sheet import SheetLine
 
 HEADINGS = (
     "Place", "Distance (km)", "Activity", "Arrival", "Departure", "Speed (km/h)", "Allowance (s)", "Delay (s)", "Cause",
+    "Track",
 )  # fmt: skip
 
 _BREAKS = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]")
@@ -17,8 +18,11 @@ _BREAKS = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]")
 _FORMULA_START = re.compile(r"""(^|[;,])(?=[\s"\u200b\ufeff]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
 
 
-def dump_sheet(lines: Iterable[SheetLine]) -> bytes:
-    """With a byte-order mark, without which Excel misreads accents."""
+def dump_sheet(lines: Iterable[SheetLine], remarks: Mapping[str, Sequence[str]] | None = None) -> bytes:
+    """The `remarks` follow an empty row, each beside its heading.
+
+    The file starts with a byte-order mark, without which Excel misreads accents.
+    """
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(HEADINGS)
@@ -32,9 +36,13 @@ def dump_sheet(lines: Iterable[SheetLine]) -> bytes:
             f"{line.allowance:z.1f}",
             f"{line.delay:z.1f}",
             _as_text(", ".join(line.causes)),
+            _as_text(line.track),
         )
         for line in lines
     )
+    if remarks:
+        writer.writerow(())
+        writer.writerows((heading, _as_text(remark)) for heading, said in remarks.items() for remark in said)
     return text.getvalue().encode("utf-8-sig")
 
 

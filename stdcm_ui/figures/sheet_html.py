@@ -1,21 +1,26 @@
 """The slot sheet as HTML, for the page and for an exported replay. It is styled by assets/sheet.css."""
 
+from collections.abc import Iterable
+
 from markupsafe import Markup
 
 from stdcm_core.explain.breakdown import Breakdown, break_down
+from stdcm_core.model import Scenario
 from stdcm_core.slot import Slot
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
 from stdcm_core.words.units import clock, duration
-from stdcm_core.writers.sheet import SheetLine, slot_sheet
+from stdcm_core.writers.sheet import NOTES, SheetLine, sheet_remarks, slot_sheet
 from stdcm_ui.markup import join, prose, table, tag
 
+_DOINGS = {"stands": " (waits)", "reverses": " (reverses)"}
 _FIGURES = ("km", "Arrival", "Departure", "km/h", "Allowance", "Delay")
 
 
-def sheet_html(places: Places, slot: Slot) -> Markup:
+def sheet_html(places: Places, slot: Slot, original: Scenario | None = None) -> Markup:
+    """`original` is the scenario before any edits."""
     scenario, lines, parts = places.scenario, slot_sheet(places, slot), break_down(places, slot)
-    train = scenario.rolling_stock
+    train, remarks = scenario.rolling_stock, sheet_remarks(places, slot, original)
     title = f"Slot from {lines[0].place} to {lines[-1].place}"
     about = (
         scenario.name if scenario.name and scenario.name not in title else None,
@@ -24,7 +29,7 @@ def sheet_html(places: Places, slot: Slot) -> Markup:
         scenario.date,
         scenario.time_zone and f"{scenario.time_zone} time",
     )
-    headings = ("Place", *(tag("th.number", heading) for heading in _FIGURES), "Cause")
+    headings = ("Place", "Track", *(tag("th.number", heading) for heading in _FIGURES), "Cause")
     return tag(
         "article.sheet",
         tag("h1", title),
@@ -35,9 +40,14 @@ def sheet_html(places: Places, slot: Slot) -> Markup:
             "p.muted.small",
             "Passing times are in italics. Allowance and delay are in minutes and seconds, since the line before.",
         ),
+        (_list(heading, said) for heading, said in remarks.items() if heading != NOTES),
         _account(slot, parts),
-        scenario.notes and (tag("h3", "Not modelled"), tag("ul", (tag("li", note) for note in scenario.notes))),
+        NOTES in remarks and _list(NOTES, remarks[NOTES]),
     )
+
+
+def _list(heading: str, lines: Iterable[str]) -> Markup:
+    return join(tag("h3", heading), tag("ul", (tag("li", prose(line)) for line in lines)))
 
 
 def _line(line: SheetLine) -> Markup:
@@ -48,9 +58,9 @@ def _line(line: SheetLine) -> Markup:
         _minutes(line.allowance),
         _minutes(line.delay),
     )
-    place = tag("td", line.place, line.activity == "stands" and tag("span.muted", " (waits)"))
+    place = tag("td", line.place, line.activity in _DOINGS and tag("span.muted", _DOINGS[line.activity]))
     cells = (tag("td.number", figure) for figure in figures)
-    return tag(f"tr.{line.activity}", place, cells, tag("td", ", ".join(line.causes)))
+    return tag(f"tr.{line.activity}", place, tag("td", line.track), cells, tag("td", ", ".join(line.causes)))
 
 
 def _account(slot: Slot, parts: Breakdown) -> Markup:
@@ -65,7 +75,7 @@ def _account(slot: Slot, parts: Breakdown) -> Markup:
             ),
         ),
         parts.energy and tag("p", parts.energy.text),
-        parts.margins and (tag("h3", "Tightest margins"), tag("ul", (tag("li", each.text) for each in parts.margins))),
+        parts.margins and _list("Tightest margins", (each.text for each in parts.margins)),
     )
 
 

@@ -82,7 +82,9 @@ def test_the_slot_sheet_is_shown_printed_and_downloaded_with_names_as_text(app, 
 
     with page.expect_download() as download:
         page.get_by_role("button", name="CSV").click()
-    rows = list(csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines()))
+    calls, remarks = download.value.path().read_text("utf-8-sig").split("\n\n")
+    assert remarks.startswith("Request as first made,")
+    rows = list(csv.DictReader(calls.splitlines()))
     assert [row["Place"] for row in rows] == sheet.locator("td:first-child").all_inner_texts()
     assert {row["Cause"] for row in rows} == {"", f"'{name}"}
 

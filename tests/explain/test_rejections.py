@@ -32,8 +32,8 @@ def test_delay_needed_against_each_means_and_its_cap():
     )
     assert said(scenario, reasons.DelayImpossible) == [
         "The line between Brook and Cross is held by IC 8 until 10:20, so the train must lose 16 min 50 s. "
-        "It cannot: leaving later or a longer stop or slowing down gives at most 50 s (limited by RE 2, due on the "
-        "line between Aston and Brook at 10:04)."
+        "It cannot: leaving later or a longer stop or slowing down gives at most 50 s (limited by RE 2, needing the "
+        "line between Aston and Brook from 10:04)."
     ]
 
 

@@ -45,7 +45,7 @@ def test_a_shift_and_what_caps_it():
     assert "1 opening on the line between Brook and Cross: after IC 8." in said(busy, events.OpeningsFound)
     assert said(busy, events.DepartureShifted)[-1] == (
         "The line between Brook and Cross is held by IC 8 until 10:08:10. Leaving 6 min later, at 10:06, clears it. "
-        "It could leave 4 min later still (limited by RE 2, due on the line between Aston and Brook at 10:12:10)."
+        "It could leave 4 min later still (limited by RE 2, needing the line between Aston and Brook from 10:12:10)."
     )
 
 

@@ -19,7 +19,18 @@ def test_an_ordinary_line_is_written_as_it_is():
     name = 'Saint-Étienne, "Nord"'
     data = written(name)
     assert data.startswith(b"\xef\xbb\xbfPlace,")
-    assert rows(data)[1] == [name, "12.345", "stops", "23:59:50", "00:01:00 +1d", "0", "0.0", "61.2", f"{name}, IC 1"]
+    assert rows(data)[1] == [
+        name,
+        "12.345",
+        "stops",
+        "23:59:50",
+        "00:01:00 +1d",
+        "0",
+        "0.0",
+        "61.2",
+        f"{name}, IC 1",
+        "",
+    ]
 
 
 @pytest.mark.parametrize("delimiter", [",", ";", "\t"])

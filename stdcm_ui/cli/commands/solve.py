@@ -11,7 +11,7 @@ from stdcm_core.model import Scenario
 from stdcm_core.slot import Slot
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
-from stdcm_core.writers.sheet import slot_sheet
+from stdcm_core.writers.sheet import SheetLine, slot_sheet
 from stdcm_ui.cli.answers import breakdown_lines, failure_lines, note_lines
 from stdcm_ui.cli.task import Task, takes_task
 from stdcm_ui.cli.terminal import ExitCode, Progress, say, say_json, table
@@ -52,8 +52,19 @@ def _passing_times(places: Places, slot: Slot) -> list[str]:
     def time(seconds: float | None) -> str:
         return "" if seconds is None else units.clock(seconds, seconds=True)
 
-    rows = [("", "Distance", "Arrives", "Leaves", "")]
+    rows = [("", "Track", "Distance", "Arrives", "Leaves", "")]
     for line in slot_sheet(places, slot):
-        remark = {"passes": f"passes at {units.speed(line.speed)}", "stands": "stands"}.get(line.activity, "")
-        rows.append((line.place, units.km(line.position), time(line.arrival), time(line.departure), remark))
-    return table(rows, right=(1,))
+        rows.append(
+            (line.place, line.track, units.km(line.position), time(line.arrival), time(line.departure), _remark(line))
+        )
+    if any(track for _, track, *_ in rows[1:]):
+        return table(rows, right=(2,))
+    return table(((place, *rest) for place, _, *rest in rows), right=(1,))
+
+
+def _remark(line: SheetLine) -> str:
+    if line.activity == "passes":
+        return f"passes at {units.speed(line.speed)}"
+    if line.activity == "stands":
+        return f"waits for {units.listed(line.causes)}" if line.causes else "waits"
+    return "reverses" if line.activity == "reverses" else ""

@@ -3,7 +3,7 @@
 import panel as pn
 from markupsafe import Markup
 
-from stdcm_core.writers.sheet import slot_sheet
+from stdcm_core.writers.sheet import sheet_remarks, slot_sheet
 from stdcm_core.writers.sheet_csv import dump_sheet
 from stdcm_ui.features.presenting.guide import Guide
 from stdcm_ui.features.tours.story import ends, framing_of
@@ -82,7 +82,8 @@ class _Bar(_Part):
 
     def on_csv(self, _: str) -> None:
         if slot := self.state.trace.slot:
-            data = dump_sheet(slot_sheet(self.state.scene.places, slot))
+            places = self.state.scene.places
+            data = dump_sheet(slot_sheet(places, slot), sheet_remarks(places, slot))
             self._downloads.offer("Writing the sheet", f"{file_stem(self.state.scenario)}-slot.csv", lambda _: data)
 
 

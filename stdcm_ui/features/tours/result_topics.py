@@ -10,7 +10,7 @@ from stdcm_core.explain.bounds import blamed
 from stdcm_core.explain.breakdown import break_down
 from stdcm_core.explain.failure import Failure
 from stdcm_core.explain.remedies import Remedy
-from stdcm_core.explain.sentences import slot_figures
+from stdcm_core.explain.slot_words import slot_figures
 from stdcm_core.recording.trace import Trace
 from stdcm_core.words import units
 from stdcm_core.words.units import duration
