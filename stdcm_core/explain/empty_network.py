@@ -56,6 +56,7 @@ def _no_way(inquiry: Inquiry, places: Places, untimed: Scenario) -> Obstacle:
     train, request = untimed.rolling_stock, untimed.request
     effort = Effort((0.0,), (CLIMBS_ANYTHING * train.mass,))
     able = replace(train, effort=effort, resistance=Resistance(0, 0, 0), power_supplies=(), loading_gauge=None)
+    able = replace(able, signalling_systems=None, keeps_to_allowed_tracks=False)
     any_train = replace(untimed, rolling_stock=able)
     inquiry.purpose = "Searching for a train that can go anywhere"
     if inquiry.slot(any_train):

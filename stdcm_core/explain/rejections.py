@@ -139,6 +139,11 @@ def _barred(places: Places, edge: SearchEdge, reason: reasons.Barred) -> str:
     if restriction.kind == "electrification":
         supply = f"is electrified with {admits}" if admits else "is not electrified"
         return f"{section} {supply}, and the train needs {' or '.join(train.power_supplies)}."
+    if restriction.kind == "signalling":
+        fitted = units.listed(train.signalling_systems or ())
+        return f"{section} is signalled with {admits}, and the train can use {f'only {fitted}' if fitted else 'none'}."
+    if restriction.kind == "not_allowed":
+        return f"{section} is not among the tracks that the request allows."
     gauges = f"admits only the loading gauge {admits}" if admits else "admits no loading gauge"
     return f"{section} {gauges}, and the train's is {train.loading_gauge}."
 

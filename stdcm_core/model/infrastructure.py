@@ -46,11 +46,14 @@ class Gradient(Struct, frozen=True, gc=False):
 
 
 class Restriction(Struct, frozen=True):
-    """Track open only to the power supplies or loading gauges in `admits`."""
+    """Track open only to the power supplies, loading gauges or signalling systems in `admits`.
+
+    `not_allowed` admits nothing, and bars only a train that keeps to allowed tracks.
+    """
 
     start: float
     end: float
-    kind: Literal["electrification", "loading_gauge"]
+    kind: Literal["electrification", "loading_gauge", "signalling", "not_allowed"]
     admits: tuple[str, ...]
 
 
@@ -62,13 +65,15 @@ class Crossing(Struct, frozen=True, gc=False):
     end: float
 
 
-class Signal(Struct, frozen=True, gc=False):
+class Signal(Struct, frozen=True, omit_defaults=True, gc=False):
     offset: float
     """Where its block begins."""
     sight: float
     """How far before `offset` the driver sees it."""
     blocks: int
     """How many blocks must be free for it to show green."""
+    speeds: tuple[float, ...] = ()
+    """Cab signalling: one more block for each of these that a train exceeds from sighting to the next signal."""
 
 
 class TrackPiece(Struct, frozen=True, gc=False):

@@ -32,8 +32,15 @@ class RollingStock(Struct, frozen=True, omit_defaults=True):
     power_supplies: tuple[str, ...] = ()
     """Empty for a train that needs no overhead line."""
     loading_gauge: str | None = None
+    signalling_systems: tuple[str, ...] | None = None
+    """None for a train that is fitted for any."""
+    keeps_to_allowed_tracks: bool = False
 
     def is_barred_by(self, restriction: Restriction) -> bool:
         if restriction.kind == "electrification":
             return bool(self.power_supplies) and set(self.power_supplies).isdisjoint(restriction.admits)
+        if restriction.kind == "signalling":
+            return self.signalling_systems is not None and set(self.signalling_systems).isdisjoint(restriction.admits)
+        if restriction.kind == "not_allowed":
+            return self.keeps_to_allowed_tracks
         return self.loading_gauge is not None and self.loading_gauge not in restriction.admits

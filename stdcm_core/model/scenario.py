@@ -4,6 +4,7 @@ from msgspec import Struct
 
 from stdcm_core.model.infrastructure import Infrastructure
 from stdcm_core.model.occupancy import Block, ScheduledRun, SwitchedOff
+from stdcm_core.model.osrd import OsrdImport
 from stdcm_core.model.request import Request
 from stdcm_core.model.rolling_stock import RollingStock
 from stdcm_core.model.signalling import Signalling
@@ -33,3 +34,5 @@ class Scenario(Struct, frozen=True, omit_defaults=True):
     scheduled_stock: tuple[RollingStock, ...] = ()
     scheduled_trains: tuple[ScheduledTrain, ...] = ()
     scheduled_works: tuple[ScheduledWorks, ...] = ()
+    osrd: OsrdImport | None = None
+    """Set by an import of OSRD's files."""

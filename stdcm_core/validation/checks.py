@@ -16,6 +16,7 @@ from stdcm_core.model import (
     ScheduledRun,
     SwitchedOff,
 )
+from stdcm_core.model.osrd import OsrdAnswer, OsrdRun
 from stdcm_core.timetable import Timetable
 from stdcm_core.timetable.checks import signalling_problems
 from stdcm_core.validation import limits
@@ -53,6 +54,8 @@ class Checks:
         self.request(scenario.request)
         self._traffic(scenario, "")
         self._traffic(scenario.switched_off, "switched_off.")
+        if scenario.osrd and scenario.osrd.answer:
+            self._osrd_answer(scenario.osrd.answer, "osrd.answer.")
         try:
             if scenario.date:
                 parse_date(scenario.date)
@@ -170,7 +173,18 @@ class Checks:
             or not -late <= block.start_time <= (late if block.end_time is None else block.end_time) <= late
         )
 
-    def _scheduled_run(self, run: ScheduledRun, path: str) -> None:
+    def _osrd_answer(self, answer: OsrdAnswer, prefix: str) -> None:
+        for index, conflict in enumerate(answer.conflicts):
+            self._numbers(conflict, f"{prefix}conflicts[{index}].")
+        if run := answer.run:
+            self._scheduled_run(run, f"{prefix}run")
+            self._count(run.position, f"{prefix}run.position", 2, limits.MAX_BLOCKS)
+            if len(run.speed) not in (0, len(run.position)):
+                self.findings.problem(f"{prefix}run.speed", "needs one value for each position, or none")
+            for index, slowdown in enumerate(run.slowdowns):
+                self._numbers(slowdown, f"{prefix}run.slowdowns[{index}].")
+
+    def _scheduled_run(self, run: ScheduledRun | OsrdRun, path: str) -> None:
         self._numbers(run, f"{path}.")
         self._count(run.path, f"{path}.path", 1, limits.MAX_EDGES)
         for index, part in enumerate(run.path):

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from stdcm_core import model
+from stdcm_core.model import osrd
 from stdcm_core.words.quoting import quoted
 
 
@@ -33,7 +34,7 @@ BOUNDS: dict[type, dict[str, Range]] = {
     model.Edge: {"length": Range(1e-3, 1e7, "m")},
     model.SpeedLimit: {"speed": Range(0.01, 1e6, "m/s")},
     model.Gradient: {"permille": Range(-1000, 1000)},
-    model.Signal: {"sight": Range(0, 1e7, "m"), "blocks": Range(1, 8)},
+    model.Signal: {"sight": Range(0, 1e7, "m"), "blocks": Range(1, 8), "speeds": Range(0, 1000, "m/s")},
     model.RollingStock: {
         "length": Range(1e-3, 1e5, "m"),
         "mass": Range(1, 1e9, "kg"),
@@ -49,6 +50,9 @@ BOUNDS: dict[type, dict[str, Range]] = {
     model.ScheduledTrain: {"length": Range(0, 1e5, "m")},
     model.ScheduledWorks: {"start_time": BLOCK_TIME, "end_time": BLOCK_TIME},
     model.Hold: {"start_time": BLOCK_TIME, "end_time": BLOCK_TIME},
+    osrd.OsrdRun: {"position": OFFSET, "time": TIME, "speed": Range(0, 1000, "m/s")},
+    osrd.OsrdSlowdown: {"start": OFFSET, "end": OFFSET, "seconds": TIME},
+    osrd.OsrdConflict: {"time": TIME, "time_lost": TIME},
     model.TrackPiece: {"start": OFFSET, "end": OFFSET},
     model.Allowance: {"percent": Range(0, 10_000), "minutes_per_100km": Range(0, 100_000)},
     model.Window: {"earliest": TIME, "latest": TIME},
