@@ -38,7 +38,7 @@ def _search(scenario: Scenario, options: SearchOptions, meter: Meter) -> Iterato
     visited = Visited(context, options)
     frontier = Frontier(context, visited)
     origins = [context.origin(location) for location in dict.fromkeys(scenario.request.origins)]
-    least_run_time = min(origin.passage.leg.place.estimate for origin in origins)
+    least_run_time = min(origin.traversal.segment.place.estimate for origin in origins)
     yield SearchStarted(options.heuristic, options.visited, least_run_time if least_run_time < inf else None)
     for origin in origins:
         yield from expand(context, frontier, origin)
@@ -61,8 +61,8 @@ def _search(scenario: Scenario, options: SearchOptions, meter: Meter) -> Iterato
                 yield CandidateRejected(best.edge, refusal.reason)
                 continue
 
-        place = node.passage.leg.place
-        if place.at_destination and not node.owed and not node.timing.credit:
+        place = node.traversal.segment.place
+        if place.at_destination and not node.owed and not node.timing.reserve:
             arrivals.append(node)
         elif reason := visited.beaten(node) if node.owed else visited.close_visit(node):
             yield CandidateRejected(node.edge, reason)

@@ -22,24 +22,24 @@ def carry_back(context: Context, tip: Node, exit_speed: float) -> tuple[Node, li
     events = []
     for old, profile in slowed:
         timing = parent.timing
-        if old.timing.is_pinned:
+        if old.timing.is_fixed:
             is_tighter = timing.latest < old.timing.latest
             timing = replace(old.timing, latest=timing.latest, capped_by=timing.capped_by) if is_tighter else old.timing
-        number, passage = context.new_id(), old.passage
-        timing = tightened(timing, grown(number, parent, passage, profile, timing), passage.after, passage.before)
-        parent = grown(number, parent, passage, profile, timing)
+        number, traversal = context.new_id(), old.traversal
+        timing = tightened(timing, grown(number, parent, traversal, profile, timing), traversal.after, traversal.before)
+        parent = grown(number, parent, traversal, profile, timing)
         parent.lost = old.lost
         events.append(EdgeReplaced(old.edge, parent.edge, "braking"))
     return parent, events
 
 
 def fastest_over(dynamics: Dynamics, nodes: list[Node]) -> tuple[Envelope, list[float]]:
-    """The run over the nodes' legs if no time were lost on them, and its time at the end of each. Raises `Refusal`."""
+    """The run over the nodes' segments with no time lost, and its time at the end of each. Raises `Refusal`."""
     first = nodes[0].edge
     speed, profiles = first.profile.speed[0], list[Envelope]()
     for node in nodes:
         try:
-            profiles.append(node.passage.leg.run(dynamics, speed))
+            profiles.append(node.traversal.segment.run(dynamics, speed))
         except Stall as stall:
             raise Refusal(Stalled(stall.position, stall.permille, dynamics.allowance.slowed(speed))) from None
         for index in range(len(profiles) - 1, 0, -1):
@@ -48,7 +48,7 @@ def fastest_over(dynamics: Dynamics, nodes: list[Node]) -> tuple[Envelope, list[
             profiles[index - 1] = braked(dynamics, profiles[index - 1], profiles[index].speed[0])
         speed = profiles[-1].speed[-1]
     times = list(accumulate((profile.time[-1] for profile in profiles), initial=first.elapsed))
-    distances = (node.passage.start - node.passage.leg.start for node in nodes)
+    distances = (node.traversal.start - node.traversal.segment.start for node in nodes)
     return joined(zip(profiles, distances, times, strict=False)), times[1:]
 
 

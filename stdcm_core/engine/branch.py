@@ -5,8 +5,8 @@ from math import inf
 
 from msgspec import Struct
 
-from stdcm_core.engine.legs import Leg
-from stdcm_core.engine.spans import Span
+from stdcm_core.engine.closures import Closure
+from stdcm_core.engine.segments import Segment
 from stdcm_core.events import SearchEdge
 from stdcm_core.physics.envelope import SAME_PLACE, Envelope, joined
 from stdcm_core.physics.track import Stretch, joined_stretch
@@ -18,22 +18,22 @@ SLACK = 0.01
 JUST_BEFORE = 1e-3
 """A bound is on leaving a place, so one on arriving lies this far before it."""
 
-PlacedSpan = tuple[float, Span]
-"""A span, after the position along the branch of its edge's offset 0."""
+PlacedClosure = tuple[float, Closure]
+"""A closure, after the position along the branch of its edge's offset 0."""
 
 
-class Passage(Struct, frozen=True, gc=False):
-    """A leg and the opening chosen on it. Replacing an edge changes how it is driven, never its passage."""
+class Traversal(Struct, frozen=True, gc=False):
+    """A segment and the opening chosen on it. Replacing an edge changes how it is driven, never its traversal."""
 
-    leg: Leg
+    segment: Segment
     start: float
     end: float
     after: tuple[Bound, ...]
     """The head leaves each position no earlier than its time."""
     before: tuple[Bound, ...]
-    """The head leaves each position no later than its time. Those beyond the leg pass on to the next."""
-    spans_ahead: tuple[PlacedSpan, ...]
-    """Spans that bind this branch but start beyond the leg."""
+    """The head leaves each position no later than its time. Those beyond the segment pass on to the next."""
+    closures_ahead: tuple[PlacedClosure, ...]
+    """Closures that bind this branch but start beyond the segment."""
     recent: tuple[Bound, ...]
     """The `before` bounds near enough to hinder a future slowdown, the farthest along first."""
     least_remoteness: float
@@ -46,24 +46,24 @@ class Timing(Struct, frozen=True, gc=False):
     latest: float
     held_by: Bound | None = None
     capped_by: Bound | None = None
-    pin: float = -inf
-    """Where the branch last waits for a bound after losing time. From the first such pin, the departure is fixed."""
-    credit: float = 0.0
-    """How much later it could leave, at the price of passing a pin more slowly. The destination settles which pays."""
+    last_point: float = -inf
+    """Where its last timing point lies. From the first on, the departure is fixed."""
+    reserve: float = 0.0
+    """How much later it could leave, if it passed a timing point more slowly. The destination settles which pays."""
 
     @property
-    def is_pinned(self) -> bool:
-        return self.pin > -inf
+    def is_fixed(self) -> bool:
+        return self.last_point > -inf
 
 
 class Node(Struct, eq=False, gc=False):
     edge: SearchEdge
     parent: "Node | None"
     """None for the train that stands at an origin, which no event shows."""
-    passage: Passage
+    traversal: Traversal
     timing: Timing
     elapsed: float
-    """Seconds from the departure to the end of the leg."""
+    """Seconds from the departure to the end of the segment."""
     lost: float = 0.0
     """The part of `elapsed` that is lost to conflicts."""
     braking_loss: float | None = None
@@ -85,17 +85,17 @@ class Node(Struct, eq=False, gc=False):
 
     @property
     def cost(self) -> float:
-        return self.elapsed + self.owed - self.timing.credit
+        return self.elapsed + self.owed - self.timing.reserve
 
     def leaves(self, position: float) -> float:
         """Seconds from the departure until the head leaves `position`, or the end of the branch if that is nearer."""
-        if position >= self.passage.end:
+        if position >= self.traversal.end:
             return self.elapsed
         node = self
-        while position < node.passage.start - SAME_PLACE and node.parent:
+        while position < node.traversal.start - SAME_PLACE and node.parent:
             node = node.parent
-        edge, passage = node.edge, node.passage
-        return edge.elapsed + edge.profile.leaves(position - passage.start + passage.leg.start)
+        edge, traversal = node.edge, node.traversal
+        return edge.elapsed + edge.profile.leaves(position - traversal.start + traversal.segment.start)
 
     def ancestry(self) -> Iterator["Node"]:
         """This node and those before it, back to the first edge."""
@@ -109,7 +109,7 @@ class Node(Struct, eq=False, gc=False):
         nodes = []
         for node in self.ancestry():
             nodes.append(node)
-            if node.passage.start < start:
+            if node.traversal.start < start:
                 break
         return nodes[::-1]
 
@@ -123,25 +123,29 @@ def tightened(timing: Timing, node: Node, after: Iterable[Bound], before: Iterab
     for bound in before:
         if (departure := bound.time - node.leaves(bound.position)) < latest:
             latest, capped_by = departure, bound
-    return Timing(earliest, latest, held_by, capped_by, timing.pin, timing.credit)
+    return Timing(earliest, latest, held_by, capped_by, timing.last_point, timing.reserve)
 
 
 def run_of(nodes: Iterable[Node]) -> Envelope:
     """Positions along the branch, and times from its departure."""
-    return joined((node.edge.profile, node.passage.start - node.passage.leg.start, node.edge.elapsed) for node in nodes)
+    return joined(
+        (node.edge.profile, node.traversal.start - node.traversal.segment.start, node.edge.elapsed) for node in nodes
+    )
 
 
 def stretch_of(nodes: Iterable[Node]) -> Stretch:
-    return joined_stretch((node.passage.leg.stretch, node.passage.start - node.passage.leg.start) for node in nodes)
+    return joined_stretch(
+        (node.traversal.segment.stretch, node.traversal.start - node.traversal.segment.start) for node in nodes
+    )
 
 
 def bounds_of(nodes: list[Node]) -> tuple[list[Bound], list[Bound]]:
     """The `after` and the `before` bounds, each by position, and none beyond the last node."""
-    end = nodes[-1].passage.end
-    after = [bound for node in nodes for bound in node.passage.after]
+    end = nodes[-1].traversal.end
+    after = [bound for node in nodes for bound in node.traversal.after]
     before = [
         bound if bound.position <= end else Bound(end, bound.time, bound.block, bound.waypoint)
-        for bound in dict.fromkeys(bound for node in nodes for bound in node.passage.before)
+        for bound in dict.fromkeys(bound for node in nodes for bound in node.traversal.before)
     ]
     return sorted(after, key=_place_then_latest), sorted(before, key=_place_then_latest)
 

@@ -3,10 +3,10 @@
 from itertools import count
 from math import inf
 
-from stdcm_core.engine.branch import Node, Passage, Timing
-from stdcm_core.engine.legs import Legs
+from stdcm_core.engine.branch import Node, Timing, Traversal
+from stdcm_core.engine.closures import ClosureIndex
 from stdcm_core.engine.options import SearchOptions
-from stdcm_core.engine.spans import SpanIndex
+from stdcm_core.engine.segments import Segments
 from stdcm_core.events import SearchEdge
 from stdcm_core.model import Location, Scenario
 from stdcm_core.physics.envelope import Envelope
@@ -20,35 +20,35 @@ class Context:
         self.request = request = scenario.request
         self.max_run_time = inf if request.max_run_time is None else request.max_run_time
         self.dynamics = Dynamics(scenario.rolling_stock, request.allowance, request.time_step)
-        self.spans = SpanIndex(scenario)
-        self.legs = Legs(scenario, self.spans, options.heuristic)
+        self.closures = ClosureIndex(scenario)
+        self.segments = Segments(scenario, self.closures, options.heuristic)
         self.horizon = 1.5 * self.dynamics.stop_and_go_distance()
         """How far back a slowdown can be expected to reach."""
         self.new_id = count().__next__
 
     def origin(self, location: Location) -> Node:
-        leg, request = self.legs.origin(location), self.request
-        at_rest = Envelope((leg.start, leg.start), (0.0, 0.0), (0.0, 0.0), request.allowance)
+        segment, request = self.segments.origin(location), self.request
+        at_rest = Envelope((segment.start, segment.start), (0.0, 0.0), (0.0, 0.0), request.allowance)
         edge = SearchEdge(-1, None, location.edge, at_rest, 0.0, 0.0, request.earliest_departure, 0.0, 0.0, 0)
-        passage = Passage(leg, 0.0, 0.0, (), (), (), (Bound(0.0, request.latest_departure),), inf)
-        return Node(edge, None, passage, Timing(request.earliest_departure, request.latest_departure), 0.0)
+        traversal = Traversal(segment, 0.0, 0.0, (), (), (), (Bound(0.0, request.latest_departure),), inf)
+        return Node(edge, None, traversal, Timing(request.earliest_departure, request.latest_departure), 0.0)
 
 
-def grown(number: int, parent: Node, passage: Passage, profile: Envelope, timing: Timing) -> Node:
+def grown(number: int, parent: Node, traversal: Traversal, profile: Envelope, timing: Timing) -> Node:
     """The node reached by driving `profile` after `parent`. It leaves at its earliest, unless it owes a delay."""
-    node = Node(parent.edge, parent, passage, timing, parent.elapsed + profile.time[-1], parent.lost)
+    node = Node(parent.edge, parent, traversal, timing, parent.elapsed + profile.time[-1], parent.lost)
     last_departure = parent.edge.departure
     departure = last_departure if node.owed else timing.earliest
     node.edge = SearchEdge(
         number,
         parent.id,
-        passage.leg.track.id,
+        traversal.segment.track.id,
         profile,
-        passage.start,
+        traversal.start,
         parent.elapsed,
         departure,
         max(departure - last_departure, 0.0),
         max(timing.latest - departure, 0.0),
-        passage.leg.place.stage - passage.leg.place.at_destination,
+        traversal.segment.place.stage - traversal.segment.place.at_destination,
     )
     return node

@@ -3,7 +3,7 @@
 from stdcm_core.engine.backtracking import fastest_over
 from stdcm_core.engine.branch import SLACK, Node, bounds_of, run_of, stretch_of
 from stdcm_core.engine.context import Context
-from stdcm_core.engine.dips import STANDS_AT
+from stdcm_core.engine.slowdowns import STANDS_AT
 from stdcm_core.engine.verify import faults
 from stdcm_core.model import PathRange
 from stdcm_core.physics.envelope import NO_ALLOWANCE, SAME_PLACE, Envelope
@@ -24,9 +24,9 @@ class Course:
         self.after, self.before = bounds_of(nodes)
         self.path = _path(nodes)
         self.calls = tuple(
-            Call(leg.stage, node.passage.end, leg.serves.stop)
+            Call(segment.stage, node.traversal.end, segment.serves.stop)
             for node in nodes[:-1]
-            if (leg := node.passage.leg).serves
+            if (segment := node.traversal.segment).serves
         )
         self.searched = run_of(nodes).moved(delay=goal.edge.departure)
         """The run as the search drives it."""
@@ -77,7 +77,7 @@ class Course:
 def _path(nodes: list[Node]) -> tuple[PathRange, ...]:
     ranges: list[PathRange] = []
     for node in nodes:
-        leg = node.passage.leg
-        start = ranges.pop().start_offset if leg.spans is None else leg.start
-        ranges.append(PathRange(leg.track.id, start, leg.place.offset))
+        segment = node.traversal.segment
+        start = ranges.pop().start_offset if segment.closures is None else segment.start
+        ranges.append(PathRange(segment.track.id, start, segment.place.offset))
     return tuple(ranges)

@@ -10,7 +10,7 @@ from stdcm_core.reasons import Bound
 from stdcm_core.slot import Delay, DelayKind
 
 _SLOWER = 1.001
-"""A segment that takes this many times the standard run's time is slower by more than rounding."""
+"""A step that takes this many times the standard run's time is slower by more than rounding."""
 
 
 class _Loss(NamedTuple):
@@ -26,9 +26,9 @@ def delays_of(course: Course, run: Envelope) -> tuple[Delay, ...]:
     total = run.duration - course.standard.duration
     if total < TIGHT or not course.after:
         return ()
-    pins = course.waited_for(run) or [min(course.after, key=lambda b: run.leaves(b.position) - b.time)]
+    points = course.waited_for(run) or [min(course.after, key=lambda b: run.leaves(b.position) - b.time)]
     delays = []
-    for (wait_for, at_stop), group in groupby(_blamed(_losses(course, run), pins), lambda p: (p[0], p[1].at_stop)):
+    for (wait_for, at_stop), group in groupby(_blamed(_losses(course, run), points), lambda p: (p[0], p[1].at_stop)):
         losses = [loss for _, loss in group]
         seconds, lowest = sum(loss.seconds for loss in losses), min(loss.lowest_speed for loss in losses)
         stands = any(loss.end - loss.start <= SAME_PLACE and loss.seconds > TIGHT for loss in losses)
@@ -56,13 +56,13 @@ def _losses(course: Course, run: Envelope) -> Iterator[_Loss]:
             yield _Loss(start, end, took, 0.0, False)
 
 
-def _blamed(losses: Iterator[_Loss], pins: list[Bound]) -> Iterator[tuple[Bound, _Loss]]:
-    """A loss is for the next pin, except while the train is still pulling away from the last."""
+def _blamed(losses: Iterator[_Loss], points: list[Bound]) -> Iterator[tuple[Bound, _Loss]]:
+    """A loss is for the next timing point, except while the train is still pulling away from the last."""
     index, last = 0, None
     for loss in losses:
         pulls_away = last and loss.start - last.end <= SAME_PLACE and loss.lowest_speed >= last.lowest_speed
         if not pulls_away or loss.at_stop:
-            while index < len(pins) - 1 and pins[index].position < loss.end - SAME_PLACE:
+            while index < len(points) - 1 and points[index].position < loss.end - SAME_PLACE:
                 index += 1
-        yield pins[index], loss
+        yield points[index], loss
         last = loss

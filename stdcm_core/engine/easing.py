@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from stdcm_core.engine.branch import SLACK
 from stdcm_core.engine.course import TIGHT, Course
-from stdcm_core.engine.dips import DipPlanner, Impossible
+from stdcm_core.engine.slowdowns import Impossible, SlowdownPlanner
 from stdcm_core.physics.envelope import SAME_PLACE, Envelope, spliced
 from stdcm_core.physics.section import Section, Squares
 
@@ -38,7 +38,9 @@ def _with_longer_stop(course: Course, run: Envelope, stop: float, next_stop: flo
     for extra in (most, most - course.dynamics.stopping_loss(max(free.speed))):
         if extra > TIGHT:
             try:
-                onward = DipPlanner(course.dynamics, course.stretch, after, before).plan(free.moved(delay=extra)).run
+                onward = (
+                    SlowdownPlanner(course.dynamics, course.stretch, after, before).plan(free.moved(delay=extra)).run
+                )
             except Impossible:
                 continue
             if abs(onward.time[-1] - run.leaves(next_stop)) <= SLACK:

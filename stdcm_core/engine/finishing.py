@@ -31,7 +31,7 @@ def finish(context: Context, goal: Node, meter: Meter) -> Iterator[AnyEvent]:
         yield DelayEased(slot.delays, searched, linear)
     yield LinearAllowance(slot)
 
-    if context.request.distribution == "mareco" and context.request.allowance and goal.passage.end > 0:
+    if context.request.distribution == "mareco" and context.request.allowance and goal.traversal.end > 0:
         for mareco in mareco_rounds(course, slot):
             yield mareco
             if mareco.conflict is None:
@@ -72,5 +72,5 @@ def _departure_held_by(context: Context, goal: Node) -> Bound | None:
     if goal.edge.departure < context.request.earliest_departure + TIGHT:
         return None
     # A branch that loses time leaves as late as it can, for the first bound that it waits for.
-    pinned = [node for node in goal.ancestry() if node.timing.is_pinned]
-    return (pinned[-1] if pinned else goal).timing.held_by
+    fixed = [node for node in goal.ancestry() if node.timing.is_fixed]
+    return (fixed[-1] if fixed else goal).timing.held_by

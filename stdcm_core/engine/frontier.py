@@ -23,7 +23,7 @@ class Frontier:
         if reason := run_time_exceeded(self._context, node) or self._visited.beaten(node):
             yield CandidateRejected(node.edge, reason)
             return
-        place, owed = node.passage.leg.place, node.owed
+        place, owed = node.traversal.segment.place, node.owed
         self._waiting[node.edge.id] = node
         heappush(self._heap, (node.cost + place.estimate, node.edge.departure, node.edge.id))
         wait_for = node.timing.held_by if owed else None
@@ -42,9 +42,11 @@ class Frontier:
 
 
 def run_time_exceeded(context: Context, node: Node) -> RunTimeExceeded | None:
-    at_least = node.cost + node.passage.leg.place.estimate
+    at_least = node.cost + node.traversal.segment.place.estimate
     if at_least <= context.max_run_time + SLACK:
         return None
-    delay = max(node.lost + node.owed - node.timing.credit, 0.0)
+    delay = max(node.lost + node.owed - node.timing.reserve, 0.0)
     held_by = node.timing.held_by if delay > SLACK else None
-    return RunTimeExceeded(at_least, context.max_run_time, delay, held_by, context.spans.mostly_for(held_by, node.owed))
+    return RunTimeExceeded(
+        at_least, context.max_run_time, delay, held_by, context.closures.mostly_for(held_by, node.owed)
+    )

@@ -35,7 +35,7 @@ def delay_impossible(context: Context, tip: Node, wait_for: Bound, missed: Bound
     if slowdown.seconds >= needed or slowdown.capped_by is None:
         slowdown = Leeway(slowdown.seconds if slowdown.seconds < needed else 0.0, missed)
     stop = _longer_stop(tip, wait_for, needed)
-    return DelayImpossible(wait_for, needed, shift, stop, slowdown, context.spans.mostly_for(wait_for, needed))
+    return DelayImpossible(wait_for, needed, shift, stop, slowdown, context.closures.mostly_for(wait_for, needed))
 
 
 def _slack(tip: Node, before: list[Bound], start: float) -> Leeway:
@@ -51,14 +51,14 @@ def _slack(tip: Node, before: list[Bound], start: float) -> Leeway:
 
 def _longer_stop(tip: Node, wait_for: Bound, needed: float) -> Leeway | None:
     for node in tip.ancestry():
-        passage = node.passage
-        if not passage.leg.place.stage:
+        traversal = node.traversal
+        if not traversal.segment.place.stage:
             break
-        waypoint = passage.leg.serves
-        if waypoint and waypoint.stop is not None and passage.end <= wait_for.position + SAME_PLACE:
-            if passage.leg.place.at_destination:
+        waypoint = traversal.segment.serves
+        if waypoint and waypoint.stop is not None and traversal.end <= wait_for.position + SAME_PLACE:
+            if traversal.segment.place.at_destination:
                 continue
-            slack = _slack(tip, bounds_of(tip.chain(passage.end))[1], passage.end)
+            slack = _slack(tip, bounds_of(tip.chain(traversal.end))[1], traversal.end)
             return slack if slack.seconds < needed else Leeway(0.0, None)
     return None
 

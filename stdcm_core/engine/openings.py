@@ -1,4 +1,4 @@
-"""The ways through a leg's blocks.
+"""The ways through a segment's blocks.
 
 To pass behind a block, the head leaves its start no earlier than its end time: an `after` bound. To pass ahead of
 it, the head leaves its end by its start time: a `before` bound. Times are compared as the departures that they ask for.
@@ -7,8 +7,8 @@ it, the head leaves its end by its start time: a `before` bound. Times are compa
 from bisect import bisect_left
 from math import inf
 
-from stdcm_core.engine.branch import SLACK, Node, PlacedSpan
-from stdcm_core.engine.spans import Span
+from stdcm_core.engine.branch import SLACK, Node, PlacedClosure
+from stdcm_core.engine.closures import Closure
 from stdcm_core.events import Opening
 from stdcm_core.physics.envelope import SAME_PLACE
 from stdcm_core.reasons import Bound
@@ -26,56 +26,60 @@ class NoOpening(Exception):
         """None if the block in the way is never freed."""
 
 
-def find_openings(tip: Node, spans: list[PlacedSpan], earliest: float, patience: float, first: float) -> list[Opening]:
+def find_openings(
+    tip: Node, closures: list[PlacedClosure], earliest: float, patience: float, first: float
+) -> list[Opening]:
     """Every opening that might be reached, the earliest first. Raises `NoOpening`.
 
     No departure before `earliest` helps the run as it is driven now, and none before `first` is allowed. Of the
     openings that ask for a departure after `patience`, only the first is listed.
     """
-    pin = tip.timing.pin
+    point = tip.timing.last_point
     partials: list[_Partial] = [((), (), earliest, ())]
-    for zero, span in spans:
-        start, end = max(zero + span.start, 0.0), max(zero + span.end, 0.0)
-        # Behind a pin the run can be planned anew, so its times there rule nothing out.
-        enters = tip.leaves(max(start, pin))
-        clears = tip.leaves(end) - (tip.lost + tip.timing.earliest - first if end < pin else 0.0)
+    for zero, closure in closures:
+        start, end = max(zero + closure.start, 0.0), max(zero + closure.end, 0.0)
+        # Behind a timing point the run can be planned anew, so its times there rule nothing out.
+        enters = tip.leaves(max(start, point))
+        clears = tip.leaves(end) - (tip.lost + tip.timing.earliest - first if end < point else 0.0)
         last_entry = inf
-        for bound in tip.passage.recent:
+        for bound in tip.traversal.recent:
             if bound.position >= start - SAME_PLACE:
                 last_entry = bound.time - enters
         found: list[_Partial] = []
-        count = len(span.closes)
+        count = len(closure.closes)
         for after, before, needed, caps in partials:
             most = min([last_entry, *[latest for position, latest in caps if position >= start - SAME_PLACE]])
-            for gap in range(bisect_left(span.closes, needed + clears - SLACK), count + 1):
-                opens = span.reopens[gap - 1] - enters if gap else -inf
+            for gap in range(bisect_left(closure.closes, needed + clears - SLACK), count + 1):
+                opens = closure.reopens[gap - 1] - enters if gap else -inf
                 if opens > most + SLACK or opens == inf:
                     break
-                closes = span.closes[gap] - clears if gap < count else inf
+                closes = closure.closes[gap] - clears if gap < count else inf
                 if opens <= closes + SLACK:
-                    behind, ahead = _bounds(span, gap, start, end)
+                    behind, ahead = _bounds(closure, gap, start, end)
                     found.append((after + behind, before + ahead, max(needed, opens), (*caps, (end, closes))))
                     if opens > patience:
                         break
         if not found:
-            raise _no_opening(partials[0], span, (start, end), enters, clears)
+            raise _no_opening(partials[0], closure, (start, end), enters, clears)
         partials = found
     return [Opening(after, before) for after, before, _, _ in partials]
 
 
-def _bounds(span: Span, gap: int, start: float, end: float) -> tuple[tuple[Bound, ...], tuple[Bound, ...]]:
+def _bounds(closure: Closure, gap: int, start: float, end: float) -> tuple[tuple[Bound, ...], tuple[Bound, ...]]:
     return (
-        (Bound(start, span.reopens[gap - 1], span.reopening_blocks[gap - 1]),) if gap else (),
-        (Bound(end, span.closes[gap], span.closing_blocks[gap]),) if gap < len(span.closes) else (),
+        (Bound(start, closure.reopens[gap - 1], closure.reopening_blocks[gap - 1]),) if gap else (),
+        (Bound(end, closure.closes[gap], closure.closing_blocks[gap]),) if gap < len(closure.closes) else (),
     )
 
 
-def _no_opening(partial: _Partial, span: Span, extent: tuple[float, float], enters: float, clears: float) -> NoOpening:
+def _no_opening(
+    partial: _Partial, closure: Closure, extent: tuple[float, float], enters: float, clears: float
+) -> NoOpening:
     after, before, needed, _ = partial
-    gap = missed = bisect_left(span.closes, needed + clears - SLACK)
-    while 0 < gap < len(span.closes) and span.reopens[gap - 1] - enters > span.closes[gap] - clears + SLACK:
+    gap = missed = bisect_left(closure.closes, needed + clears - SLACK)
+    while 0 < gap < len(closure.closes) and closure.reopens[gap - 1] - enters > closure.closes[gap] - clears + SLACK:
         gap += 1
-    if span.reopens[gap - 1] == inf and missed:
-        return NoOpening(Opening(after, before + _bounds(span, missed - 1, *extent)[1]), None)
-    wait_for = _bounds(span, gap if span.reopens[gap - 1] < inf else gap - 1, *extent)[0]
+    if closure.reopens[gap - 1] == inf and missed:
+        return NoOpening(Opening(after, before + _bounds(closure, missed - 1, *extent)[1]), None)
+    wait_for = _bounds(closure, gap if closure.reopens[gap - 1] < inf else gap - 1, *extent)[0]
     return NoOpening(Opening(after + wait_for, before), wait_for[0])

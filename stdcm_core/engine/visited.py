@@ -20,7 +20,7 @@ _SAME_TIME_BEHIND = 0.05
 
 
 class _Standing(Struct, frozen=True, eq=False, gc=False):
-    """The figures by which nodes are compared, worked out once. Each pair is without and with the node's credit."""
+    """The figures by which nodes are compared, worked out once. Each pair is without and with the node's reserve."""
 
     node: Node
     arrival: float
@@ -28,7 +28,7 @@ class _Standing(Struct, frozen=True, eq=False, gc=False):
     run_time: float
     cost: float
     latest: float
-    latest_on_credit: float
+    latest_on_reserve: float
 
     def lead_over(self, rival: "_Standing") -> float:
         """The least by which this node is earlier, or its run shorter."""
@@ -38,7 +38,7 @@ class _Standing(Struct, frozen=True, eq=False, gc=False):
 class Visited:
     def __init__(self, context: Context, options: SearchOptions) -> None:
         self._dynamics = context.dynamics
-        self._reach = context.spans.backward_reach
+        self._reach = context.closures.backward_reach
         self._tolerance = options.visited_tolerance if options.visited == "close_times" else None
         self._unbeaten: defaultdict[Hashable, list[_Standing]] = defaultdict(list)
         self._taken: defaultdict[Hashable, list[_Standing]] = defaultdict(list)
@@ -57,7 +57,7 @@ class Visited:
 
     def add(self, node: Node) -> list[tuple[Node, Beaten]]:
         """Record a node that owes nothing, and give the nodes that it beats."""
-        if node.passage.leg.place.at_destination:
+        if node.traversal.segment.place.at_destination:
             return []
         winner, rivals = _standing(node), self._unbeaten[_prospect(node)]
         behind = [rival for rival in rivals if rival.cost >= winner.cost - SLACK and _ahead_of(rival, (winner,))]
@@ -71,7 +71,7 @@ class Visited:
         """OSRD's rule: a node is dropped if one was taken at the same place and about the same time."""
         if self._tolerance is None:
             return None
-        place, visit = node.passage.leg.place, _standing(node)
+        place, visit = node.traversal.segment.place, _standing(node)
         taken = self._taken[place.track.id, place.offset, place.stage]
         for rival in taken:
             if (apart := abs(rival.arrival - visit.arrival)) <= self._tolerance:
@@ -82,7 +82,7 @@ class Visited:
     def _beats(self, ahead: _Standing, behind: _Standing) -> bool:
         """Whether a node that is ahead of another can also do all that the other can."""
         node, rival = ahead.node, behind.node
-        if ahead.speed < behind.speed - _SAME_SPEED or not _is_as_free(node, rival, node.passage.recent):
+        if ahead.speed < behind.speed - _SAME_SPEED or not _is_as_free(node, rival, node.traversal.recent):
             return False
         # A block further on may reach back, and then it matters how long the track behind takes.
         if self._reach and _time_behind(node, self._reach) > _time_behind(rival, self._reach) + _SAME_TIME_BEHIND:
@@ -93,20 +93,22 @@ class Visited:
 
     def _nearly_beats(self, ahead: _Standing, behind: _Standing) -> bool:
         """Whether its lead makes up for its lack of speed on level track, and it is as free to stop."""
-        dynamics, passage = self._dynamics, ahead.node.passage
+        dynamics, traversal = self._dynamics, ahead.node.traversal
         if ahead.speed < behind.speed:
             catching_up = (behind.speed - ahead.speed) / max(dynamics.acceleration(ahead.speed, 0.0), 0.01)
             if catching_up * (1 - ahead.speed / dynamics.train.max_speed) > ahead.lead_over(behind) + SLACK:
                 return False
-        brakes_from = max(passage.end - self._reach - dynamics.braking_distance(ahead.speed), 0.0)
-        return _is_as_free(ahead.node, behind.node, [bound for bound in passage.recent if bound.position > brakes_from])
+        brakes_from = max(traversal.end - self._reach - dynamics.braking_distance(ahead.speed), 0.0)
+        return _is_as_free(
+            ahead.node, behind.node, [bound for bound in traversal.recent if bound.position > brakes_from]
+        )
 
 
 def _standing(node: Node) -> _Standing:
     timing, cost = node.timing, node.cost
     arrival = timing.earliest + node.elapsed
     return _Standing(
-        node, arrival, node.speed, cost + timing.credit, cost, timing.latest, timing.latest + timing.credit
+        node, arrival, node.speed, cost + timing.reserve, cost, timing.latest, timing.latest + timing.reserve
     )
 
 
@@ -120,23 +122,25 @@ def _ahead_of(node: _Standing, rivals: Iterable[_Standing]) -> list[_Standing]:
         and rival.latest >= latest
         and rival.cost <= node.cost + SLACK
         and rival.run_time <= node.run_time + SLACK
-        and rival.latest_on_credit >= node.latest_on_credit - SLACK
+        and rival.latest_on_reserve >= node.latest_on_reserve - SLACK
     ]
 
 
 def _prospect(node: Node) -> Hashable:
     """Equal for nodes that face the same track and the same blocks."""
-    passage = node.passage
-    if not passage.spans_ahead:
-        return passage.leg.place
-    return passage.leg.place, *[(round(zero - passage.end, 3), span) for zero, span in passage.spans_ahead]
+    traversal = node.traversal
+    if not traversal.closures_ahead:
+        return traversal.segment.place
+    return traversal.segment.place, *[
+        (round(zero - traversal.end, 3), closure) for zero, closure in traversal.closures_ahead
+    ]
 
 
 def _is_as_free(node: Node, rival: Node, bounds: Iterable[Bound]) -> bool:
     """Whether each of these `before` bounds of `node` is matched by one that binds `rival` at least as much."""
-    offset = rival.passage.end - node.passage.end - _SAME_DISTANCE
+    offset = rival.traversal.end - node.traversal.end - _SAME_DISTANCE
     for bound in bounds:
-        for match in rival.passage.recent:
+        for match in rival.traversal.recent:
             if match.time <= bound.time + SLACK and match.position >= bound.position + offset:
                 break
         else:
@@ -145,7 +149,7 @@ def _is_as_free(node: Node, rival: Node, bounds: Iterable[Bound]) -> bool:
 
 
 def _time_behind(node: Node, distance: float) -> float:
-    return node.elapsed - node.leaves(node.passage.end - distance)
+    return node.elapsed - node.leaves(node.traversal.end - distance)
 
 
 def _margins(winner: _Standing, loser: _Standing, crowd: int = 0) -> Beaten:

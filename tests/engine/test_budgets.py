@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from stdcm_core import SearchOptions, search, solve
-from stdcm_core.engine import budget, legs
+from stdcm_core.engine import budget, segments
 from tests.builder import line, scenario
 from tests.engine.watch import Watched
 
@@ -42,8 +42,8 @@ def test_cancelling_is_giving_up_and_not_no_slot():
 
 
 def test_search_works_only_as_far_as_it_is_pulled(monkeypatch):
-    simulated, fastest = [], legs.fastest
-    monkeypatch.setattr(legs, "fastest", lambda *arguments: simulated.append(1) or fastest(*arguments))
+    simulated, fastest = [], segments.fastest
+    monkeypatch.setattr(segments, "fastest", lambda *arguments: simulated.append(1) or fastest(*arguments))
     list(islice(search(LONG), 6))
     assert len(simulated) == 2
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 from pytest import approx
 
-from stdcm_core.engine.dips import ORIGIN_CLEARANCE
+from stdcm_core.engine.slowdowns import ORIGIN_CLEARANCE
 from stdcm_core.engine.verify import faults
 from stdcm_core.events import AnyEvent, CandidateRejected, EdgeReplaced, EngineeringAllowance, NodeQueued, NodeTaken
 from stdcm_core.model import Location, Node, Window

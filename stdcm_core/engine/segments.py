@@ -1,26 +1,26 @@
-"""The track as legs: the pieces that one search edge covers, built as the search reaches them.
+"""The track as segments: the pieces that one search edge covers, built as the search reaches them.
 
-A leg ends at the end of its edge, at a waypoint, or between two groups of blocks.
+A segment ends at the end of its edge, at a waypoint, or between two groups of blocks.
 """
 
 from math import inf
 
 from msgspec import Struct
 
+from stdcm_core.engine.closures import Closure, ClosureIndex
 from stdcm_core.engine.heuristic import GeographicHeuristic, Heuristic, NetworkHeuristic, NoHeuristic
-from stdcm_core.engine.spans import Span, SpanIndex
 from stdcm_core.model import Edge, Location, Restriction, Scenario, Via
 from stdcm_core.physics.envelope import Envelope
 from stdcm_core.physics.run import fastest
 from stdcm_core.physics.track import Stretch, Trail, survey
 from stdcm_core.physics.traction import Dynamics
 
-_MOST_SPANS_A_LEG = 8
-"""The openings of a leg multiply with its spans."""
+_MOST_CLOSURES_A_SEGMENT = 8
+"""The openings of a segment multiply with its closures."""
 
 
 class Place(Struct, eq=False):
-    """The end of a leg. All branches that reach one place face the same track ahead."""
+    """The end of a segment. All branches that reach one place face the same track ahead."""
 
     track: Edge
     offset: float
@@ -29,10 +29,10 @@ class Place(Struct, eq=False):
     trail: Trail
     estimate: float
     at_destination: bool
-    onward: "list[Leg] | None" = None
+    onward: "list[Segment] | None" = None
 
 
-class Leg(Struct, eq=False):
+class Segment(Struct, eq=False):
     track: Edge
     start: float
     stage: int
@@ -40,15 +40,15 @@ class Leg(Struct, eq=False):
     place: Place
     serves: Via | None
     """The waypoint at its end."""
-    spans: tuple[Span, ...] | None
-    """The spans of the whole edge, on the leg that enters it; None on its later legs."""
+    closures: tuple[Closure, ...] | None
+    """The closures of the whole edge, on the segment that enters it; None on its later segments."""
     barred_by: Restriction | None
     remoteness: float
     """How far its edge is from the stage's goal. A branch that keeps getting nearer cannot be circling."""
     runs: dict[float, Envelope] = {}
 
     def run(self, dynamics: Dynamics, speed: float) -> Envelope:
-        """The fastest run from `speed`, or from less if the leg demands it. Raises `Stall`."""
+        """The fastest run from `speed`, or from less if the segment demands it. Raises `Stall`."""
         run = self.runs.get(speed)
         if run is None:
             dwell = self.serves.stop if self.serves else None
@@ -57,36 +57,36 @@ class Leg(Struct, eq=False):
         return run
 
 
-class Legs:
-    def __init__(self, scenario: Scenario, spans: SpanIndex, heuristic: str) -> None:
+class Segments:
+    def __init__(self, scenario: Scenario, closures: ClosureIndex, heuristic: str) -> None:
         self._scenario = scenario
         self._waypoints = scenario.request.waypoints
-        self._spans = spans
+        self._closures = closures
         self._network = NetworkHeuristic(scenario)
         self._heuristic: Heuristic = self._network
         if heuristic != "network":
             self._heuristic = {"geographic": GeographicHeuristic, "none": NoHeuristic}[heuristic](scenario)
         self._places: dict[tuple[str, float, int, Trail], Place] = {}
 
-    def origin(self, location: Location) -> Leg:
-        """A leg of no length, on which the train stands before it leaves."""
+    def origin(self, location: Location) -> Segment:
+        """A segment of no length, on which the train stands before it leaves."""
         track, offset = self._scenario.infrastructure.edge_by_id[location.edge], location.offset
-        onward = self._legs(track, offset, 0, Trail(), enters=True)
+        onward = self._segments(track, offset, 0, Trail(), enters=True)
         place = Place(track, offset, 0, Trail(), self._heuristic.time_left(0, track, offset), False, onward)
-        return Leg(track, offset, 0, Stretch((), (offset,), (0.0,)), place, None, None, None, inf)
+        return Segment(track, offset, 0, Stretch((), (offset,), (0.0,)), place, None, None, None, inf)
 
-    def after(self, leg: Leg) -> list[Leg]:
-        place = leg.place
+    def after(self, segment: Segment) -> list[Segment]:
+        place = segment.place
         if place.onward is None:
             track, stage, trail = place.track, place.stage, place.trail
-            place.onward = self._legs(track, place.offset, stage, trail, enters=False)
+            place.onward = self._segments(track, place.offset, stage, trail, enters=False)
             if place.offset >= track.length:
                 for onward in self._scenario.infrastructure.successors[track.id]:
-                    place.onward += self._legs(onward, 0.0, stage, trail, enters=True)
+                    place.onward += self._segments(onward, 0.0, stage, trail, enters=True)
         return place.onward
 
-    def _legs(self, track: Edge, start: float, stage: int, trail: Trail, *, enters: bool) -> list[Leg]:
-        """One leg to each place at which the next waypoint can be served, and one that runs past them."""
+    def _segments(self, track: Edge, start: float, stage: int, trail: Trail, *, enters: bool) -> list[Segment]:
+        """One segment to each place at which the next waypoint can be served, and one that runs past them."""
         waypoint, end = self._waypoints[stage], self._cut_after(track, start)
         here = [
             place.offset
@@ -98,11 +98,11 @@ class Legs:
             del ends[1:]
         elif len(here) < len(waypoint.locations) and (enters or start < end):
             ends.append((end, None))
-        return [self._leg(track, start, offset, stage, trail, serves, enters) for offset, serves in ends]
+        return [self._segment(track, start, offset, stage, trail, serves, enters) for offset, serves in ends]
 
-    def _leg(
+    def _segment(
         self, track: Edge, start: float, end: float, stage: int, trail: Trail, serves: Via | None, enters: bool
-    ) -> Leg:
+    ) -> Segment:
         train = self._scenario.rolling_stock
         stretch, trail = survey(train, trail, track, start, end)
         reached = stage + (serves is not None)
@@ -111,15 +111,19 @@ class Legs:
             estimate = self._heuristic.time_left(reached, track, end)
             place = self._places[key] = Place(track, end, reached, trail, estimate, reached == len(self._waypoints))
         bars = (bar for bar in track.restrictions if bar.start < end and start < bar.end and train.is_barred_by(bar))
-        spans = self._spans.on(track.id) if enters else None
+        closures = self._closures.on(track.id) if enters else None
         remoteness = self._network.from_end(stage).get(track.id, inf)
-        return Leg(track, start, stage, stretch, place, serves, spans, next(bars, None), remoteness)
+        return Segment(track, start, stage, stretch, place, serves, closures, next(bars, None), remoteness)
 
     def _cut_after(self, track: Edge, start: float) -> float:
         covered, count = -inf, 0
-        for span in self._spans.on(track.id):
-            if count and start < span.start < track.length and (span.start >= covered or count >= _MOST_SPANS_A_LEG):
-                return span.start
-            if span.start >= start or start == 0:
-                covered, count = max(covered, span.end), count + 1
+        for closure in self._closures.on(track.id):
+            if (
+                count
+                and start < closure.start < track.length
+                and (closure.start >= covered or count >= _MOST_CLOSURES_A_SEGMENT)
+            ):
+                return closure.start
+            if closure.start >= start or start == 0:
+                covered, count = max(covered, closure.end), count + 1
         return track.length

@@ -9,8 +9,8 @@ from stdcm_core.model import Scenario
 from stdcm_core.reasons import Bound
 
 
-class Span(Struct, frozen=True, eq=False, gc=False):
-    """All blocks with the same offsets on one edge. Closures include the margins, and are sorted and merged."""
+class Closure(Struct, frozen=True, eq=False, gc=False):
+    """All blocks with the same offsets on one edge. The times include the margins, and are sorted and merged."""
 
     start: float
     end: float
@@ -20,24 +20,24 @@ class Span(Struct, frozen=True, eq=False, gc=False):
     reopening_blocks: list[int]
 
 
-class SpanIndex:
-    """Spans by edge, built on first use: a search visits a small part of a large network."""
+class ClosureIndex:
+    """Closures by edge, built on first use: a search visits a small part of a large network."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._blocks = scenario.occupancy
         self._request = scenario.request
-        self._spans: dict[str, tuple[Span, ...]] = {}
+        self._closures: dict[str, tuple[Closure, ...]] = {}
         self._by_edge: defaultdict[str, list[int]] = defaultdict(list)
         for index, block in enumerate(scenario.occupancy):
             self._by_edge[block.edge].append(index)
         self.backward_reach = max(-min((block.start_offset for block in scenario.occupancy), default=0.0), 0.0)
         """How far before its edge any block starts."""
 
-    def on(self, track: str) -> tuple[Span, ...]:
+    def on(self, track: str) -> tuple[Closure, ...]:
         """In the order of their starts."""
-        if track not in self._spans:
-            self._spans[track] = self._build(track)
-        return self._spans[track]
+        if track not in self._closures:
+            self._closures[track] = self._build(track)
+        return self._closures[track]
 
     def mostly_for(self, bound: Bound | None, wait: float) -> int | None:
         """The block that takes up most of the `wait` seconds up to `bound`, unless that is the bound's own."""
@@ -56,26 +56,26 @@ class SpanIndex:
         most = max([bound.block, *self._by_edge[last.edge]], key=share)
         return None if most == bound.block else most
 
-    def _build(self, track: str) -> tuple[Span, ...]:
+    def _build(self, track: str) -> tuple[Closure, ...]:
         request = self._request
-        closures: defaultdict[tuple[float, float], list[tuple[float, float, int]]] = defaultdict(list)
+        periods: defaultdict[tuple[float, float], list[tuple[float, float, int]]] = defaultdict(list)
         for index in self._by_edge.get(track, ()):
             block = self._blocks[index]
             reopens = inf if block.end_time is None else block.end_time + request.margin_before
             if reopens > request.earliest_departure:
                 closes = block.start_time - request.margin_after
-                closures[block.start_offset, block.end_offset].append((closes, reopens, index))
-        return tuple(_merged(*offsets, closures[offsets]) for offsets in sorted(closures))
+                periods[block.start_offset, block.end_offset].append((closes, reopens, index))
+        return tuple(_merged(*offsets, periods[offsets]) for offsets in sorted(periods))
 
 
-def _merged(start: float, end: float, closures: list[tuple[float, float, int]]) -> Span:
-    span = Span(start, end, [], [], [], [])
-    for closes, reopens, block in sorted(closures):
-        if not span.closes or closes >= span.reopens[-1]:
-            span.closes.append(closes)
-            span.reopens.append(reopens)
-            span.closing_blocks.append(block)
-            span.reopening_blocks.append(block)
-        elif reopens > span.reopens[-1]:
-            span.reopens[-1], span.reopening_blocks[-1] = reopens, block
-    return span
+def _merged(start: float, end: float, periods: list[tuple[float, float, int]]) -> Closure:
+    closure = Closure(start, end, [], [], [], [])
+    for closes, reopens, block in sorted(periods):
+        if not closure.closes or closes >= closure.reopens[-1]:
+            closure.closes.append(closes)
+            closure.reopens.append(reopens)
+            closure.closing_blocks.append(block)
+            closure.reopening_blocks.append(block)
+        elif reopens > closure.reopens[-1]:
+            closure.reopens[-1], closure.reopening_blocks[-1] = reopens, block
+    return closure

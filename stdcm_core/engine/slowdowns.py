@@ -2,8 +2,8 @@
 
 Of all runs that pass a bound at a given time and speed, one is the earliest everywhere before it: run as fast as
 possible, brake, perhaps stand, and pull away at full traction. No other run does better on any `before` bound. So each
-bound that is passed too early gets such a dip, with the highest speed at the bound that the `before` bounds allow.
-The run is then pinned to that bound. The dip's bottom is where its braking curve meets its run-up.
+bound that is passed too early gets such a slowdown, with the highest speed at the bound that the `before` bounds allow.
+The run is then tied to that bound. The slowdown's bottom is where its braking curve meets its run-up.
 """
 
 from bisect import bisect_right
@@ -20,14 +20,14 @@ from stdcm_core.physics.traction import Dynamics, Stall
 from stdcm_core.reasons import Bound
 
 ORIGIN_CLEARANCE = 100.0
-"""A dip lies at least this far from the origin, unless its bound is nearer: no train creeps off just to stand."""
+"""A slowdown lies at least this far from the origin, unless its bound is nearer: no train creeps off just to stand."""
 STANDS_AT = 1e-4
 """A train that stands this near beyond a bound has not left it."""
 _SPEED_TOLERANCE = 0.004
 _TIME_TOLERANCE = 1e-4
 
 
-class Dip(NamedTuple):
+class Slowdown(NamedTuple):
     wait_for: Bound
     start: float
     bottom: float
@@ -35,24 +35,24 @@ class Dip(NamedTuple):
 
 
 class Approach(NamedTuple):
-    """A run that ends at the bound of its last dip."""
+    """A run that ends at the bound of its last slowdown."""
 
     run: Envelope
-    dips: tuple[Dip, ...]
+    slowdowns: tuple[Slowdown, ...]
     changed_from: float
 
 
 class Plan(NamedTuple):
-    """A whole run, pinned to each bound that it waits for."""
+    """A whole run, tied to each bound that it waits for."""
 
     run: Envelope
-    dips: tuple[Dip, ...] = ()
+    slowdowns: tuple[Slowdown, ...] = ()
     halt: float = -inf
-    """Where the train would come to rest if it braked from the last pin. A dip that halts sooner moves that pin."""
+    """Where the train would halt if it braked from the last timing point. To halt sooner, it passes that slower."""
     previous: "Plan | None" = None
-    """The plan without the last pin."""
+    """The plan without the last timing point."""
     speed_lost: float = 0.0
-    """How far below full speed it passes the last pin."""
+    """How far below full speed it passes the last timing point."""
 
 
 @dataclass
@@ -64,7 +64,7 @@ class Impossible(Exception):
     late_by: float = 0.0
 
 
-class DipPlanner:
+class SlowdownPlanner:
     def __init__(self, dynamics: Dynamics, stretch: Stretch, after: list[Bound], before: list[Bound]) -> None:
         """The bounds are in the order of travel."""
         self._dynamics = dynamics
@@ -72,20 +72,20 @@ class DipPlanner:
         self._after = after
         self._before = before
         self.was_cramped = False
-        """Whether a dip would have liked to start before the run does."""
+        """Whether a slowdown would have liked to start before the run does."""
 
     def plan(self, fastest: Envelope) -> Plan:
         """Raises `Impossible`."""
         plan = Plan(fastest)
         for bound in self._after:
             if plan.run.leaves(bound.position) < bound.time - SLACK / 2:
-                plan = self._pinned(plan, bound)
+                plan = self._waiting_for(plan, bound)
                 late_by, deadline = self._lateness(plan.run, bound.position, inf)
                 if late_by > SLACK / 2:
                     raise Impossible(bound, deadline, late_by)
         return plan
 
-    def _pinned(self, plan: Plan, bound: Bound) -> Plan:
+    def _waiting_for(self, plan: Plan, bound: Bound) -> Plan:
         full_speed = too_fast = plan.run.speed_at(bound.position)
         best = self._approach(plan, bound, full_speed)
         if best is None or self._lateness(best.run, best.changed_from, bound.position)[0] > SLACK / 2:
@@ -108,7 +108,9 @@ class DipPlanner:
             run = self._continued(best.run, plan.run)
         except Stall:
             raise Impossible(bound) from None
-        return Plan(run, best.dips, bound.position + self._dynamics.braking_distance(speed), plan, full_speed - speed)
+        return Plan(
+            run, best.slowdowns, bound.position + self._dynamics.braking_distance(speed), plan, full_speed - speed
+        )
 
     def _lateness(self, run: Envelope, start: float, end: float) -> tuple[float, Bound | None]:
         """The worst miss of a `before` bound between two positions."""
@@ -131,14 +133,14 @@ class DipPlanner:
         return 0.0 if at_rest >= 0 else zero_of(spare, (0.0, at_rest), (full_speed, spare(full_speed)), _TIME_TOLERANCE)
 
     def _braking(self, plan: Plan, bottom: float, speed: float) -> tuple[float, Plan, bool]:
-        """The earliest time at `bottom` when braking to `speed`; the plan braked from; whether its pin must slow."""
+        """The earliest time at `bottom` when braking to `speed`; the plan braked from; whether its last point slows."""
         dynamics = self._dynamics
         halt = bottom + dynamics.braking_distance(speed)
         held_until, holder = -inf, plan
         while plan.previous and halt < plan.halt - 1e-7:
-            pin = plan.dips[-1].wait_for
-            at_rest = pin.time + dynamics.braking_time(halt - pin.position)
-            if pin.position <= bottom and at_rest > held_until:
+            point = plan.slowdowns[-1].wait_for
+            at_rest = point.time + dynamics.braking_time(halt - point.position)
+            if point.position <= bottom and at_rest > held_until:
                 held_until, holder = at_rest, plan
             plan = plan.previous
         run = plan.run
@@ -156,7 +158,7 @@ class DipPlanner:
         return at_rest - still_to_brake, plan, False
 
     def _approach(self, plan: Plan, bound: Bound, speed: float) -> Approach | None:
-        """The dip that leaves `bound` on time at `speed`, or None if there is no room for it."""
+        """The slowdown that leaves `bound` on time at `speed`, or None if there is no room for it."""
         up = self._dynamics.run_up(self._stretch, plan.run, bound.position, speed)
         lead = bound.time - up.time[-1]
 
@@ -179,8 +181,8 @@ class DipPlanner:
         halt = bottom + self._dynamics.braking_distance(lowest)
         if halt < min(ORIGIN_CLEARANCE, bound.position) - SAME_PLACE and not _has_halted(plan.run, halt):
             return None
-        arrival, source, slows_pin = self._braking(plan, bottom, lowest)
-        head = self._slowed_pin(source, halt) if slows_pin else self._until_braking(source, halt, bottom)
+        arrival, source, slows_point = self._braking(plan, bottom, lowest)
+        head = self._slowed_point(source, halt) if slows_point else self._until_braking(source, halt, bottom)
         if head is None:
             return None
         run, start = head.run, head.run.position[-1]
@@ -196,13 +198,15 @@ class DipPlanner:
         first, delay = bisect_right(up.position, bottom + SAME_PLACE), time[-1] - up.leaves(bottom)
         times = (*time, *[moment + delay for moment in up.time[first:]])
         whole = Envelope((*position, *up.position[first:]), times, (*pace, *up.speed[first:]), run.allowance)
-        return Approach(whole, (*head.dips, Dip(bound, start, bottom, lowest)), head.changed_from)
+        return Approach(whole, (*head.slowdowns, Slowdown(bound, start, bottom, lowest)), head.changed_from)
 
-    def _slowed_pin(self, plan: Plan, halt: float) -> Approach | None:
-        """The last pin of `plan`, passed on time but already braking."""
+    def _slowed_point(self, plan: Plan, halt: float) -> Approach | None:
+        """The last timing point of `plan`, passed on time but already braking."""
         assert plan.previous
-        pin = plan.dips[-1].wait_for
-        return self._approach(plan.previous, pin, sqrt(2 * self._dynamics.deceleration * max(halt - pin.position, 0.0)))
+        point = plan.slowdowns[-1].wait_for
+        return self._approach(
+            plan.previous, point, sqrt(2 * self._dynamics.deceleration * max(halt - point.position, 0.0))
+        )
 
     def _until_braking(self, plan: Plan, halt: float, bottom: float) -> Approach | None:
         run = plan.run
@@ -216,7 +220,7 @@ class DipPlanner:
         if start > position[-1] + SAME_PLACE:
             moment, pace = run.within(index, start)
             position, time, speed = (*position, start), (*time, moment), (*speed, pace)
-        return Approach(Envelope(position, time, speed, run.allowance), plan.dips, start)
+        return Approach(Envelope(position, time, speed, run.allowance), plan.slowdowns, start)
 
     def _continued(self, approach: Envelope, ceiling: Envelope) -> Envelope:
         """`approach`, then full traction until it joins `ceiling`, then that. Raises `Stall`."""
@@ -238,10 +242,10 @@ class DipPlanner:
 
 
 def _first_bottom(plan: Plan, up: Envelope, lead: float) -> float:
-    """The start of the run-up, or else the last pin that it would pass too early."""
-    while plan.previous and (pin := plan.dips[-1].wait_for).position >= up.position[0]:
-        if lead + up.leaves(pin.position) < pin.time - 10 * _TIME_TOLERANCE:
-            return pin.position
+    """The start of the run-up, or else the last timing point that it would pass too early."""
+    while plan.previous and (point := plan.slowdowns[-1].wait_for).position >= up.position[0]:
+        if lead + up.leaves(point.position) < point.time - 10 * _TIME_TOLERANCE:
+            return point.position
         plan = plan.previous
     return up.position[0]
 
