@@ -115,6 +115,10 @@ class DeadEnd(Reason, frozen=True, gc=False):
     """No track leads from here to the next waypoint or the destination."""
 
 
+class CannotReverse(Reason, frozen=True, gc=False):
+    """The train is to reverse here, but some of the track under it is one-way."""
+
+
 class Circling(Reason, frozen=True, gc=False):
     """The branch has run over this track before, on the edge `first_use`."""
 
@@ -136,6 +140,7 @@ AnyReason = (
     | Beaten
     | AlreadyVisited
     | DeadEnd
+    | CannotReverse
     | Circling
     | FailedVerification
 )

@@ -29,6 +29,8 @@ class Call(Struct, frozen=True):
     waypoint: int
     position: float
     least_dwell: float | None
+    reverses: bool = False
+    """Positions run on through a reversal, while the head moves to the other end of the train."""
 
 
 class Slot(Struct, frozen=True):
@@ -51,7 +53,7 @@ class Slot(Struct, frozen=True):
     allowance_seconds: float
     delays: tuple[Delay, ...]
     departure_held_by: Bound | None
-    """What makes the train leave after the start of its window."""
+    """What makes the train leave after the start of its window, or after the time that is preferred."""
     splits: tuple[float, ...] = ()
     """Where MARECO is pinned to the linear run."""
 

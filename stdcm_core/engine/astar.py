@@ -12,12 +12,13 @@ from stdcm_core.engine.finishing import finish
 from stdcm_core.engine.frontier import Frontier
 from stdcm_core.engine.leeway import Refusal
 from stdcm_core.engine.options import DEFAULT_OPTIONS, SearchOptions, StopCheck
+from stdcm_core.engine.preference import at_preference, off_preference
 from stdcm_core.engine.visited import Visited
 from stdcm_core.events import AnyEvent, CandidateRejected, NodeTaken, SearchEnded, SearchStarted
 from stdcm_core.model import Scenario
 
 EQUALLY_FAST = 0.1
-"""Among slots within this many seconds of the fastest, the earliest departure wins."""
+"""Among slots within this many seconds of the fastest, the nearest to the preferred time wins."""
 
 
 def search(
@@ -51,11 +52,11 @@ def _search(scenario: Scenario, options: SearchOptions, meter: Meter) -> Iterato
             yield SearchEnded("gave_up" if budget else "no_slot", budget=budget)
             return
         if node is None:
-            best = min(arrivals, key=lambda arrival: (round(arrival.edge.departure, 2), arrival.cost))
+            best = min(arrivals, key=lambda arrival: (round(off_preference(context, arrival), 2), arrival.cost))
             arrivals.remove(best)
             yield NodeTaken(best.edge.id, best.cost, 0.0)
             try:
-                yield from finish(context, best, meter)
+                yield from finish(context, at_preference(context, best), meter)
                 return
             except Refusal as refusal:
                 yield CandidateRejected(best.edge, refusal.reason)

@@ -18,8 +18,8 @@ SLACK = 0.01
 JUST_BEFORE = 1e-3
 """A bound is on leaving a place, so one on arriving lies this far before it."""
 
-PlacedClosure = tuple[float, Closure]
-"""A closure, after the position along the branch of its edge's offset 0."""
+PlacedClosure = tuple[float, float, Closure]
+"""Where a closure starts and ends along the branch, and the closure."""
 
 
 class Traversal(Struct, frozen=True, gc=False):
@@ -37,6 +37,8 @@ class Traversal(Struct, frozen=True, gc=False):
     recent: tuple[Bound, ...]
     """The `before` bounds near enough to hinder a future slowdown, the farthest along first."""
     least_remoteness: float
+    reversed_at: float = 0.0
+    """Where the train last reversed, or else the origin. No block of the track since then reaches further back."""
 
 
 class Timing(Struct, frozen=True, gc=False):
@@ -140,14 +142,19 @@ def stretch_of(nodes: Iterable[Node]) -> Stretch:
 
 
 def bounds_of(nodes: list[Node]) -> tuple[list[Bound], list[Bound]]:
-    """The `after` and the `before` bounds, each by position, and none beyond the last node."""
-    end = nodes[-1].traversal.end
+    """The `after` and the `before` bounds, each by position, and none beyond a reversal or the last node."""
     after = [bound for node in nodes for bound in node.traversal.after]
-    before = [
-        bound if bound.position <= end else Bound(end, bound.time, bound.block, bound.waypoint)
-        for bound in dict.fromkeys(bound for node in nodes for bound in node.traversal.before)
-    ]
+    before, end = dict[Bound, None](), nodes[-1].traversal.end
+    for node in reversed(nodes):
+        if node.traversal.segment.reverses:
+            end = node.traversal.end
+        before.update(dict.fromkeys(cut_short(node.traversal.before, end)))
     return sorted(after, key=_place_then_latest), sorted(before, key=_place_then_latest)
+
+
+def cut_short(bounds: tuple[Bound, ...], end: float) -> tuple[Bound, ...]:
+    """A train that goes no further than `end` keeps the `before` bounds beyond it there."""
+    return tuple([b if b.position <= end else Bound(end, b.time, b.block, b.waypoint) for b in bounds])
 
 
 def _place_then_latest(bound: Bound) -> tuple[float, float]:

@@ -4,8 +4,11 @@ from collections import defaultdict
 from math import inf
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from stdcm_core.model import Scenario
+from stdcm_core.model.reversal import Body
+from stdcm_core.physics.envelope import SAME_PLACE
 from stdcm_core.reasons import Bound
 
 
@@ -32,12 +35,39 @@ class ClosureIndex:
             self._by_edge[block.edge].append(index)
         self.backward_reach = max(-min((block.start_offset for block in scenario.occupancy), default=0.0), 0.0)
         """How far before its edge any block starts."""
+        if any(via.reverse or via.may_reverse for via in scenario.request.via):
+            self.backward_reach = max(self.backward_reach, scenario.rolling_stock.length)
 
     def on(self, track: str) -> tuple[Closure, ...]:
         """In the order of their starts."""
         if track not in self._closures:
             self._closures[track] = self._build(track)
         return self._closures[track]
+
+    def behind(self, body: Body) -> tuple[Closure, ...]:
+        """Those of all edges under a train that has reversed, in the offsets of the edge under its head."""
+        found, end = [], body[-1].end_offset
+        for part in reversed(body):
+            moved = end - part.end_offset
+            found += [replace(each, start=each.start + moved, end=each.end + moved) for each in self.on(part.edge)]
+            end -= part.end_offset - part.start_offset
+        return tuple(sorted(found, key=lambda closure: closure.start))
+
+    def under(self, body: Body, stop: float) -> list[Closure]:
+        """What holds the track under a train that has reversed, as it binds the head on its way in to offset `stop`."""
+        ranges: defaultdict[float, list[int]] = defaultdict(list)
+        head = stop
+        for part in body:
+            for index in self._by_edge.get(part.edge, ()):
+                block = self._blocks[index]
+                end = min(block.end_offset, part.end_offset)
+                if (
+                    block.kind in ("occupied", "works")
+                    and end > max(block.start_offset, part.start_offset) + SAME_PLACE
+                ):
+                    ranges[head - (end - part.start_offset)].append(index)
+            head -= part.end_offset - part.start_offset
+        return [_merged(start, stop, periods) for start in ranges if (periods := self._periods(ranges[start]))]
 
     def mostly_for(self, bound: Bound | None, wait: float) -> int | None:
         """The block that takes up most of the `wait` seconds up to `bound`, unless that is the bound's own."""
@@ -57,15 +87,20 @@ class ClosureIndex:
         return None if most == bound.block else most
 
     def _build(self, track: str) -> tuple[Closure, ...]:
-        request = self._request
-        periods: defaultdict[tuple[float, float], list[tuple[float, float, int]]] = defaultdict(list)
+        ranges: defaultdict[tuple[float, float], list[int]] = defaultdict(list)
         for index in self._by_edge.get(track, ()):
+            block = self._blocks[index]
+            ranges[block.start_offset, block.end_offset].append(index)
+        return tuple(_merged(*at, periods) for at in sorted(ranges) if (periods := self._periods(ranges[at])))
+
+    def _periods(self, blocks: list[int]) -> list[tuple[float, float, int]]:
+        request, periods = self._request, []
+        for index in blocks:
             block = self._blocks[index]
             reopens = inf if block.end_time is None else block.end_time + request.margin_before
             if reopens > request.earliest_departure:
-                closes = block.start_time - request.margin_after
-                periods[block.start_offset, block.end_offset].append((closes, reopens, index))
-        return tuple(_merged(*offsets, periods[offsets]) for offsets in sorted(periods))
+                periods.append((block.start_time - request.margin_after, reopens, index))
+        return periods
 
 
 def _merged(start: float, end: float, periods: list[tuple[float, float, int]]) -> Closure:

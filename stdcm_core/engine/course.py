@@ -24,7 +24,7 @@ class Course:
         self.after, self.before = bounds_of(nodes)
         self.path = _path(nodes)
         self.calls = tuple(
-            Call(segment.stage, node.traversal.end, segment.serves.stop)
+            Call(segment.stage, node.traversal.end, segment.serves.stop, segment.reverses)
             for node in nodes[:-1]
             if (segment := node.traversal.segment).serves
         )
@@ -78,6 +78,6 @@ def _path(nodes: list[Node]) -> tuple[PathRange, ...]:
     ranges: list[PathRange] = []
     for node in nodes:
         segment = node.traversal.segment
-        start = ranges.pop().start_offset if segment.closures is None else segment.start
+        start = segment.start if segment.enters else ranges.pop().start_offset
         ranges.append(PathRange(segment.track.id, start, segment.place.offset))
     return tuple(ranges)

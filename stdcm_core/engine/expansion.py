@@ -15,7 +15,7 @@ from stdcm_core.engine.traversals import entered, opened, window_bounds
 from stdcm_core.events import AnyEvent, CandidateRejected, DepartureShifted, EdgeSimulated, Opening, OpeningsFound
 from stdcm_core.physics.envelope import SAME_PLACE, Envelope
 from stdcm_core.physics.traction import Stall
-from stdcm_core.reasons import Barred, Circling, DeadEnd, Stalled
+from stdcm_core.reasons import Barred, CannotReverse, Circling, DeadEnd, Stalled
 
 
 def expand(context: Context, frontier: Frontier, node: Node) -> Iterator[AnyEvent]:
@@ -50,6 +50,8 @@ def _simulate(context: Context, node: Node, traversal: Traversal) -> Envelope:
     segment = traversal.segment
     if segment.barred_by:
         raise Refusal(Barred(segment.barred_by))
+    if segment.place.turned == ():
+        raise Refusal(CannotReverse())
     # The train exists only once it moves, so it cannot dwell at its origin.
     if segment.place.estimate == inf or (traversal.end <= SAME_PLACE and segment.serves and segment.serves.stop):
         raise Refusal(DeadEnd())

@@ -11,6 +11,7 @@ from stdcm_core.engine.course import TIGHT, Course
 from stdcm_core.engine.delays import delays_of
 from stdcm_core.engine.easing import eased, with_momentum
 from stdcm_core.engine.leeway import Refusal
+from stdcm_core.engine.preference import wanted_departure
 from stdcm_core.engine.rounds import mareco_rounds
 from stdcm_core.events import AnyEvent, DelayEased, LinearAllowance, PathFound, SearchEnded
 from stdcm_core.model import SpeedLimit
@@ -69,7 +70,7 @@ def _slot(context: Context, course: Course, goal: Node, source: Envelope, linear
 
 
 def _departure_held_by(context: Context, goal: Node) -> Bound | None:
-    if goal.edge.departure < context.request.earliest_departure + TIGHT:
+    if goal.edge.departure < max(wanted_departure(context, goal.elapsed), context.request.earliest_departure) + TIGHT:
         return None
     # A branch that loses time leaves as late as it can, for the first bound that it waits for.
     fixed = [node for node in goal.ancestry() if node.timing.is_fixed]

@@ -5,24 +5,29 @@ from collections import defaultdict
 from heapq import heapify, heappop, heappush
 from math import dist, inf
 
+from stdcm_core.engine.restarts import restarts
 from stdcm_core.model import Edge, Scenario
 from stdcm_core.model.infrastructure import predecessors
+from stdcm_core.model.reversal import Reversals
 from stdcm_core.physics.track import lowest_limits
 
 Point = tuple[float, float]
 
 
 class Heuristic(ABC):
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, reversals: Reversals) -> None:
         self._scenario = scenario
         self._edges = scenario.infrastructure.edge_by_id
         self._targets: dict[int, dict[str, list[tuple[float, float]]]] = {}
         """By stage and edge: the offset of each target, and the least time from arriving there."""
-        for stage, waypoint in reversed(list(enumerate(scenario.request.waypoints))):
+        waypoints = scenario.request.waypoints
+        for stage, starts in reversed(list(enumerate(restarts(scenario, reversals)))):
             targets = defaultdict(list)
-            for place in waypoint.locations:
-                onward = self.time_left(stage + 1, self._edges[place.edge], place.offset)
-                targets[place.edge].append((place.offset, (waypoint.stop or 0.0) + onward))
+            for place, heads in starts.items():
+                ways = (self.time_left(stage + 1, self._edges[head.edge], head.offset) for head in heads)
+                # Where the train can reverse at none of them, the search must get there to say so.
+                onward = min(ways, default=inf if any(starts.values()) else 0.0)
+                targets[place.edge].append((place.offset, (waypoints[stage].stop or 0.0) + onward))
             self._targets[stage] = dict(targets)
 
     def time_left(self, stage: int, track: Edge, offset: float) -> float:
@@ -44,11 +49,11 @@ class NoHeuristic(Heuristic):
 class NetworkHeuristic(Heuristic):
     """A backward pass over the network at the speed limits, with the allowance and the dwells still to come."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, reversals: Reversals) -> None:
         self._from_end: dict[int, dict[str, float]] = {}
         self._crossing: dict[str, float] = {}
         self._predecessors = predecessors(scenario.infrastructure)
-        super().__init__(scenario)
+        super().__init__(scenario, reversals)
 
     def from_end(self, stage: int) -> dict[str, float]:
         """The time left at the end of each edge that leads on to the destination."""
@@ -89,11 +94,11 @@ class NetworkHeuristic(Heuristic):
 class GeographicHeuristic(Heuristic):
     """Straight lines at top speed, scaled so that no edge is shorter than it is drawn."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, reversals: Reversals) -> None:
         nodes = scenario.infrastructure.nodes
         self._points = {node.id: (node.x, node.y) for node in nodes if node.x is not None and node.y is not None}
         self._scale = _metres_a_unit(scenario, self._points)
-        super().__init__(scenario)
+        super().__init__(scenario, reversals)
 
     def _time_left(self, stage: int, track: Edge, offset: float) -> float:
         here, top_speed = self._point(track, offset), self._scenario.rolling_stock.max_speed

@@ -36,8 +36,7 @@ def find_openings(
     """
     point = tip.timing.last_point
     partials: list[_Partial] = [((), (), earliest, ())]
-    for zero, closure in closures:
-        start, end = max(zero + closure.start, 0.0), max(zero + closure.end, 0.0)
+    for start, end, closure in closures:
         # Behind a timing point the run can be planned anew, so its times there rule nothing out.
         enters = tip.leaves(max(start, point))
         clears = tip.leaves(end) - (tip.lost + tip.timing.earliest - first if end < point else 0.0)

@@ -1,10 +1,11 @@
 """What a branch carries from one segment to the next: the closures and bounds that reach beyond their own segment."""
 
 from math import inf
+from operator import itemgetter
 
 from msgspec.structs import replace
 
-from stdcm_core.engine.branch import JUST_BEFORE, PlacedClosure, Traversal
+from stdcm_core.engine.branch import JUST_BEFORE, PlacedClosure, Traversal, cut_short
 from stdcm_core.engine.segments import Segment
 from stdcm_core.events import Opening
 from stdcm_core.physics.envelope import SAME_PLACE
@@ -18,17 +19,25 @@ def entered(last: Traversal, segment: Segment) -> tuple[Traversal, list[PlacedCl
     """The traversal over `segment` before an opening is chosen, and the closures that start on it or behind it."""
     start = last.end
     end, zero = start + segment.place.offset - segment.start, start - segment.start
-    closures = [(zero, closure) for closure in segment.closures or () if zero + closure.end >= -SAME_PLACE]
+    reversed_at = start if last.segment.reverses else last.reversed_at
+    closures = [
+        (max(zero + closure.start, reversed_at), max(zero + closure.end, reversed_at), closure)
+        for closure in segment.closures
+        if zero + closure.end >= reversed_at - SAME_PLACE
+    ]
     if last.closures_ahead:
-        closures = sorted([*last.closures_ahead, *closures], key=lambda placed: placed[0] + placed[1].start)
-    here = len(closures)
-    while here and closures[here - 1][0] + closures[here - 1][1].start >= end - SAME_PLACE:
-        here -= 1
+        closures = sorted([*last.closures_ahead, *closures], key=itemgetter(0))
+    count = len(closures)
+    while count and closures[count - 1][0] >= end - SAME_PLACE:
+        count -= 1
+    here, ahead, recent = closures[:count], tuple(closures[count:]), last.recent
     before = tuple([bound for bound in last.before if bound.position >= start - SAME_PLACE])
-    remoteness = (
-        min(segment.remoteness, last.least_remoteness) if last.segment.stage == segment.stage else segment.remoteness
-    )
-    return Traversal(segment, start, end, (), before, tuple(closures[here:]), last.recent, remoteness), closures[:here]
+    if segment.reverses:
+        here, ahead = [(first, min(far, end), closure) for first, far, closure in here], ()
+        before, recent = cut_short(before, end), cut_short(recent, end)
+    is_same_stage = last.segment.stage == segment.stage
+    remoteness = min(segment.remoteness, last.least_remoteness) if is_same_stage else segment.remoteness
+    return Traversal(segment, start, end, (), before, ahead, recent, remoteness, reversed_at), here
 
 
 def opened(traversal: Traversal, opening: Opening, horizon: float) -> Traversal:
@@ -50,7 +59,7 @@ def window_bounds(dynamics: Dynamics, traversal: Traversal) -> Opening:
     def bound(time: float | None, distance: float, *, may_halt: bool) -> tuple[Bound, ...]:
         if time is None:
             return ()
-        distance = min(distance, traversal.end / 2)
+        distance = min(distance, (traversal.end - traversal.reversed_at) / 2)
         lead = dynamics.braking_time(distance) if may_halt else 0.0
         return (Bound(traversal.end - distance, time - lead, waypoint=segment.stage),)
 

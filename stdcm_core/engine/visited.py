@@ -132,7 +132,7 @@ def _prospect(node: Node) -> Hashable:
     if not traversal.closures_ahead:
         return traversal.segment.place
     return traversal.segment.place, *[
-        (round(zero - traversal.end, 3), closure) for zero, closure in traversal.closures_ahead
+        (round(start - traversal.end, 3), closure) for start, _, closure in traversal.closures_ahead
     ]
 
 

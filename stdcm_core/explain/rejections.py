@@ -20,6 +20,7 @@ REASON_TITLES: dict[type[reasons.Reason], str] = {
     reasons.Beaten: "Beaten by another run",
     reasons.AlreadyVisited: "Already visited",
     reasons.DeadEnd: "Dead end",
+    reasons.CannotReverse: "Cannot reverse",
     reasons.Circling: "Runs in a circle",
     reasons.FailedVerification: "Refused by the verifier",
 }
@@ -47,6 +48,11 @@ def rejection_sentence(places: Places, edge: SearchEdge, reason: reasons.AnyReas
             )
         case reasons.DeadEnd():
             return f"{capitalised(track_of(places, edge))} does not lead to {places.waypoint(edge.waypoints_served)}."
+        case reasons.CannotReverse():
+            return (
+                f"The train cannot reverse at {places.waypoint(edge.waypoints_served - 1)}: "
+                "some of the track that it would stand on is one-way."
+            )
         case reasons.Circling():
             return (
                 f"This run has been over {track_of(places, edge)} before (node {reason.first_use}), "

@@ -40,7 +40,9 @@ class Via(Struct, frozen=True, omit_defaults=True):
     """The least dwell: 0 to halt, None to pass."""
     arrival: Window | None = None
     reverse: bool = False
-    """Whether the train leaves this stop the way it came, its tail now its head."""
+    """Whether the train leaves this stop the way it came, its tail now its head. It halts even without a `stop`."""
+    may_reverse: bool = False
+    """Whether it may do so. The search then takes the quicker way."""
 
 
 class Request(Struct, frozen=True, omit_defaults=True):

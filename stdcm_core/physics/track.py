@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from msgspec import Struct
 
-from stdcm_core.model import Edge, Infrastructure, PathRange, RollingStock
+from stdcm_core.model import Edge, Infrastructure, Location, PathRange, RollingStock
+from stdcm_core.model.reversal import Body, Reversals
 
 Range = tuple[float, float, float]
 """A start, an end, and a speed or a gradient."""
@@ -70,14 +71,25 @@ def lowest_limits(limits: list[Range], start: float, end: float, top: float) -> 
 
 
 def stretch_along(train: RollingStock, infrastructure: Infrastructure, path: Iterable[PathRange]) -> Stretch:
-    """A whole path, with positions from its start."""
-    parts, trail, position = [], Trail(), 0.0
-    for part in path:
-        edge = infrastructure.edge_by_id[part.edge]
-        stretch, trail = survey(train, trail, edge, part.start_offset, part.end_offset)
-        parts.append((stretch, position - part.start_offset))
-        position += part.end_offset - part.start_offset
+    """A whole path, with positions from its start. They run on through a reversal."""
+    reversals = Reversals(infrastructure)
+    parts, position, before = [], 0.0, list[PathRange]()
+    for leg in reversals.rails.legs(list(path)):
+        body = before and reversals.standing(before, Location(leg[0].edge, leg[0].start_offset), train.length)
+        trail, before = trail_of(train, infrastructure, body or ()), leg
+        for part in leg:
+            edge = infrastructure.edge_by_id[part.edge]
+            stretch, trail = survey(train, trail, edge, part.start_offset, part.end_offset)
+            parts.append((stretch, position - part.start_offset))
+            position += part.end_offset - part.start_offset
     return joined_stretch(parts)
+
+
+def trail_of(train: RollingStock, infrastructure: Infrastructure, body: Body) -> Trail:
+    trail = Trail()
+    for part in body:
+        trail = survey(train, trail, infrastructure.edge_by_id[part.edge], part.start_offset, part.end_offset)[1]
+    return trail
 
 
 def joined_stretch(parts: Iterable[tuple[Stretch, float]]) -> Stretch:
@@ -90,9 +102,12 @@ def joined_stretch(parts: Iterable[tuple[Stretch, float]]) -> Stretch:
             # Rounding must leave no gap between two parts.
             start = limits[-1][1] if limits else first + distance
             limits.append((limits.pop()[0] if limits and limits[-1][2] == speed else start, last + distance, speed))
-        skip = 1 if knots else 0
-        knots += [x + distance for x in part.knots[skip:]]
-        permille += part.permille[skip:]
+        # Where the train reverses, the gradient jumps.
+        if not knots or abs(part.permille[0] - permille[-1]) > 1e-3:
+            knots.append(knots[-1] if knots else part.knots[0] + distance)
+            permille.append(part.permille[0])
+        knots += [x + distance for x in part.knots[1:]]
+        permille += part.permille[1:]
     return Stretch(tuple(limits), tuple(knots), tuple(permille))
 
 

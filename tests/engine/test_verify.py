@@ -45,9 +45,10 @@ def middle(**fields):
 
 
 def test_shares_no_code_with_the_search():
-    tree = ast.parse(Path(verify.__file__).read_text())
-    imported = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
-    assert {name for name in imported if name.startswith("stdcm")} == {"stdcm_core.model"}
+    trees = [ast.parse(file.read_text()) for file in Path(verify.__file__).parent.glob("*.py")]
+    imported = {node.module for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
+    outside = {name for name in imported if name.startswith("stdcm") and not name.startswith(verify.__name__)}
+    assert outside == {"stdcm_core.model", "stdcm_core.model.reversal"}
 
 
 @pytest.mark.parametrize("envelope", [FASTEST, STOPPING])
