@@ -17,6 +17,7 @@ from stdcm_core.model import (
     SwitchedOff,
 )
 from stdcm_core.model.osrd import OsrdAnswer, OsrdRun
+from stdcm_core.model.rails import Rails
 from stdcm_core.timetable import Timetable
 from stdcm_core.timetable.checks import signalling_problems
 from stdcm_core.validation import limits
@@ -42,6 +43,7 @@ class Checks:
     def __init__(self, infrastructure: Infrastructure, findings: Findings) -> None:
         self.edges = infrastructure.edge_by_id
         self.findings = findings
+        self._rails = Rails(infrastructure)
         self._suggest_edge = lru_cache(lambda edge_id: suggestion(edge_id, self.edges))
 
     def scenario(self, scenario: Scenario) -> None:
@@ -86,10 +88,22 @@ class Checks:
                 self._numbers(via, f"request.via[{index}].")
                 self._locations(via.locations, f"request.via[{index}].locations")
                 windows[f"request.via[{index}].arrival."] = via.arrival
+                if via.reverse and self._is_one_way(via.locations):
+                    cause = "the track is one-way at all of its locations, so no train can reverse there"
+                    self.findings.problem(f"request.via[{index}].reverse", cause)
         for prefix, window in windows.items():
             if window:
                 self._numbers(window, prefix)
                 self._order(window, prefix, "earliest", "latest")
+
+    def _is_one_way(self, locations: tuple[Location, ...]) -> bool:
+        """False where a location has another fault, which is reported by itself."""
+        return bool(locations) and all(
+            place.edge in self.edges
+            and 0 <= place.offset <= self.edges[place.edge].length
+            and not self._rails.opposite(place)
+            for place in locations
+        )
 
     def block(self, block: Block, prefix: str) -> None:
         self._edge(block.edge, f"{prefix}edge")

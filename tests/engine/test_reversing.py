@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 from pytest import approx
 
+from stdcm_core import ScenarioError, validate
 from stdcm_core.engine.verify import faults
 from stdcm_core.model import Allowance, Block, Location, PathRange, Via
 from stdcm_core.physics.track import stretch_along
@@ -71,6 +72,11 @@ def test_one_way_track_is_named():
     found = Watched(round_trip(at=40, edges=(OUT, IN, OFF, edge("back", "b", "z", 3000))))
     assert found.status == "no_slot"
     assert found.reasons(CannotReverse)
+
+
+def test_a_reversal_on_track_that_is_all_one_way_is_bad_input():
+    with pytest.raises(ScenarioError, match=r"via\[0\]\.reverse: the track is one-way"):
+        validate(round_trip(edges=(OUT, IN, BACK)))
 
 
 @pytest.mark.parametrize(("ring", "reverses"), [(500, False), (9000, True)])
