@@ -19,6 +19,7 @@ from stdcm_core.model import Scenario
 
 EQUALLY_FAST = 0.1
 """Among slots within this many seconds of the fastest, the nearest to the preferred time wins."""
+from stdcm_core.timetable.fitting import fitted
 
 
 def search(
@@ -35,7 +36,7 @@ def search(
 
 
 def _search(scenario: Scenario, options: SearchOptions, meter: Meter) -> Iterator[AnyEvent]:
-    context = Context(scenario, options)
+    context = Context(fitted(scenario), options)
     visited = Visited(context, options)
     frontier = Frontier(context, visited)
     origins = [context.origin(location) for location in dict.fromkeys(scenario.request.origins)]

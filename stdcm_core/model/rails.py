@@ -40,19 +40,23 @@ class Rails:
         first, is_reversed = self.twins[edge.id]
         return (TrackPiece(first.id, first.length, 0.0) if is_reversed else TrackPiece(first.id, 0.0, first.length),)
 
+    def points_at(self, location: Location) -> list[tuple[str, float, bool]]:
+        """The track, the position on it, and whether the edge runs in its direction. Two where pieces meet."""
+        return [
+            (piece.track, _between(location.offset, (start, end), (piece.start, piece.end)), piece.end > piece.start)
+            for start, end, piece in self._placed(self._infrastructure.edge_by_id[location.edge])
+            if start - _SAME_PLACE <= location.offset <= end + _SAME_PLACE and end > start
+        ]
+
     def opposite(self, location: Location) -> list[Location]:
         """The same point on each edge that runs the other way. Empty on one-way track."""
         found: dict[Location, None] = {}
-        edge = self._infrastructure.edge_by_id[location.edge]
-        for start, end, piece in self._placed(edge):
-            if start - _SAME_PLACE <= location.offset <= end + _SAME_PLACE and end > start:
-                point = piece.start + (piece.end - piece.start) * (location.offset - start) / (end - start)
-                for other, first, last, theirs in self._by_track[piece.track]:
-                    low, high = sorted((theirs.start, theirs.end))
-                    is_against = (theirs.end - theirs.start) * (piece.end - piece.start) < 0
-                    if is_against and low - _SAME_PLACE <= point <= high + _SAME_PLACE:
-                        offset = first + (last - first) * (point - theirs.start) / (theirs.end - theirs.start)
-                        found[Location(other.id, min(max(round(offset, 6), 0.0), other.length))] = None
+        for track, point, forwards in self.points_at(location):
+            for other, first, last, piece in self._by_track[track]:
+                low, high = (piece.end, piece.start) if forwards else (piece.start, piece.end)
+                if low < high and low - _SAME_PLACE <= point <= high + _SAME_PLACE:
+                    offset = _between(point, (piece.start, piece.end), (first, last))
+                    found[Location(other.id, min(max(round(offset, 6), 0.0), other.length))] = None
         return list(found)
 
     def turned(self, path: Sequence[PathRange], train_length: float) -> list[Location]:
@@ -105,3 +109,8 @@ class Rails:
             for start, end, piece in self._placed(edge):
                 found[piece.track].append((edge, start, end, piece))
         return dict(found)
+
+
+def _between(value: float, scale: tuple[float, float], other: tuple[float, float]) -> float:
+    """What lies as far between the ends of the other scale."""
+    return other[0] + (other[1] - other[0]) * (value - scale[0]) / (scale[1] - scale[0])

@@ -1,6 +1,7 @@
 """The scenario file."""
 
 import os
+from functools import partial
 from typing import Any
 
 from msgspec.structs import asdict
@@ -11,6 +12,7 @@ from stdcm_core.readers.fields import read_fields
 from stdcm_core.readers.files import AnyPath, read_file
 from stdcm_core.readers.sample_files import sample_bytes
 from stdcm_core.timetable import Timetable, TimetableError, with_timetable
+from stdcm_core.timetable.stored import in_step
 from stdcm_core.validation.checks import Checks
 from stdcm_core.validation.findings import Findings, Warn, python_warning
 from stdcm_core.words.quoting import quoted
@@ -50,6 +52,12 @@ def examine_scenario(data: bytes, name: str, findings: Findings) -> Scenario:
     checks.scenario(scenario)
     if timetable:
         checks.timetable(timetable)
+    if not findings.problems:
+        try:
+            scenario = in_step(scenario, partial(findings.warning, "scheduled_trains"))
+        except TimetableError as error:
+            for _, cause in error.problems[:1]:
+                findings.problem("scheduled_trains", cause)
     if timetable and not findings.problems:
         try:
             return with_timetable(scenario, timetable)

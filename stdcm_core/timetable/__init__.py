@@ -1,15 +1,7 @@
-"""Occupancy blocks from scheduled trains and works."""
+"""Scheduled trains and works: their tracks, their conflicts, and the blocks that follow from them."""
 
-from stdcm_core.timetable.closures import for_train_length
-from stdcm_core.timetable.placing import TimetableError, with_timetable
+from stdcm_core.timetable.placing import TimetableError
 from stdcm_core.timetable.plan import Call, Timetable, Train, Works
+from stdcm_core.timetable.replanning import with_timetable
 
-__all__ = [
-    "Call",
-    "Timetable",
-    "TimetableError",
-    "Train",
-    "Works",
-    "for_train_length",
-    "with_timetable",
-]
+__all__ = ["Call", "Timetable", "TimetableError", "Train", "Works", "with_timetable"]

@@ -35,8 +35,8 @@ def train_problems(train: Train) -> Iterator[Problem]:
     yield from _outside("allowance.minutes_per_100km", train.allowance.minutes_per_100km, 0, 1000)
     if len(train.calls) < 2:
         yield "calls", f"{train.name} needs at least two stations"
-    elif train.calls[0].arrival is None and train.calls[0].departure is None:
-        yield "calls[0].departure", f"{train.name} needs a time at its first station"
+    elif all(call.arrival is None and call.departure is None for call in train.calls):
+        yield "calls[0].departure", f"{train.name} needs a time at one of its stations"
     latest = -_LATEST
     for index, call in enumerate(train.calls):
         yield from ((f"calls[{index}].{field}", cause) for field, cause in _call_problems(call))

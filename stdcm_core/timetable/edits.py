@@ -1,16 +1,30 @@
 """What-if edits. Each returns a new scenario on the same infrastructure, or raises `ScenarioError`."""
 
 from collections.abc import Collection, Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 from msgspec.structs import replace
 
-from stdcm_core.model import Block, RollingStock, Scenario, ScenarioError, ScheduledRun, SwitchedOff
-from stdcm_core.timetable import for_train_length
+from stdcm_core.model import (
+    Block,
+    Hold,
+    RollingStock,
+    Scenario,
+    ScenarioError,
+    ScheduledRun,
+    ScheduledTrain,
+    SwitchedOff,
+)
+from stdcm_core.timetable.fitting import fitted, for_train_length
+from stdcm_core.timetable.stored import derived_again
+
+_Traffic = TypeVar("_Traffic", Scenario, SwitchedOff)
+_NAMED = "scheduled_runs", "scheduled_trains", "scheduled_works"
 
 
 def with_request(scenario: Scenario, **fields: Any) -> Scenario:
-    return replace(scenario, request=replace(scenario.request, **fields))
+    changed = replace(scenario, request=replace(scenario.request, **fields))
+    return changed if fields.keys().isdisjoint(("origins", "destinations", "via")) else fitted(changed)
 
 
 def with_train(scenario: Scenario, train: RollingStock) -> Scenario:
@@ -31,64 +45,107 @@ def add_blocks(scenario: Scenario, blocks: Iterable[Block]) -> Scenario:
 
 
 def change_block(scenario: Scenario, index: int, **fields: Any) -> Scenario:
-    """Move, resize or rename one block. Its train's line stays where it is."""
+    """Move, resize or rename one block. Its train stays where it is, so the block no longer follows from it."""
     blocks = list(scenario.occupancy)
-    blocks[index] = _checked(scenario, replace(blocks[index], **fields))
+    blocks[index] = _checked(scenario, replace(blocks[index], **fields, zone=None, signal=None, sighted=None))
     return replace(scenario, occupancy=tuple(blocks))
 
 
 def move_train(scenario: Scenario, cause: str, seconds: float) -> Scenario:
-    """Move a train or works in time: its line and all of its blocks, those switched off too."""
-
-    def blocks(old: tuple[Block, ...]) -> tuple[Block, ...]:
-        return tuple(delayed(block, seconds) if block.cause == cause else block for block in old)
-
-    def runs(old: tuple[ScheduledRun, ...]) -> tuple[ScheduledRun, ...]:
-        return tuple(
-            replace(run, time=tuple(time + seconds for time in run.time)) if run.name == cause else run for run in old
-        )
-
-    off = scenario.switched_off
-    return replace(
-        scenario,
-        occupancy=blocks(scenario.occupancy),
-        scheduled_runs=runs(scenario.scheduled_runs),
-        switched_off=SwitchedOff(blocks(off.occupancy), runs(off.scheduled_runs)),
-    )
+    """Move a train or works in time, with its blocks, those switched off too. A turnround stretches or shrinks."""
+    moved = replace(_moved(scenario, cause, seconds), switched_off=_moved(scenario.switched_off, cause, seconds))
+    return _with_turnrounds(moved, cause)
 
 
 def delayed(block: Block, seconds: float) -> Block:
-    end_time = None if block.end_time is None else block.end_time + seconds
-    return replace(block, start_time=block.start_time + seconds, end_time=end_time)
+    return replace(block, start_time=block.start_time + seconds, end_time=_later(block.end_time, seconds))
 
 
 def switch_off(scenario: Scenario, indices: Collection[int]) -> Scenario:
-    """Set blocks aside. A train's line goes with the last of its blocks."""
-    off = scenario.switched_off
+    """Set blocks aside. A train goes with the last of its blocks."""
     taken, kept = _parted(scenario.occupancy, indices)
     gone = {block.cause for block in taken} - {block.cause for block in kept}
+    on, off = _handed_over(scenario, scenario.switched_off, gone)
+    off = replace(scenario.switched_off, occupancy=(*scenario.switched_off.occupancy, *taken), **off)
+    return replace(scenario, occupancy=kept, switched_off=off, **on)
+
+
+def switch_on(scenario: Scenario, indices: Collection[int]) -> Scenario:
+    """Bring back blocks, given by their place among those switched off, and their trains."""
+    taken, kept = _parted(scenario.switched_off.occupancy, indices)
+    off, on = _handed_over(scenario.switched_off, scenario, {block.cause for block in taken})
+    return fitted(
+        replace(scenario, occupancy=(*scenario.occupancy, *taken), switched_off=SwitchedOff(kept, **off), **on)
+    )
+
+
+def _handed_over(
+    giver: Scenario | SwitchedOff, taker: Scenario | SwitchedOff, names: Collection[str | None]
+) -> tuple[Any, Any]:
+    """The fields of each that hold runs, trains and works."""
+    left = {key: tuple(each for each in getattr(giver, key) if each.name not in names) for key in _NAMED}
+    given = {key: tuple(each for each in getattr(giver, key) if each.name in names) for key in _NAMED}
+    return left, {key: (*getattr(taker, key), *given[key]) for key in _NAMED}
+
+
+def _moved(traffic: _Traffic, cause: str, seconds: float) -> _Traffic:
     return replace(
-        scenario,
-        occupancy=kept,
-        scheduled_runs=tuple(run for run in scenario.scheduled_runs if run.name not in gone),
-        switched_off=SwitchedOff(
-            (*off.occupancy, *taken),
-            (*off.scheduled_runs, *(run for run in scenario.scheduled_runs if run.name in gone)),
+        traffic,
+        occupancy=tuple([delayed(block, seconds) if block.cause == cause else block for block in traffic.occupancy]),
+        scheduled_runs=tuple(
+            replace(run, time=tuple(time + seconds for time in run.time)) if run.name == cause else run
+            for run in traffic.scheduled_runs
+        ),
+        scheduled_trains=tuple(
+            _delayed_train(train, seconds) if train.name == cause else train for train in traffic.scheduled_trains
+        ),
+        scheduled_works=tuple(
+            replace(works, start_time=works.start_time + seconds, end_time=_later(works.end_time, seconds))
+            if works.name == cause
+            else works
+            for works in traffic.scheduled_works
         ),
     )
 
 
-def switch_on(scenario: Scenario, indices: Collection[int]) -> Scenario:
-    """Bring back blocks, given by their place among those switched off, and the lines of their trains."""
-    off = scenario.switched_off
-    taken, kept = _parted(off.occupancy, indices)
-    back = {block.cause for block in taken}
+def _delayed_train(train: ScheduledTrain, seconds: float) -> ScheduledTrain:
     return replace(
-        scenario,
-        occupancy=(*scenario.occupancy, *taken),
-        scheduled_runs=(*scenario.scheduled_runs, *(run for run in off.scheduled_runs if run.name in back)),
-        switched_off=SwitchedOff(kept, tuple(run for run in off.scheduled_runs if run.name not in back)),
+        train,
+        calls=tuple(
+            replace(call, arrival=_later(call.arrival, seconds), departure=_later(call.departure, seconds))
+            for call in train.calls
+        ),
+        holds=tuple(Hold(hold.zone, hold.start_time + seconds, hold.end_time + seconds) for hold in train.holds),
     )
+
+
+def _later(time: float | None, seconds: float) -> float | None:
+    return None if time is None else time + seconds
+
+
+def _with_turnrounds(scenario: Scenario, moved: str) -> Scenario:
+    """The moved train, and the one that forms it, hold their last platforms until their next workings start."""
+    runs = {run.name: run for run in scenario.scheduled_runs}
+    trains = {train.name: train for train in scenario.scheduled_trains}
+    turning = {
+        name: runs[train.next_working].time[0]
+        for name, train in trains.items()
+        if moved in (name, train.next_working) and train.next_working in runs and name in runs and train.holds
+    }
+    for name, until in turning.items():
+        trains[name], runs[name] = _staying(trains[name], runs[name], until)
+    if not turning:
+        return scenario
+    changed = replace(scenario, scheduled_trains=tuple(trains.values()), scheduled_runs=tuple(runs.values()))
+    return derived_again(changed, set(turning))
+
+
+def _staying(train: ScheduledTrain, run: ScheduledRun, until: float) -> tuple[ScheduledTrain, ScheduledRun]:
+    arrived = run.position.index(run.position[-1])
+    until, was_until = max(until, run.time[arrived]), max(hold.end_time for hold in train.holds)
+    holds = tuple(replace(hold, end_time=until) if hold.end_time == was_until else hold for hold in train.holds)
+    position, time = (*run.position[: arrived + 1], run.position[-1]), (*run.time[: arrived + 1], until)
+    return replace(train, holds=holds), replace(run, position=position, time=time)
 
 
 def _parted(blocks: tuple[Block, ...], indices: Collection[int]) -> tuple[tuple[Block, ...], tuple[Block, ...]]:

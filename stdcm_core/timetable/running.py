@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from math import ceil, inf
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from stdcm_core.model import Allowance, Effort, Infrastructure, PathRange, RollingStock, ScheduledRun
+from stdcm_core.model import Allowance, Effort, Infrastructure, PathRange, RollingStock
 from stdcm_core.physics.braking import top_speeds
 from stdcm_core.physics.envelope import NO_ALLOWANCE, SAME_PLACE, Envelope, timed
 from stdcm_core.physics.mareco import mareco
@@ -34,13 +35,14 @@ class Timing(Struct, frozen=True):
     """On the way here."""
     is_held: bool = False
     """Whether the train stands here with the next signal at danger."""
+    reverses: bool = False
 
 
 class Journey(Struct, frozen=True):
     train: RollingStock
     path: tuple[PathRange, ...]
     timings: tuple[Timing, ...]
-    """From the origin to the destination, where the train always stops."""
+    """From the origin to the destination."""
     initial_speed: float = 0.0
     efforts: tuple[tuple[float, Effort], ...] = ()
     """Positions from which another effort curve applies."""
@@ -54,17 +56,33 @@ class Journey(Struct, frozen=True):
     """Whether allowances are kept only as nearly as `settling` does, rather than exactly."""
     keeps_impossible_times: bool = False
     """Whether a time that the train is too slow for is kept anyway, or missed."""
+    enters_running: bool = False
+    """Whether it passes its origin as fast as it may, having sighted the signals before it."""
+    leaves_running: bool = False
+    """Whether it passes its destination, rather than stopping there."""
+    starts_untimed: bool = False
+    """Whether its start follows from the first time that is given. The run may then start before time 0."""
+    behind: tuple[PathRange, ...] | None = None
+    """The edges before the path's first that lie under the train as it starts. None if it appears as a point."""
 
 
-def drive(infrastructure: Infrastructure, journey: Journey) -> tuple[Envelope, float]:
+class KnownRuns(dict[object, Envelope]):
+    """Fastest runs, which trains share even where their times differ, or their tracks are only alike."""
+
+
+def drive(infrastructure: Infrastructure, journey: Journey, known: KnownRuns | None = None) -> tuple[Envelope, float]:
     """The run from time 0, and the most seconds by which the train is too slow for its times. Raises `Stall`."""
     timings = _deciding(journey.timings)
     stretch = _stretch(infrastructure, journey)
-    fastest = _fastest(stretch, journey)
+    known = KnownRuns() if known is None else known
+    stops = tuple((timing.position, bool(timing.dwell)) for timing in timings if timing.dwell is not None)
+    key = stretch, stops, replace(journey, path=(), timings=(), behind=None)
+    fastest = known[key] = known.get(key) or _fastest(stretch, journey)
     legs = [fastest.between(before.position, timing.position) for before, timing in pairwise(timings)]
     allowed = [_allowed(leg, timing.allowance, stretch, journey) for leg, timing in zip(legs, timings[1:], strict=True)]
-    durations, shortfall = _durations(legs, allowed, timings, journey.keeps_impossible_times)
-    position, time, speed = [0.0], [0.0], [fastest.speed[0]]
+    start = _start(allowed, timings) if journey.starts_untimed else 0.0
+    durations, shortfall = _durations(legs, allowed, timings, start, journey.keeps_impossible_times)
+    position, time, speed = [0.0], [start], [fastest.speed[0]]
     for timing, leg, duration in zip(timings, [None, *legs], [0.0, *durations], strict=True):
         if leg is not None and leg.duration > 0 and duration > 0:
             slowed = _slowed(leg, duration, stretch, journey).moved(delay=time[-1])
@@ -78,15 +96,22 @@ def drive(infrastructure: Infrastructure, journey: Journey) -> tuple[Envelope, f
     return Envelope(tuple(position), tuple(time), tuple(speed)), shortfall
 
 
-def drawn(name: str, path: tuple[PathRange, ...], run: Envelope) -> ScheduledRun:
-    """The run with no more samples than a chart needs."""
-    points = [(0.0, round(run.time[0], 1))]
+def drawn(run: Envelope) -> list[tuple[float, float]]:
+    """Positions and times of the run, no more than a chart needs."""
+    points = [(0.0, run.time[0])]
     for index, (position, time, speed) in enumerate(zip(run.position, run.time, run.speed, strict=True)):
-        onward = run.time[index + 1] if index + 1 < len(run.time) else None
-        is_needed = speed == 0 or onward is None or onward - points[-1][1] > _DRAWN_EVERY
-        if is_needed and (point := (round(position, 1), round(time, 1))) != points[-1]:
-            points.append(point)
-    return ScheduledRun(name, path, tuple(at for at, _ in points), tuple(time for _, time in points))
+        is_last = index + 1 == len(run.time)
+        if speed == 0 or is_last or run.time[index + 1] - points[-1][1] > _DRAWN_EVERY:
+            if round(position, 1) != points[-1][0] or time > points[-1][1] + 0.05:
+                points.append((round(position, 1), time))
+            # A braking curve is one long step, which a straight line would cut short.
+            if not is_last and speed != (onward := run.speed[index + 1]):
+                length, duration = run.position[index + 1] - position, run.time[index + 1] - time
+                parts = ceil(duration / _DRAWN_EVERY) if length > 0 else 0
+                for share in (part / parts for part in range(1, parts)):
+                    covered = share * (2 * speed + share * (onward - speed)) / (speed + onward)
+                    points.append((round(position + length * covered, 1), time + duration * share))
+    return points
 
 
 def hurried_note(shortfalls: Mapping[str, float], effect: str) -> list[str]:
@@ -121,8 +146,9 @@ def _stretch(infrastructure: Infrastructure, journey: Journey) -> Stretch:
 def _fastest(stretch: Stretch, journey: Journey) -> Envelope:
     train, end = journey.train, stretch.knots[-1]
     stops = [timing.position for timing in journey.timings[1:-1] if timing.dwell is not None]
-    marks, tops = top_speeds(stretch, [*stops, end], train.deceleration)
-    positions, speeds = [0.0], [0.0 if journey.timings[0].dwell else min(journey.initial_speed, tops[0])]
+    marks, tops = top_speeds(stretch, stops if journey.leaves_running else [*stops, end], train.deceleration)
+    entry = inf if journey.enters_running else journey.initial_speed
+    positions, speeds = [0.0], [0.0 if journey.timings[0].dwell else min(entry, tops[0])]
     changes = [(0.0, train.effort), *journey.efforts, (end, train.effort)]
     for (_, effort), (until, _) in pairwise(changes):
         if until > positions[-1] + SAME_PLACE:
@@ -166,8 +192,13 @@ def _allowed(leg: Envelope, allowance: Allowance, stretch: Stretch, journey: Jou
     return settled_coasting(_section(leg, stretch, journey), exact) if journey.coasts else settled_evenly(leg, exact)
 
 
+def _start(allowed: list[float], timings: list[Timing]) -> float:
+    first, arrival = next((index, timing.arrival) for index, timing in enumerate(timings) if timing.arrival is not None)
+    return arrival - sum(allowed[:first]) - sum(timing.dwell or 0.0 for timing in timings[:first])
+
+
 def _durations(
-    legs: list[Envelope], allowed: list[float], timings: list[Timing], hurries: bool
+    legs: list[Envelope], allowed: list[float], timings: list[Timing], start: float, hurries: bool
 ) -> tuple[list[float], float]:
     """Each leg's time in motion. Up to a set time, what is spare or lacking is shared among the legs before it."""
     least = [leg.duration for leg in legs]
@@ -176,7 +207,7 @@ def _durations(
     for last, timing in enumerate(timings[1:], 1):
         if timing.arrival is None:
             continue
-        spent = sum(durations[:first]) + sum(before.dwell or 0.0 for before in timings[:last])
+        spent = start + sum(durations[:first]) + sum(before.dwell or 0.0 for before in timings[:last])
         given, fastest, usual = timing.arrival - spent, sum(least[first:last]), sum(durations[first:last])
         shortfall = max(shortfall, fastest - given)
         for index in range(first, last):

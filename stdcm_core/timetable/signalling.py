@@ -4,19 +4,36 @@ from collections import defaultdict
 from itertools import pairwise
 from math import ceil
 
-from stdcm_core.model import Crossing, Edge, Infrastructure, Signal, Signalling
+from stdcm_core.model import Crossing, Edge, Infrastructure, Scenario, Signal, Signalling
+from stdcm_core.model.rails import Rails
 from stdcm_core.timetable.layout import Layout
+from stdcm_core.words.names import track_directory
 
 _POINTS_LENGTH = 30.0
 """How far past a junction's node a train must be for another to cross behind it."""
 
 _Rails = dict[str, tuple[Edge, bool]]
-"""By edge id: the first edge on the same rails, and whether this one runs against it."""
+
+
+def layout_of(scenario: Scenario) -> Layout:
+    """Worked out once for each infrastructure, and kept with it."""
+    signalling = scenario.signalling or Signalling()
+    known: dict[Signalling, Layout] = vars(scenario.infrastructure).setdefault("layouts", {})
+    if signalling not in known:
+        known[signalling] = derive_layout(scenario.infrastructure, signalling)
+    return known[signalling]
+
+
+def waits_of(scenario: Scenario) -> dict[str, float]:
+    """By edge id, the offset where the new train may stand with the next signal at danger: the end of each loop."""
+    loops = scenario.signalling.loops if scenario.signalling else ()
+    tracks = track_directory(scenario.infrastructure.edges if loops else ())
+    return {edge.id: edge.length for name in loops for edge in tracks.get(name)}
 
 
 def derive_layout(infrastructure: Infrastructure, signalling: Signalling) -> Layout:
     """Unless an edge lists its own, each block is a zone, and so is each node where tracks join or cross."""
-    rails = _rails(infrastructure)
+    rails = Rails(infrastructure).twins
     junctions = _junctions(infrastructure, rails)
     crossings, signals = {}, {}
     for edge in infrastructure.edges:
@@ -36,22 +53,6 @@ def derive_layout(infrastructure: Infrastructure, signalling: Signalling) -> Lay
         crossings[edge.id] = tuple(zones)
         signals[edge.id] = tuple(Signal(cut, signalling.sight_distance, signalling.blocks_ahead) for cut in cuts[:-1])
     return Layout(crossings, signals, frozenset(junctions.values()), signalling.blocks_at_departure)
-
-
-def _rails(infrastructure: Infrastructure) -> _Rails:
-    rails: _Rails = {}
-    named: dict[tuple[str, frozenset[str]], Edge] = {}
-    unpaired: defaultdict[tuple[str, str, float], list[Edge]] = defaultdict(list)
-    for edge in infrastructure.edges:
-        if edge.track is not None:
-            first = named.setdefault((edge.track, frozenset((edge.source, edge.target))), edge)
-        elif opposite := unpaired[edge.target, edge.source, edge.length]:
-            first = opposite.pop(0)
-        else:
-            first = edge
-            unpaired[edge.source, edge.target, edge.length].append(edge)
-        rails[edge.id] = (first, first.source != edge.source)
-    return rails
 
 
 def _junctions(infrastructure: Infrastructure, rails: _Rails) -> dict[str, str]:

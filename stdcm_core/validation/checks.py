@@ -14,6 +14,7 @@ from stdcm_core.model import (
     Scenario,
     ScenarioError,
     ScheduledRun,
+    ScheduledTrain,
     SwitchedOff,
 )
 from stdcm_core.model.osrd import OsrdAnswer, OsrdRun
@@ -23,6 +24,7 @@ from stdcm_core.timetable.checks import signalling_problems
 from stdcm_core.validation import limits
 from stdcm_core.validation.findings import Findings
 from stdcm_core.validation.ranges import BLOCK_TIME, BOUNDS, COORDINATE, OFFSET, Range
+from stdcm_core.validation.same_place import Points
 from stdcm_core.words.clock import parse_date, parse_zone
 from stdcm_core.words.quoting import quoted, suggestion
 
@@ -43,6 +45,7 @@ class Checks:
     def __init__(self, infrastructure: Infrastructure, findings: Findings) -> None:
         self.edges = infrastructure.edge_by_id
         self.findings = findings
+        self._points = Points(infrastructure)
         self._rails = Rails(infrastructure)
         self._suggest_edge = lru_cache(lambda edge_id: suggestion(edge_id, self.edges))
 
@@ -77,11 +80,7 @@ class Checks:
             self.findings.problem("request.preferred_arrival", "give this or preferred_departure, not both")
         self._locations(request.origins, "request.origins")
         self._locations(request.destinations, "request.destinations")
-        origins = set(request.origins)
-        for index, place in enumerate(request.destinations):
-            if place in origins and place.edge in self.edges:
-                cause = f"offset {quoted(place.offset)} on {quoted(place.edge)} is also an origin"
-                self.findings.problem(f"request.destinations[{index}]", cause)
+        self._apart(request)
         windows = {"request.arrival.": request.arrival}
         if self._count(request.via, "request.via", 0, limits.MAX_WAYPOINTS):
             for index, via in enumerate(request.via):
@@ -118,12 +117,37 @@ class Checks:
         runs = sum(1 + len(train.followed_by) for train in timetable.trains)
         self._count(range(runs), "timetable.trains", 0, limits.MAX_TRAINS)
 
+    def _apart(self, request: Request) -> None:
+        """With a waypoint elsewhere, the train may come back to its origin on another edge."""
+        origins = {name for origin in request.origins for name in self._points.names_of(origin)}
+        stays = all(any(origins & self._points.names_of(place) for place in via.locations) for via in request.via)
+        same = set(request.origins)
+        for index, place in enumerate(request.destinations):
+            if place.edge in self.edges and (place in same or (stays and origins & self._points.names_of(place))):
+                cause = f"offset {quoted(place.offset)} on {quoted(place.edge)} is "
+                cause += "also an origin" if place in same else "the same point as an origin"
+                self.findings.problem(f"request.destinations[{index}]", cause)
+
     def _traffic(self, traffic: Scenario | SwitchedOff, prefix: str) -> None:
         if self._count(traffic.occupancy, f"{prefix}occupancy", 0, limits.MAX_BLOCKS):
             for index, block in islice(self._suspects(traffic.occupancy), limits.MAX_FINDINGS):
                 self.block(block, f"{prefix}occupancy[{index}].")
         for index, run in enumerate(traffic.scheduled_runs):
             self._scheduled_run(run, f"{prefix}scheduled_runs[{index}]")
+        self._unique([train.name for train in traffic.scheduled_trains], f"{prefix}scheduled_trains", "name")
+        for index, train in enumerate(traffic.scheduled_trains):
+            self._scheduled_train(train, f"{prefix}scheduled_trains[{index}].")
+        for index, works in enumerate(traffic.scheduled_works):
+            self._numbers(works, f"{prefix}scheduled_works[{index}].")
+            self._order(works, f"{prefix}scheduled_works[{index}].", "start_time", "end_time")
+
+    def _scheduled_train(self, train: ScheduledTrain, prefix: str) -> None:
+        self._numbers(train, prefix)
+        for index, call in enumerate(train.calls):
+            self._numbers(call, f"{prefix}calls[{index}].")
+        for index, hold in enumerate(train.holds):
+            if not BLOCK_TIME.low <= hold.start_time <= hold.end_time <= BLOCK_TIME.high:
+                self._numbers(hold, f"{prefix}holds[{index}].")
 
     def _infrastructure(self, infrastructure: Infrastructure) -> None:
         if not self._count(infrastructure.edges, "infrastructure.edges", 1, limits.MAX_EDGES):
@@ -149,6 +173,8 @@ class Checks:
                     self._offset(part.start, edge, f"{inner}start", _ROUNDING)
                     self._offset(part.end, edge, f"{inner}end", _ROUNDING)
                     self._order(part, inner, "start", "end")
+        for index, piece in enumerate(edge.pieces):
+            self._numbers(piece, f"{prefix}pieces[{index}].")
         for index, signal in enumerate(edge.signals):
             self._numbers(signal, f"{prefix}signals[{index}].")
             self._offset(signal.offset, edge, f"{prefix}signals[{index}].offset", _ROUNDING)
@@ -256,9 +282,9 @@ class Checks:
             self.findings.problem(path, f"has {len(items):,} entries, more than the limit of {most:,}")
         return least <= len(items) <= most
 
-    def _unique(self, ids: Sequence[str], path: str) -> None:
+    def _unique(self, ids: Sequence[str], path: str, key: str = "id") -> None:
         first_use: dict[str, int] = {}
         for index, item_id in enumerate(ids):
             if first_use.setdefault(item_id, index) != index:
-                cause = f"{quoted(item_id)} is already the id of {path}[{first_use[item_id]}]"
-                self.findings.problem(f"{path}[{index}].id", cause)
+                cause = f"{quoted(item_id)} is already the {key} of {path}[{first_use[item_id]}]"
+                self.findings.problem(f"{path}[{index}].{key}", cause)

@@ -28,12 +28,16 @@ class Directory(Generic[_Thing]):
                 self._things[name].append(thing)
                 self._spellings[_plain(name)][name] = None
 
-    def find(self, name: str) -> list[_Thing]:
-        """Raises `UnknownName`."""
+    def get(self, name: str) -> list[_Thing]:
+        """Empty for a name that is not known."""
         if name in self._things:
             return self._things[name]
-        if spellings := self._spellings.get(_plain(name)):
-            return [thing for spelling in spellings for thing in self._things[spelling]]
+        return [thing for spelling in self._spellings.get(_plain(name), ()) for thing in self._things[spelling]]
+
+    def find(self, name: str) -> list[_Thing]:
+        """Raises `UnknownName`."""
+        if found := self.get(name):
+            return found
         advice = suggestion(name, self._shown) or suggestion(name, self._things)
         raise UnknownName(f"there is no {self._kind} {quoted(name)}{advice}")
 

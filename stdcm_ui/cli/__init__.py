@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from stdcm_core.model import ScenarioError
+from stdcm_ui.cli.commands.blocks import blocks
 from stdcm_ui.cli.commands.check import check
 from stdcm_ui.cli.commands.explain import explain
 from stdcm_ui.cli.commands.export import export
@@ -18,6 +19,7 @@ from stdcm_ui.cli.commands.importing import import_files
 from stdcm_ui.cli.commands.samples import samples
 from stdcm_ui.cli.commands.schema import schema
 from stdcm_ui.cli.commands.solve import solve
+from stdcm_ui.cli.commands.timetable import timetable
 from stdcm_ui.cli.commands.trace import trace
 from stdcm_ui.cli.commands.ui import ui
 from stdcm_ui.cli.terminal import ExitCode, complain, say
@@ -35,6 +37,8 @@ app.command()(trace)
 app.command()(explain)
 app.command()(export)
 app.command("import")(import_files)
+app.command()(timetable)
+app.command()(blocks)
 app.command()(check)
 app.command()(samples)
 app.command()(schema)

@@ -23,6 +23,7 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 class ExitCode(IntEnum):
     NO_SLOT = 1
+    CONFLICTS = 1
     BAD_INPUT = 2
     INTERNAL_ERROR = 3
     INTERRUPTED = 130

@@ -4,7 +4,8 @@ import pytest
 from msgspec.structs import replace
 
 from stdcm_core.model import Allowance, Location, Node, Restriction, Signalling, Station
-from stdcm_core.timetable import Call, Timetable, TimetableError, Train, Works, for_train_length, with_timetable
+from stdcm_core.timetable import Call, Timetable, TimetableError, Train, Works, with_timetable
+from stdcm_core.timetable.fitting import for_train_length
 from tests.builder import SIMPLE, edge, line, scenario
 
 UNIT = replace(SIMPLE, name="unit", length=150)
@@ -149,7 +150,7 @@ def test_all_problems_are_listed_at_once():
         works=(Works("Renewal", ("nowhere",), 100, 50),),
     )
     assert found == {
-        "trains[0].calls[0].departure": "T1 needs a time at its first station",
+        "trains[0].calls[0].departure": "T1 needs a time at one of its stations",
         "trains[1].calls[1].arrival": "T1 goes back in time at n1; write 24:10 for 00:10 on the next day",
         "trains[2].calls[1].station": "T1 has no route from n2 to n0",
         "trains[3].calls[0].departure": "must be between -10,000,000,000 and 10,000,000,000, not nan",

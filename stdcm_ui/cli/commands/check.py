@@ -9,11 +9,15 @@ from stdcm_core.model import Scenario, ScenarioError
 from stdcm_core.readers.files import read_file
 from stdcm_core.readers.scenario_json import examine_scenario
 from stdcm_core.readers.spreadsheets import examine_spreadsheet
+from stdcm_core.timetable.conflicts import describe, find_conflicts
 from stdcm_core.validation.findings import Findings
+from stdcm_core.words.places import Places
 from stdcm_core.words.units import counted
 from stdcm_core.writers.saved_search import is_saved_search, parse_search
 from stdcm_ui.cli.task import File, Traffic, read_source
 from stdcm_ui.cli.terminal import ExitCode, say
+
+_MOST_CONFLICTS = 20
 
 
 def check(file: File, traffic: Traffic = None) -> None:
@@ -29,6 +33,11 @@ def check(file: File, traffic: Traffic = None) -> None:
         raise typer.Exit(ExitCode.BAD_INPUT)
     for note in scenario.notes:
         say(f"note: {note}")
+    places, conflicts = Places(scenario), find_conflicts(scenario)
+    for conflict in conflicts[:_MOST_CONFLICTS]:
+        say(f"warning: conflict: {describe(places, conflict)}")
+    if more := conflicts[_MOST_CONFLICTS:]:
+        say(f"warning: and {counted(len(more), 'more conflict')}, which `stdcm timetable` lists")
 
 
 def _examine_file(file: str, findings: Findings) -> Scenario:

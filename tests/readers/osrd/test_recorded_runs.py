@@ -11,7 +11,7 @@ from stdcm_core.readers.osrd.reading import typed
 from stdcm_core.readers.osrd.schedules import Schedule
 from stdcm_core.readers.osrd.stock import read_stock
 from stdcm_core.readers.osrd.works import zone_called
-from stdcm_core.timetable.holds import zone_holds
+from stdcm_core.timetable.holds import zone_needs
 from tests.readers.osrd.real_files import DATA, needs_real_files, read
 
 pytestmark = needs_real_files
@@ -68,7 +68,7 @@ class Recorded:
         journey, run, _ = self.simulator.simulate(typed(schedule, Schedule))
         length, _, needs = self.theirs(kind)
         assert run.position[-1] == pytest.approx(length, abs=0.01)
-        holds, gaps = zone_holds(self.network.layout, journey.path, run, journey.train.length), []
+        holds, gaps = zone_needs(self.network.layout, journey, run), []
         # In 2023, OSRD also held the zone behind the last signal sighted, which the train never enters.
         assert len(needs) - len(holds) in (0, 1)
         for hold, (zone, start_time, end_time) in zip(holds, needs, strict=False):
