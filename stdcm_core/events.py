@@ -7,6 +7,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from stdcm_core.model import PathRange
 from stdcm_core.physics.envelope import Envelope
 from stdcm_core.reasons import AnyReason, Bound
 from stdcm_core.slot import Delay, Slot
@@ -95,7 +96,8 @@ class EdgeReplaced(Event, frozen=True, gc=False):
 
     old: SearchEdge
     new: SearchEdge
-    why: Literal["braking", "engineering_allowance"]
+    why: Literal["braking", "engineering_allowance", "refuge"]
+    """`refuge`: the best run is led through a loop beside its route, to wait there. Its arrival stays the same."""
 
 
 class OpeningsFound(Event, frozen=True, gc=False):
@@ -156,11 +158,12 @@ class PathFound(Event, frozen=True, gc=False):
 
 
 class DelayEased(Event, frozen=True, gc=False):
-    """Time is lost as a planner would lose it: at a stop or by running slower, with the same arrival."""
+    """Time is lost as a planner would lose it: at a stop, in a loop or by running slower, with the same arrival."""
 
     delays: tuple[Delay, ...]
     before: Envelope
     after: Envelope
+    path: tuple[PathRange, ...] = ()
 
 
 class LinearAllowance(Event, frozen=True, gc=False):

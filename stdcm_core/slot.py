@@ -56,6 +56,8 @@ class Slot(Struct, frozen=True):
     """What makes the train leave after the start of its window, or after the time that is preferred."""
     splits: tuple[float, ...] = ()
     """Where MARECO is pinned to the linear run."""
+    departure_capped_by: Bound | None = None
+    """What makes the train leave before the time that is preferred, unless that is the end of its window."""
 
     @property
     def departure_time(self) -> float:

@@ -4,7 +4,7 @@ from itertools import accumulate
 
 from msgspec.structs import replace
 
-from stdcm_core.engine.branch import Node, tightened
+from stdcm_core.engine.branch import Node, Traversal, tightened
 from stdcm_core.engine.context import Context, grown
 from stdcm_core.engine.leeway import Refusal
 from stdcm_core.events import EdgeReplaced
@@ -36,10 +36,16 @@ def carry_back(context: Context, tip: Node, exit_speed: float) -> tuple[Node, li
 def fastest_over(dynamics: Dynamics, nodes: list[Node]) -> tuple[Envelope, list[float]]:
     """The run over the nodes' segments with no time lost, and its time at the end of each. Raises `Refusal`."""
     first = nodes[0].edge
-    speed, profiles = first.profile.speed[0], list[Envelope]()
-    for node in nodes:
+    return fastest_on(dynamics, [node.traversal for node in nodes], first.profile.speed[0], first.elapsed)
+
+
+def fastest_on(
+    dynamics: Dynamics, traversals: list[Traversal], speed: float, time: float
+) -> tuple[Envelope, list[float]]:
+    profiles: list[Envelope] = []
+    for traversal in traversals:
         try:
-            profiles.append(node.traversal.segment.run(dynamics, speed))
+            profiles.append(traversal.segment.run(dynamics, speed))
         except Stall as stall:
             raise Refusal(Stalled(stall.position, stall.permille, dynamics.allowance.slowed(speed))) from None
         for index in range(len(profiles) - 1, 0, -1):
@@ -47,8 +53,8 @@ def fastest_over(dynamics: Dynamics, nodes: list[Node]) -> tuple[Envelope, list[
                 break
             profiles[index - 1] = braked(dynamics, profiles[index - 1], profiles[index].speed[0])
         speed = profiles[-1].speed[-1]
-    times = list(accumulate((profile.time[-1] for profile in profiles), initial=first.elapsed))
-    distances = (node.traversal.start - node.traversal.segment.start for node in nodes)
+    times = list(accumulate((profile.time[-1] for profile in profiles), initial=time))
+    distances = (traversal.start - traversal.segment.start for traversal in traversals)
     return joined(zip(profiles, distances, times, strict=False)), times[1:]
 
 

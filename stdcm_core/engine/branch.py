@@ -135,6 +135,16 @@ def run_of(nodes: Iterable[Node]) -> Envelope:
     )
 
 
+def profile_on(run: Envelope, traversal: Traversal) -> Envelope:
+    """The part of `run` on the segment. A wait between two segments belongs to the first."""
+    part = run.between(traversal.start, traversal.end)
+    first, last, zero = traversal.segment.start, traversal.segment.place.offset, part.time[0]
+    if len(part.position) == 1:
+        return Envelope((first, last), (0.0, 0.0), part.speed * 2, run.allowance)
+    offsets = [min(position - traversal.start + first, last) for position in part.position[:-1]]
+    return Envelope((*offsets, last), tuple([time - zero for time in part.time]), part.speed, run.allowance)
+
+
 def stretch_of(nodes: Iterable[Node]) -> Stretch:
     return joined_stretch(
         (node.traversal.segment.stretch, node.traversal.start - node.traversal.segment.start) for node in nodes

@@ -17,7 +17,8 @@ TIGHT = 0.05
 
 class Course:
     def __init__(self, context: Context, goal: Node) -> None:
-        nodes, self._context = goal.chain(), context
+        self.nodes = nodes = goal.chain()
+        self._context = context
         self.dynamics = context.dynamics
         self.real_dynamics = Dynamics(context.scenario.rolling_stock, NO_ALLOWANCE, context.request.time_step)
         self.stretch = stretch_of(nodes)

@@ -13,7 +13,7 @@ from stdcm_core.engine.easing import eased, with_momentum
 from stdcm_core.engine.leeway import Refusal
 from stdcm_core.engine.preference import wanted_departure
 from stdcm_core.engine.rounds import mareco_rounds
-from stdcm_core.events import AnyEvent, DelayEased, LinearAllowance, PathFound, SearchEnded
+from stdcm_core.events import AnyEvent, DelayEased, EdgeReplaced, LinearAllowance, PathFound, SearchEdge, SearchEnded
 from stdcm_core.model import SpeedLimit
 from stdcm_core.physics.envelope import Envelope
 from stdcm_core.reasons import Bound, FailedVerification
@@ -22,14 +22,20 @@ from stdcm_core.slot import Slot
 
 def finish(context: Context, goal: Node, meter: Meter) -> Iterator[AnyEvent]:
     """Raises `Refusal`, before any event, if the verifier refuses the branch."""
-    course = Course(context, goal)
+    course = found = Course(context, goal)
     searched = course.driven(course.searched)
-    smooth = eased(course) if goal.lost > TIGHT else searched
-    source, linear = _first_legal(course, [searched] if smooth == searched else [smooth, searched])
-    slot = _slot(context, course, goal, source, linear)
-    yield PathFound(goal.edge)
-    if source is not searched:
-        yield DelayEased(slot.delays, searched, linear)
+    tries = [(course, searched)]
+    if goal.lost > TIGHT and (smooth := eased(context, course))[1] != searched:
+        tries.insert(0, smooth)
+    course, source, linear = _first_legal(tries)
+    tip = goal.edge
+    if course.path != found.path:
+        yield from _rerouted(found, course)
+        tip, searched = course.nodes[-1].edge, course.driven(course.searched)
+    slot = _slot(context, course, goal, tip, source, linear)
+    yield PathFound(tip)
+    if source != searched:
+        yield DelayEased(slot.delays, searched, linear, slot.path)
     yield LinearAllowance(slot)
 
     if context.request.distribution == "mareco" and context.request.allowance and goal.traversal.end > 0:
@@ -42,21 +48,34 @@ def finish(context: Context, goal: Node, meter: Meter) -> Iterator[AnyEvent]:
     yield SearchEnded("found", slot)
 
 
-def _first_legal(course: Course, runs: list[Envelope]) -> tuple[Envelope, Envelope]:
+def _first_legal(tries: list[tuple[Course, Envelope]]) -> tuple[Course, Envelope, Envelope]:
     """The first run that the verifier accepts, perhaps with more momentum; and that run as it was accepted."""
-    for run in runs:
+    for course, run in tries:
         if not (faults := course.faults(run)):
-            return run, run
+            return course, run, run
         if course.dynamics.allowance and not course.faults(mended := with_momentum(course, run)):
-            return run, mended
+            return course, run, mended
     raise Refusal(FailedVerification(tuple(faults)))
 
 
-def _slot(context: Context, course: Course, goal: Node, source: Envelope, linear: Envelope) -> Slot:
+def _rerouted(old: Course, new: Course) -> Iterator[EdgeReplaced]:
+    """Each new edge stands in for the old one that ends nearest to as far from the destination."""
+    known, longer = {node.edge.id for node in old.nodes}, new.nodes[-1].traversal.end - old.nodes[-1].traversal.end
+    for node in new.nodes:
+        if node.edge.id not in known:
+            end = node.traversal.end - longer
+            stood = min(old.nodes, key=lambda each: (each.edge.track != node.edge.track, abs(each.traversal.end - end)))
+            if stood.edge.track != node.edge.track:
+                stood = min(old.nodes, key=lambda each: abs(each.traversal.end - end))
+            yield EdgeReplaced(stood.edge, node.edge, "refuge")
+
+
+def _slot(context: Context, course: Course, goal: Node, tip: SearchEdge, source: Envelope, linear: Envelope) -> Slot:
     quickest = course.standard.without_allowance()
     delays = delays_of(course, source)
+    is_early = goal.edge.departure < wanted_departure(context, goal.elapsed) - TIGHT
     return Slot(
-        node=goal.edge.id,
+        node=tip.id,
         path=course.path,
         envelope=linear,
         linear=linear,
@@ -66,6 +85,7 @@ def _slot(context: Context, course: Course, goal: Node, source: Envelope, linear
         allowance_seconds=course.standard.duration - quickest.duration,
         delays=delays,
         departure_held_by=_departure_held_by(context, goal),
+        departure_capped_by=goal.timing.capped_by if is_early else None,
     )
 
 

@@ -54,7 +54,7 @@ def find_openings(
                     break
                 closes = closure.closes[gap] - clears if gap < count else inf
                 if opens <= closes + SLACK:
-                    behind, ahead = _bounds(closure, gap, start, end)
+                    behind, ahead = bounds_in(closure, gap, start, end)
                     found.append((after + behind, before + ahead, max(needed, opens), (*caps, (end, closes))))
                     if opens > patience:
                         break
@@ -64,7 +64,7 @@ def find_openings(
     return [Opening(after, before) for after, before, _, _ in partials]
 
 
-def _bounds(closure: Closure, gap: int, start: float, end: float) -> tuple[tuple[Bound, ...], tuple[Bound, ...]]:
+def bounds_in(closure: Closure, gap: int, start: float, end: float) -> tuple[tuple[Bound, ...], tuple[Bound, ...]]:
     return (
         (Bound(start, closure.reopens[gap - 1], closure.reopening_blocks[gap - 1]),) if gap else (),
         (Bound(end, closure.closes[gap], closure.closing_blocks[gap]),) if gap < len(closure.closes) else (),
@@ -79,6 +79,6 @@ def _no_opening(
     while 0 < gap < len(closure.closes) and closure.reopens[gap - 1] - enters > closure.closes[gap] - clears + SLACK:
         gap += 1
     if closure.reopens[gap - 1] == inf and missed:
-        return NoOpening(Opening(after, before + _bounds(closure, missed - 1, *extent)[1]), None)
-    wait_for = _bounds(closure, gap if closure.reopens[gap - 1] < inf else gap - 1, *extent)[0]
+        return NoOpening(Opening(after, before + bounds_in(closure, missed - 1, *extent)[1]), None)
+    wait_for = bounds_in(closure, gap if closure.reopens[gap - 1] < inf else gap - 1, *extent)[0]
     return NoOpening(Opening(after + wait_for, before), wait_for[0])

@@ -5,7 +5,7 @@ from math import inf
 from msgspec.structs import replace
 
 from stdcm_core.engine.backtracking import SAME_SPEED, fastest_over
-from stdcm_core.engine.branch import SLACK, Node, Timing, bounds_of, stretch_of, tightened
+from stdcm_core.engine.branch import SLACK, Node, Timing, bounds_of, profile_on, stretch_of, tightened
 from stdcm_core.engine.context import Context, grown
 from stdcm_core.engine.leeway import Refusal, too_late
 from stdcm_core.engine.slowdowns import Impossible, Plan, SlowdownPlanner
@@ -75,7 +75,7 @@ class Replan:
         tip = self.anchor
         events: list[AnyEvent] = []
         for old, free_time in zip(self._nodes, self._free_times, strict=True):
-            traversal, profile = old.traversal, _profile_of(plan.run, old)
+            traversal, profile = old.traversal, profile_on(plan.run, old.traversal)
             is_fixed = tip.timing.is_fixed or traversal.end >= fixed_from
             if not events and old is not self._nodes[-1] and _still_holds(old, profile, departure, is_fixed):
                 tip = old
@@ -104,17 +104,6 @@ class Replan:
         shift = tip.edge.departure - self._nodes[-1].edge.departure
         speed_lost = slowed(speed + plan.speed_lost) - slowed(speed)
         return EngineeringAllowance(tip.edge, delay, shift, self.timing.capped_by, speed_lost)
-
-
-def _profile_of(run: Envelope, node: Node) -> Envelope:
-    """The part of `run` on the node's segment. A wait between two segments belongs to the first."""
-    traversal = node.traversal
-    part = run.between(traversal.start, traversal.end)
-    first, last, zero = traversal.segment.start, traversal.segment.place.offset, part.time[0]
-    if len(part.position) == 1:
-        return Envelope((first, last), (0.0, 0.0), part.speed * 2, run.allowance)
-    offsets = [min(position - traversal.start + first, last) for position in part.position[:-1]]
-    return Envelope((*offsets, last), tuple([time - zero for time in part.time]), part.speed, run.allowance)
 
 
 def _still_holds(old: Node, profile: Envelope, departure: float, is_fixed: bool) -> bool:

@@ -13,14 +13,15 @@ from typing import NamedTuple
 
 from stdcm_core.engine.branch import JUST_BEFORE, SLACK
 from stdcm_core.physics.braking import braking_start
-from stdcm_core.physics.envelope import SAME_PLACE, Envelope, timed
+from stdcm_core.physics.envelope import SAME_PLACE, Envelope
 from stdcm_core.physics.roots import zero_of
+from stdcm_core.physics.run import continued
 from stdcm_core.physics.track import Stretch
 from stdcm_core.physics.traction import Dynamics, Stall
 from stdcm_core.reasons import Bound
 
-ORIGIN_CLEARANCE = 100.0
-"""A slowdown lies at least this far from the origin, unless its bound is nearer: no train creeps off just to stand."""
+ORIGIN_CLEARANCE = 1.0
+"""A slowdown lies at least this far from the origin, unless its bound is nearer: the train has to have left."""
 STANDS_AT = 1e-4
 """A train that stands this near beyond a bound has not left it."""
 _SPEED_TOLERANCE = 0.004
@@ -105,7 +106,7 @@ class SlowdownPlanner:
                     too_fast = middle
         speed = best.run.speed[-1]
         try:
-            run = self._continued(best.run, plan.run)
+            run = continued(self._dynamics, self._stretch, best.run, plan.run)
         except Stall:
             raise Impossible(bound) from None
         return Plan(
@@ -221,24 +222,6 @@ class SlowdownPlanner:
             moment, pace = run.within(index, start)
             position, time, speed = (*position, start), (*time, moment), (*speed, pace)
         return Approach(Envelope(position, time, speed, run.allowance), plan.slowdowns, start)
-
-    def _continued(self, approach: Envelope, ceiling: Envelope) -> Envelope:
-        """`approach`, then full traction until it joins `ceiling`, then that. Raises `Stall`."""
-        at, speed = approach.position[-1], approach.speed[-1]
-        places, speeds = [at], [speed]
-        if speed < ceiling.speed_at(at) - 1e-7:
-            places, speeds = self._dynamics.accelerate(
-                self._stretch, ceiling.position, ceiling.speed, at, speed, until_top=True
-            )
-        onward = timed(places, speeds, ceiling.allowance, approach.time[-1])
-        first = bisect_right(ceiling.position, places[-1] + SAME_PLACE)
-        delay = onward.time[-1] - ceiling.leaves(places[-1])
-        return Envelope(
-            approach.position + onward.position[1:] + ceiling.position[first:],
-            (*approach.time, *onward.time[1:], *[moment + delay for moment in ceiling.time[first:]]),
-            approach.speed + onward.speed[1:] + ceiling.speed[first:],
-            ceiling.allowance,
-        )
 
 
 def _first_bottom(plan: Plan, up: Envelope, lead: float) -> float:

@@ -84,6 +84,11 @@ class Envelope(Struct, frozen=True, omit_defaults=True, gc=False):
             return Envelope((*position, end), (*time, self.leaves(end)), (*speed, self.speed_at(end)), self.allowance)
         return Envelope(position, time, speed, self.allowance)
 
+    def until(self, end: float) -> "Envelope":
+        """The part up to reaching `end`, which is one of its samples."""
+        last = bisect_left(self.position, end - SAME_PLACE) + 1
+        return Envelope(self.position[:last], self.time[:last], self.speed[:last], self.allowance)
+
     def without_allowance(self) -> "Envelope":
         """The same speeds in the time that they really take. Waits stay as long."""
         factor, per_metre = self.allowance.factor, self.allowance.per_metre
@@ -143,6 +148,23 @@ def joined(parts: Iterable[tuple[Envelope, float, float]]) -> Envelope:
         speed += part.speed[skip:]
         allowance = part.allowance
     return Envelope(tuple(position), tuple(time), tuple(speed), allowance)
+
+
+def standing(at: float, time: float, allowance: Allowance) -> Envelope:
+    """A single sample at rest, to build a run on."""
+    return Envelope((at,), (time,), (0.0,), allowance)
+
+
+def followed_by(run: Envelope, rest: Envelope) -> Envelope:
+    """If `rest` starts later than `run` ends, the train stands until then."""
+    skip = 0 if rest.time[0] > run.time[-1] + 1e-6 else 1
+    kept = len(run.time) - (not skip and len(run.time) > 1 and run.position[-2] >= run.position[-1] - SAME_PLACE)
+    return Envelope(
+        run.position[:kept] + rest.position[skip:],
+        run.time[:kept] + rest.time[skip:],
+        run.speed[:kept] + rest.speed[skip:],
+        run.allowance,
+    )
 
 
 def spliced(run: Envelope, part: Envelope) -> Envelope:

@@ -27,6 +27,23 @@ def fastest(dynamics: Dynamics, stretch: Stretch, speed: float, stops: Mapping[f
     return run
 
 
+def continued(dynamics: Dynamics, stretch: Stretch, approach: Envelope, ceiling: Envelope) -> Envelope:
+    """`approach`, then full traction until it joins `ceiling`, then that. Raises `Stall`."""
+    at, speed = approach.position[-1], approach.speed[-1]
+    places, speeds = [at], [speed]
+    if speed < ceiling.speed_at(at) - 1e-7:
+        places, speeds = dynamics.accelerate(stretch, ceiling.position, ceiling.speed, at, speed, until_top=True)
+    onward = timed(places, speeds, ceiling.allowance, approach.time[-1])
+    first = bisect_right(ceiling.position, places[-1] + SAME_PLACE)
+    delay = onward.time[-1] - ceiling.leaves(places[-1])
+    return Envelope(
+        approach.position + onward.position[1:] + ceiling.position[first:],
+        (*approach.time, *onward.time[1:], *[moment + delay for moment in ceiling.time[first:]]),
+        approach.speed + onward.speed[1:] + ceiling.speed[first:],
+        ceiling.allowance,
+    )
+
+
 def _with_dwell(run: Envelope, stop: float, dwell: float) -> Envelope:
     after = bisect_right(run.position, stop + SAME_PLACE)
     return Envelope(

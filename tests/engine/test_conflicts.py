@@ -72,10 +72,11 @@ def test_stands_where_a_long_wait_cannot_be_driven():
     assert slot.envelope.leaves(2100) - slot.envelope.reaches(2100) > 3700
 
 
-def test_does_not_creep_off_the_origin_to_stand():
+def test_moves_just_off_the_origin_to_have_the_longest_run_up():
     edges = line(500, 3000)
     run = Watched(scenario(edges, closed(edges[1], 0, 2000))).slot.envelope
-    assert min(at for at, speed in zip(run.position[1:], run.speed[1:], strict=True) if speed == 0) >= 100
+    assert run.speed_at(500) == approx(499**0.5, abs=0.01)
+    assert run.leaves(0) == 0
 
 
 def test_goes_on_below_full_speed_where_it_cannot_be_regained():

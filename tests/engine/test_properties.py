@@ -6,9 +6,8 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 from pytest import approx
 
-from stdcm_core.engine.slowdowns import ORIGIN_CLEARANCE
 from stdcm_core.engine.verify import faults
-from stdcm_core.events import AnyEvent, CandidateRejected, EdgeReplaced, EngineeringAllowance, NodeQueued, NodeTaken
+from stdcm_core.events import AnyEvent, CandidateRejected, EdgeReplaced, NodeQueued, NodeTaken
 from stdcm_core.model import Location, Node, Window
 from stdcm_core.reasons import FailedVerification
 from tests.engine.strategies import scenarios
@@ -16,7 +15,7 @@ from tests.engine.watch import Watched
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=80)
 NOISE = 0.2
-"""Seconds: slots within 0.1 s count as equally fast, and the speed at a pin is found by bisection."""
+"""Seconds: slots within 0.1 s count as equally fast, and the speed at a timing point is found by bisection."""
 
 
 def run_time(scenario, **options):
@@ -58,9 +57,6 @@ def test_events_tell_a_coherent_story(scenario):
 @given(scenarios(), st.integers(0, 11))
 def test_removing_a_block_never_makes_the_answer_worse(scenario, index):
     assume(scenario.occupancy)
-    # A wait inside the origin's clearance is the one known exception: see docs/search.md.
-    pins = [event.delay.wait_for for event in Watched(scenario).all(EngineeringAllowance)]
-    assume(all(pin.position >= ORIGIN_CLEARANCE for pin in pins))
     index %= len(scenario.occupancy)
     freer = replace(scenario, occupancy=scenario.occupancy[:index] + scenario.occupancy[index + 1 :])
     assert run_time(freer) <= run_time(scenario) + NOISE
