@@ -87,11 +87,11 @@ class Narrator:
             case events.PathFound(edge=edge):
                 return (
                     f"The best run is found: it leaves at {clock(edge.departure)} and is {self._tip(edge)}, "
-                    f"after {duration(edge.run_time)}. No run still open can be faster."
+                    f"after {duration(edge.run_time)}. No run still open can be faster.{self._preference()}"
                 )
             case events.DelayEased():
                 ways = units.listed(
-                    f"{duration(delay.seconds)} by {how_lost(self.places, delay, run=event.after)}"
+                    f"{duration(delay.seconds)} by {how_lost(self.places, delay, event.path, event.after)}"
                     for delay in event.delays
                 )
                 return f"The arrival stays the same, but the time is now lost as a planner would lose it: {ways}."
@@ -123,6 +123,13 @@ class Narrator:
             return f"{asked} No track leads there."
         return f"{asked} No run can take less than {duration(event.least_run_time)}." if event.least_run_time else asked
 
+    def _preference(self) -> str:
+        request = self._request
+        for verb, time in (("leaves", request.preferred_departure), ("arrives", request.preferred_arrival)):
+            if time is not None:
+                return f" Of those that are as fast, this one {verb} nearest to {clock(time)}."
+        return ""
+
     def _simulated(self, event: events.EdgeSimulated) -> str:
         edge, profile = event.edge, event.edge.profile
         entry, exit_ = _speed(edge, profile.speed[0]), _speed(edge, profile.speed[-1])
@@ -137,6 +144,11 @@ class Narrator:
 
     def _replaced(self, event: events.EdgeReplaced) -> str:
         old, new = event.old, event.new
+        if event.why == "refuge":
+            return (
+                "The best run is rebuilt to wait in a loop or station beside its route, with the same arrival: "
+                f"it takes {duration(new.profile.duration)} over {self._section(new)}."
+            )
         change = new.profile.duration - old.profile.duration
         before, after = _speed(old, old.profile.speed[-1]), _speed(new, new.profile.speed[-1])
         ending = f"still ends at {after}" if before == after else f"now ends at {after} instead of {before}"
