@@ -16,10 +16,10 @@ from stdcm_core.engine.preference import at_preference, off_preference
 from stdcm_core.engine.visited import Visited
 from stdcm_core.events import AnyEvent, CandidateRejected, NodeTaken, SearchEnded, SearchStarted
 from stdcm_core.model import Scenario
+from stdcm_core.timetable.fitting import fitted
 
 EQUALLY_FAST = 0.1
 """Among slots within this many seconds of the fastest, the nearest to the preferred time wins."""
-from stdcm_core.timetable.fitting import fitted
 
 
 def search(
