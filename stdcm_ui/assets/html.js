@@ -1,6 +1,8 @@
 // Shows HTML from the server, and sends back what is done to elements that have a data-action.
 
 const FIELDS = "input, select, textarea"
+const ROWS = ":is(tr, .item):is([data-node], [data-seek], [data-blocks], [data-train], [data-action]), [role=treeitem]"
+const CONTROLS = `button:enabled, summary, a[href], ${FIELDS}, [data-row]`
 
 // Change only what differs, so that a button is still there when the mouse comes up on it.
 function patchChildren(shown, wanted) {
@@ -32,12 +34,68 @@ function patchElement(old, node) {
   if (rewritten && !dragged && old.type !== "file") Object.assign(old, { value, checked })
 }
 
+// Rows that can be clicked are one stop for Tab. Up and Down then go through them.
+function markRows(content) {
+  const rows = [...content.querySelectorAll(ROWS)]
+  const stop = rows.find((row) => row.matches(".selected")) ?? rows[0]
+  for (const row of rows) {
+    row.dataset.row = ""
+    row.tabIndex = row === stop ? 0 : -1
+  }
+}
+
+// What a control stands for, whichever element shows it after an update.
+function meaning({ tagName, name, type, value, dataset: { node, seek, train, action, press, tab, value: given } }) {
+  return [tagName, name, type === "submit" && value, node, seek, train, action, press, tab, given].join()
+}
+
+// The focus stays on the same thing. Where that is gone, it goes to what has taken its place.
+function keepingFocus(el, update) {
+  const held = el.getRootNode().activeElement
+  if (!held || held === el) return update()
+  const wanted = meaning(held)
+  const rank = [...el.querySelectorAll(CONTROLS)].indexOf(held)
+  update()
+  const usable = held.isConnected && !held.disabled
+  if (usable && meaning(held) === wanted) return
+  const controls = [...el.querySelectorAll(CONTROLS)].filter((control) => control.checkVisibility())
+  const same = controls.find((control) => meaning(control) === wanted)
+  const next = same ?? (usable ? held : (controls[rank] ?? controls.at(-1) ?? el))
+  next.focus({ preventScroll: true })
+}
+
+function rowAfter(key, rows, target) {
+  const at = rows.findIndex((row) => row.contains(target))
+  if (at < 0) return key === "ArrowDown" && rows.find((row) => row.tabIndex === 0)
+  if (key === "ArrowDown" || key === "ArrowUp") return rows[at + (key === "ArrowDown" ? 1 : -1)] ?? target
+  if (target.role !== "treeitem") return null
+  const level = (row) => Number(row.ariaLevel)
+  if (key === "ArrowLeft") return rows.slice(0, at).findLast((row) => level(row) < level(target)) ?? target
+  return { ArrowRight: rows[at + 1] ?? target, Home: rows[0], End: rows.at(-1) }[key]
+}
+
+function walk(el, event) {
+  const { key, target } = event
+  if (target.matches(FIELDS) || event.shiftKey || event.ctrlKey || event.altKey || event.metaKey) return
+  const folds = { ArrowRight: "false", ArrowLeft: "true" }[key]
+  const tabs = target.role === "tab" && folds && [...target.parentNode.children]
+  const presses = target.matches("[data-row]:not(button)") && (key === "Enter" || key === " ")
+  let next
+  if (tabs) (next = tabs.at((tabs.indexOf(target) + (key === "ArrowRight" ? 1 : -1)) % tabs.length)).click()
+  else if (presses || (target.role === "treeitem" && target.ariaExpanded === folds)) (next = target).click()
+  else next = rowAfter(key, [...el.querySelectorAll("[data-row]")], target)
+  if (!next) return
+  event.preventDefault()
+  next.focus()
+}
+
 export function render({ model, el }) {
   let revealed = null
   const show = () => {
     const template = document.createElement("template")
     template.innerHTML = model.html
-    patchChildren(el, template.content)
+    markRows(template.content)
+    keepingFocus(el, () => patchChildren(el, template.content))
     const mark = el.querySelector("[data-reveal]")
     // Scrolling lays out the page, so it waits until the other panes have changed too.
     if (mark && mark.dataset.reveal !== revealed) requestAnimationFrame(() => mark.scrollIntoView({ block: "nearest" }))
@@ -52,19 +110,27 @@ export function render({ model, el }) {
   el.addEventListener("change", ({ target }) => {
     if (!target.dataset.action) return
     send(target, target.dataset.value ?? (target.type === "checkbox" ? target.checked : target.value))
-    // Hand the arrow keys back to the search.
-    if (target.matches("select") && !target.form) target.blur()
+    // After a choice with the mouse, hand the arrow keys back to the search.
+    if (target.matches("select") && !target.form && !document.documentElement.dataset.keyboard) target.blur()
   })
+  el.addEventListener("keydown", (event) => walk(el, event))
   // What fades out is dismissed, like a click on it.
   el.addEventListener("animationend", ({ target }) => target.querySelector("[data-expires]")?.click())
   el.addEventListener("submit", (event) => {
     event.preventDefault()
     if (event.target.dataset.action) send(event.target, Object.fromEntries(new FormData(event.target, event.submitter)))
   })
-  addEventListener("click", (event) => {
-    for (const menu of el.querySelectorAll("details.popover[open]")) menu.open = event.composedPath().includes(menu)
-  })
+  const closeMenus = (event) => {
+    for (const menu of el.querySelectorAll("details.popover[open]")) {
+      const within = event.composedPath().includes(menu)
+      if (within && event.key === "Escape") menu.firstChild.focus()
+      menu.open = within && event.key !== "Escape"
+    }
+  }
+  for (const type of ["click", "keydown"]) addEventListener(type, closeMenus)
   el.classList.add("content")
+  // A pane that scrolls can be scrolled by keyboard.
+  el.tabIndex = el.getRootNode().host.matches(".fills") ? 0 : -1
   model.on("html", show)
   show()
 }

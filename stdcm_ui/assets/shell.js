@@ -2,9 +2,12 @@
 // What happens while a batch is in flight waits for the next, so a held key never builds up a backlog.
 
 const TYPING = "input:not([type=range], [type=checkbox], [type=radio]), select, textarea"
-const TARGETS = "[data-press], [data-seek], [data-node], [data-blocks], [data-train], [data-tab], [data-mode], [data-maximise]"
+const TARGETS = ["press", "seek", "node", "blocks", "train", "tab", "mode", "lower", "maximise"]
+  .map((name) => `[data-${name}]`)
+  .join()
+const ROOMY = matchMedia("(min-height: 900px)")
+const LINK_EVERY = 350
 const LATEST_ONLY = ["hover", "scrub"]
-const root = document.documentElement
 
 const closest = (event, selector) => event.composedPath().find((node) => node !== root && node.matches?.(selector))
 
@@ -47,6 +50,7 @@ export function render({ model }) {
     const name = keyName(event)
     const field = closest(event, TYPING)
     if (field && name === "Escape") field.blur()
+    if (movesFocus(event, name, field)) return event.preventDefault()
     const presses = ["Space", "Enter"].includes(name) && closest(event, ":is(button, summary, a, input):focus-visible")
     if (field || presses || event.altKey || event.defaultPrevented || !model.keys.includes(name)) return
     event.preventDefault()
@@ -55,7 +59,7 @@ export function render({ model }) {
   })
   addEventListener("click", (event) => {
     // After a click with the mouse, Space should play and not press the button again.
-    if (event.detail) closest(event, "button, input[type=checkbox], input[type=range]")?.blur()
+    if (event.detail) closest(event, "button, input[type=checkbox], input[type=range], [data-row]")?.blur()
     const fit = closest(event, "[data-fit]")
     if (fit) doc.get_model_by_id(fit.dataset.fit).reset.emit()
     const data = closest(event, TARGETS)?.dataset
@@ -100,19 +104,32 @@ export function render({ model }) {
     if (model.handled && model.flags.theme !== theme) window.themeStore?.setItem("stdcm-theme", (theme = model.flags.theme))
     Object.assign(root.dataset, model.flags, { theme })
     document.title = model.title
+    for (const button of document.querySelectorAll("[data-lower]")) {
+      button.ariaPressed = button.dataset.lower === model.flags.showing
+    }
+    followLayers()
   }
   model.on(["flags", "title"], reflect)
-  // Browsers limit how often the address may change.
+  // Browsers limit how often the address may change. A reload may come at any time, so a first change does not wait.
   let linking
+  let linked = -Infinity
   const link = () => {
     clearTimeout(linking)
-    linking = setTimeout(() => history.replaceState(null, "", location.pathname + model.query), 150)
+    const wait = linked + LINK_EVERY - performance.now()
+    const sameTab = new URLSearchParams(model.query).get("tab") === new URLSearchParams(location.search).get("tab")
+    if (wait > 0 && sameTab) return void (linking = setTimeout(link, wait))
+    linked = performance.now()
+    history.replaceState(null, "", location.pathname + model.query)
   }
   model.on("query", link)
+  model.on("focus", () => leadFocus(model.focus[0]))
+  addEventListener("beforeunload", (event) => model.unsaved && event.preventDefault())
+  ROOMY.addEventListener("change", () => send("roomy", ROOMY.matches))
 
   reflect()
   link()
   send("theme", theme)
+  send("roomy", ROOMY.matches)
   doc.on_event("connection_lost", () => (root.dataset.lost = "true"))
   doc.on_event("client_reconnected", () => {
     delete root.dataset.lost

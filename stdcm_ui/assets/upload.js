@@ -55,5 +55,4 @@ export function render({ model }) {
     delete root.dataset.dropping
     enqueue(event.dataTransfer.files)
   })
-  addEventListener("beforeunload", (event) => model.unsaved && event.preventDefault())
 }

@@ -10,10 +10,10 @@ from panel.custom import JSComponent
 
 from stdcm_ui.markup import asset
 from stdcm_ui.state.navigation import Navigator
-from stdcm_ui.state.tab import Pick, State
+from stdcm_ui.state.tab import Pick, State, ViewName
 
-Covers = Literal["dialog", "panes", "page"]
-"""A mode floats over the page, takes the place of the panes below the toolbar and timeline, or takes it all."""
+Covers = Literal["dialog", "page"]
+"""A mode floats over the page, or takes all of it."""
 
 
 @dataclass(frozen=True)
@@ -31,40 +31,72 @@ class Window(JSComponent):
     flags = param.Dict({}, doc="Set as data attributes of the root element, for the stylesheet.")
     title = param.String("")
     query = param.String("")
+    unsaved = param.Boolean(False, doc="Whether the browser should ask before it leaves the page.")
+    focus = param.List(doc="The pane that the keyboard's focus should go to, and a count that makes each wish new.")
 
-    _esm = asset("shell.js")
+    _esm = asset("focus.js") + asset("shell.js")
 
 
 class Shell:
     def __init__(self, state: State) -> None:
         self.state = state
         self.navigator = Navigator(state)
-        self.keys: dict[str, Key] = {}
+        self.keys: dict[tuple[str, ViewName | None], Key] = {}
         self.covers: dict[str, Covers] = {}
+        self.panes: list[str] = []
+        """Those that have something to show."""
         self.panel = Window(width=0, height=0, margin=0)  # type: ignore[no-untyped-call]
         self.panel.on_msg(lambda event: self._handle(event.data))
-        state.watch(self.reflect, "trace", "cursor", "sample", "playing", "pace", "theme", "picking")
+        state.watch(
+            self.reflect, "trace", "cursor", "sample", "playing", "pace", "theme", "picking", "breakpoints", "graph",
+            "saved",
+        )  # fmt: skip
 
-    def add_key(self, key: str, label: str, run: Callable[[], object], group: str) -> None:
-        if key in self.keys:
-            raise ValueError(f"{key} is already the key for: {self.keys[key].label}")
-        self.keys[key] = Key(label, run, group)
-        self.panel.keys = list(self.keys)
+    def add_key(self, key: str, label: str, run: Callable[[], object], group: str, view: ViewName | None) -> None:
+        for (other, its_view), taken in self.keys.items():
+            if other == key and (view == its_view or None in (view, its_view)):
+                raise ValueError(f"{key} is already the key for: {taken.label}")
+        self.keys[key, view] = Key(label, run, group)
+
+    def press(self, name: str) -> None:
+        if key := self.keys.get((name, self.state.view)) or self.keys.get((name, None)):
+            key.run()
+
+    def lead_focus(self, pane: str) -> None:
+        self.panel.focus = [pane, self.panel.handled]
 
     def reflect(self) -> None:
         state = self.state
         self.panel.param.update(
+            keys=[name for name, view in self.keys if view in (None, state.view)],
             playing=state.playing,
             pace=state.pace,
             flags={
                 "theme": state.theme,
-                "view": state.mode,
+                "view": state.view,
+                "open": state.mode,
                 "covers": self.covers.get(state.mode, ""),
+                "panes": " ".join(self.panes),
+                "showing": state.lower,
+                "touring": str(state.touring).lower(),
                 "picking": str(state.picking is not None).lower(),
             },
-            title=" · ".join(filter(None, (state.scenario.name, "STDCM debugger"))),
-            query="?" + urlencode({**({"sample": state.sample} if state.sample else {}), "step": state.cursor + 1}),
+            title=" · ".join(
+                filter(None, (state.scenario.name, "edited" if state.is_edited else None, "STDCM debugger"))
+            ),
+            query=f"?{urlencode(self._link())}",
+            unsaved=bool(state.unsaved),
         )
+
+    def _link(self) -> dict[str, object]:
+        state = self.state
+        link = {
+            "sample": state.first.sample,
+            "tab": not state.is_in_address and state.key,
+            "step": state.debugger_step + 1,
+            "view": state.view == "plan" and state.view,
+        }
+        return {name: value for name, value in link.items() if value}
 
     def _handle(self, commands: list[dict[str, Any]]) -> None:
         with self.state.action():
@@ -76,7 +108,7 @@ class Shell:
         state = self.state
         match name:
             case "press":
-                self.keys[value].run()
+                self.press(value)
             case "click":
                 self._click(value)
             case "scrub":
@@ -89,6 +121,8 @@ class Shell:
                 state.param.update(hovered=node if known else None, hovered_blocks=blocks)
             case "pick":
                 self._pick(value)
+            case "roomy":
+                state.roomy = bool(value)
             case "theme":
                 state.theme = "dark" if value == "dark" else "light"
 
@@ -96,9 +130,10 @@ class Shell:
         state = self.state
         node, blocks = self._subjects(data)
         if "press" in data:
-            self.keys[data["press"]].run()
+            self.press(data["press"])
         if "seek" in data:
             state.playing = False
+            state.show_view("debug")
             state.seek(int(data["seek"]), node=node, blocks=blocks)
         elif node is not None or blocks:
             state.select(node, blocks)
@@ -106,6 +141,8 @@ class Shell:
             state.choose_train(data["train"])
         if "tab" in data:
             state.show_tab(data["tab"])
+        if "lower" in data:
+            state.lower = "speed" if data["lower"] == "speed" else "tracks"
         if "mode" in data:
             state.mode = data["mode"]
 

@@ -71,6 +71,11 @@ def choice(choices: Mapping[str, str]) -> Unit:
     return Unit(str, read, choices=choices)
 
 
+def either(no: str, yes: str) -> Unit:
+    listed = choice({"no": no, "yes": yes})
+    return replace(listed, show=lambda value: "yes" if value else "no", read=lambda text: listed.read(text) == "yes")
+
+
 def time_of_day(blank: str | None = None) -> Unit:
     return Unit(clock, parse_clock, blank=blank)
 

@@ -57,12 +57,12 @@ class HtmlView(View):
     """
 
     stylesheet: ClassVar[str | None] = None
-    """A file in assets/, on top of base.css."""
+    """Files in assets/, on top of base.css, with spaces between their names."""
     sizing_mode: ClassVar[str | None] = "stretch_both"
     """None to be as large as the content, as in the toolbar."""
 
     def __init__(self, state: State) -> None:
-        sheets = [asset(name) for name in ("base.css", self.stylesheet) if name]
+        sheets = [asset(name) for name in ("base.css", *(self.stylesheet or "").split())]
         fills = ["fills"] if self.sizing_mode == "stretch_both" else []
         self._html = Html(stylesheets=sheets, sizing_mode=self.sizing_mode, margin=0, css_classes=fills)  # type: ignore[no-untyped-call]
         self._html.on_msg(lambda event: self._act(event.data))

@@ -94,6 +94,7 @@ class Navigator:
             state.mode = ""
         else:
             state.param.update(selected=None, blocks=(), messages=(), playing=False)
+            state.choose_train(None)
 
     def _at_end(self) -> bool:
         return self.state.trace.complete and self.state.cursor == len(self.state.trace) - 1

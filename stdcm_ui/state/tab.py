@@ -1,6 +1,5 @@
 """All that one browser tab shows. Views read it and call its methods; they never call each other."""
 
-import asyncio
 import logging
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -11,8 +10,6 @@ from typing import Any, Literal
 import param
 from bokeh.document import Document
 from panel.io import hold
-from panel.io.state import set_curdoc
-from panel.io.state import state as panel_state
 from param.parameterized import batch_call_watchers
 
 from stdcm_core.engine.options import SearchOptions
@@ -21,6 +18,8 @@ from stdcm_core.recording.breakpoints import Breakpoint
 from stdcm_core.recording.trace import Trace
 from stdcm_ui.figures.moment import Framing, GraphChoice, Moment, Overlay, Scene
 from stdcm_ui.figures.palette import Theme
+from stdcm_ui.state.dispatch import dispatcher
+from stdcm_ui.state.history import Version, unsaved
 from stdcm_ui.state.jobs import Job, Jobs
 
 LOOK_AHEAD = 20_000
@@ -29,6 +28,8 @@ OPENING_SECONDS = 0.3
 """How long the first paint waits for them."""
 SEARCHING = "search"
 """The key of the job that moves the cursor."""
+
+ViewName = Literal["debug", "plan"]
 
 log = logging.getLogger(__name__)
 
@@ -57,16 +58,6 @@ class Message:
     level: Literal["info", "warning", "error"] = "info"
 
 
-@dataclass(frozen=True)
-class Version:
-    """What undo goes back to. `label` names the edit that left it."""
-
-    scenario: Scenario
-    options: SearchOptions
-    sample: str | None
-    label: str
-
-
 def _field(default: object, doc: str) -> Any:
     return param.Parameter(default, doc=doc)
 
@@ -75,6 +66,8 @@ class State(param.Parameterized):
     trace: Trace = _field(None, "The search on show. A new scenario or new options make a new one.")
     previous: Trace | None = _field(None, "The search before the last change.")
     sample: str | None = _field(None, "The sample that is open, until it is edited.")
+    first: Version = _field(None, "What was opened, before any edit.")
+    saved: tuple[Scenario, ...] = _field((), "The edited scenarios that went into a file.")
     loaded: int = _field(0, "How many events have been pulled.")
     cursor: int = _field(0, "The index of the event on show. People count steps from 1.")
     selected: int | None = _field(None, "The node whose branch is drawn, in place of the step's own.")
@@ -89,6 +82,10 @@ class State(param.Parameterized):
     pace: int = _field(2, "Steps a second while playing.")
     kind: str = _field("rejection", "The kind of step to jump to.")
     theme: Theme = _field("light", "Light or dark.")
+    view: ViewName = _field("debug", "The debugger, or the Plan view. Change it with `show_view`.")
+    touring: bool = _field(False, "Whether a tour chooses the step, in either view.")
+    lower: Literal["tracks", "speed"] = _field("tracks", "What is under the train graph, where there is room for one.")
+    roomy: bool = _field(False, "Whether the window is tall enough for both, and for large type.")
     tab: str = _field("", "The side tab that was last asked for.")
     mode: str = _field("", "The dialog or full-page view that is open, if any.")
     messages: tuple[Message, ...] = _field((), "What the user is being told.")
@@ -101,11 +98,14 @@ class State(param.Parameterized):
         super().__init__()  # type: ignore[no-untyped-call]
         self.link: Mapping[str, str] = {}
         """The parameters of the address that the tab was opened with."""
+        self.key = ""
+        """What a reload finds this tab by."""
         self._document = document
-        self._loop = asyncio.get_running_loop() if document else None
+        self._left_at: int | None = None
         self._moment: Moment | None = None
-        self.jobs = Jobs(self._dispatch if document else None, lambda text: self.tell(text, "error"))
-        self._show(source if isinstance(source, Trace) else Trace(source), sample=sample)
+        self.jobs = Jobs(dispatcher(document, self.action) if document else None, lambda text: self.tell(text, "error"))
+        trace = source if isinstance(source, Trace) else Trace(source)
+        self._show(trace, sample=sample, first=Version(trace.scenario, trace.options, sample))
 
     @property
     def scenario(self) -> Scenario:
@@ -114,6 +114,26 @@ class State(param.Parameterized):
     @property
     def options(self) -> SearchOptions:
         return self.trace.options
+
+    @property
+    def is_edited(self) -> bool:
+        return self.scenario is not self.first.scenario or self.options != self.first.options
+
+    @property
+    def unsaved(self) -> list[Version]:
+        """The edited scenarios that no file holds, whether on show or only in Undo."""
+        return unsaved((*self.undo_stack, self._version("")), self.saved)
+
+    @property
+    def is_in_address(self) -> bool:
+        """Whether a sample's name and a step say all that a reload has to bring back."""
+        versions = (*self.undo_stack, self._version(""), *self.redo_stack)
+        return all(version.sample for version in versions) and not self.breakpoints and self.graph.path is None
+
+    @property
+    def debugger_step(self) -> int:
+        """Where the debugger is, or was left for the Plan view."""
+        return self.cursor if self._left_at is None else self._left_at
 
     @property
     def moment(self) -> Moment:
@@ -152,19 +172,38 @@ class State(param.Parameterized):
         """Show another scenario, or a recorded search. Undo brings back what was open."""
         trace = source if isinstance(source, Trace) else Trace(source)
         undo_stack = (*self.undo_stack, self._version(f"Open {trace.scenario.name or 'a scenario'}"))
+        first, left = Version(trace.scenario, trace.options, sample), self.scenario
         with batch_call_watchers(self):
-            self._show(trace, sample=sample, previous=None, undo_stack=undo_stack, redo_stack=())
+            self._show(trace, sample=sample, first=first, previous=None, undo_stack=undo_stack, redo_stack=())
             self.breakpoints = tuple(breakpoints)
             self.seek(cursor)
+            if self.view == "plan":
+                self._show_answer()
+            if any(version.scenario is left for version in self.unsaved):
+                self.tell(f"Your edits to “{left.name or 'the last scenario'}” are not saved. Undo brings them back.")
 
     def change(self, label: str, scenario: Scenario | None = None, options: SearchOptions | None = None) -> None:
         """Search again with an edit, and go to the result. The search before it stays as `previous`."""
-        wanted = Version(scenario or self.scenario, options or self.options, None, label)
+        wanted = Version(scenario or self.scenario, options or self.options, None, label, self.first)
         self._search_again(wanted, (*self.undo_stack, self._version(label)), ())
 
     def run_again(self) -> None:
         """Search once more as things stand, leaving the history of edits alone."""
         self._search_again(self._version(""), self.undo_stack, self.redo_stack)
+
+    def mark_saved(self, scenario: Scenario) -> None:
+        self.saved = (*self.saved, scenario)
+
+    def show_view(self, view: ViewName) -> None:
+        """The Plan view shows the result. The debugger is then found at the step where it was left."""
+        if view == self.view:
+            return
+        self.param.update(view=view, mode="", playing=False, picking=None)
+        if view == "plan" and not self.touring:
+            self._show_answer()
+        elif self._left_at is not None:
+            step, self._left_at = self._left_at, None
+            self.seek(self.cursor if self.touring else step)
 
     def undo(self) -> None:
         if self.undo_stack:
@@ -236,6 +275,9 @@ class State(param.Parameterized):
         if (runs := tuple(runs)) != self.overlays.get(owner, ()):
             self.overlays = {**self.overlays, owner: runs}
 
+    def toggle_mode(self, name: str) -> None:
+        self.mode = "" if self.mode == name else name
+
     def show_tab(self, name: str) -> None:
         self.tab = name
 
@@ -256,7 +298,11 @@ class State(param.Parameterized):
             self.choose_train(pick.train)
 
     def _version(self, label: str) -> Version:
-        return Version(self.scenario, self.options, self.sample, label)
+        return Version(self.scenario, self.options, self.sample, label, self.first)
+
+    def _show_answer(self) -> None:
+        self._left_at = self.cursor
+        self.run_to_end()
 
     def _search_again(self, wanted: Version, undo_stack: Sequence[Version], redo_stack: Sequence[Version]) -> None:
         same_network = wanted.scenario.infrastructure is self.scenario.infrastructure
@@ -264,6 +310,7 @@ class State(param.Parameterized):
             self._show(
                 Trace(wanted.scenario, wanted.options),
                 sample=wanted.sample,
+                first=wanted.opened,
                 previous=self.trace if same_network else None,
                 undo_stack=tuple(undo_stack),
                 redo_stack=tuple(redo_stack),
@@ -281,6 +328,7 @@ class State(param.Parameterized):
         else:
             changes["graph"] = GraphChoice()
         self.jobs.drop()
+        self._left_at = None
         self.scene: Scene = scene
         self.param.update(
             trace=trace, loaded=len(trace), cursor=0, selected=None, blocks=(), hovered=None, hovered_blocks=(),
@@ -298,23 +346,3 @@ class State(param.Parameterized):
                 lambda _: self.param.update(loaded=len(trace)),
                 quiet=True,
             )
-
-    def _dispatch(self, callback: Callable[[], None]) -> None:
-        document = self._document
-
-        def act() -> None:
-            with set_curdoc(document):
-                if document and not panel_state.loaded:
-                    # Panel drops changes made between sending the page and the browser's saying that it is ready.
-                    document.add_timeout_callback(act, 100)
-                    return
-                with self.action():
-                    callback()
-
-        def schedule() -> None:
-            if document and document.session_context:
-                document.add_next_tick_callback(act)
-
-        # Bokeh can lose a callback that another thread adds while the document is on hold.
-        if self._loop and not self._loop.is_closed():
-            self._loop.call_soon_threadsafe(schedule)

@@ -1,10 +1,16 @@
 """Uses the debugger as a person would, and reads what it has drawn."""
 
+import re
 from urllib.parse import urlencode
 
 from playwright.sync_api import expect
 
-_MODEL = "(name) => Bokeh.documents[0].get_model_by_name(name)"
+# The Plan view's charts have the names of the debugger's, and are built after them.
+_MODEL = """(name) => {
+    const named = [...Bokeh.documents[0].all_models].filter((model) => model.name === name)
+    const built = named.sort((one, other) => one.id.slice(1) - other.id.slice(1))
+    return built.at(document.documentElement.dataset.view === "plan" ? -1 : 0)
+}"""
 _COLUMNS = f"""(name) => {{
     const plain = (value) => value?.[Symbol.iterator] && typeof value === "object" ? Array.from(value, plain) : value
     return Object.fromEntries(Object.entries(({_MODEL})(name).data).map(([column, values]) => [column, plain(values)]))
@@ -53,7 +59,7 @@ class App:
     def choose(self, sample):
         """Open a sample without loading the page again."""
         self.page.get_by_label("Scenario", exact=True).select_option(sample)
-        self.page.wait_for_url(f"**/?sample={sample}&step=1")
+        self.page.wait_for_url(re.compile(rf"\?sample={sample}&(tab=[^&]+&)?step=1(&|$)"))
         return self.settle()
 
     def tab(self, name):

@@ -126,7 +126,7 @@ def test_the_panes_follow_a_hover_or_a_click_in_any_of_them(app):
     waiting = [queued.edge for queued in trace.frontier(step)[1]]
     other, third = [edge for edge in waiting if edge != trace.focus(step)][:2]
     app.open("routes", step=step + 1).tab("Frontier")
-    rows = page.get_by_test_id("frontier").locator("tbody tr")
+    rows = page.get_by_test_id("frontier").locator("[data-node]")
     assert [int(row.get_attribute("data-node")) for row in rows.all()] == [edge.id for edge in waiting]
 
     rows.nth(waiting.index(other)).hover()
@@ -139,10 +139,10 @@ def test_the_panes_follow_a_hover_or_a_click_in_any_of_them(app):
 
     markers, row = app.layer("space_time", "frontier"), waiting.index(third)
     app.hover_chart("space_time", markers["x"][row], markers["y"][row])
-    expect(rows.nth(row)).to_have_class("hovered")
+    expect(rows.nth(row)).to_contain_class("hovered")
     expect(page.get_by_text(markers["title"][row])).to_be_visible()
     app.click_chart("space_time", markers["x"][row], markers["y"][row])
-    expect(rows.nth(row)).to_have_class("selected")
+    expect(rows.nth(row)).to_contain_class("selected")
     app.tab("Inspector")
     expect(page.get_by_test_id("inspector")).to_contain_text(f"Node {third.id}")
     expect(page.get_by_test_id("ancestry").locator("tbody tr")).to_have_count(len(trace.branch(third, step)))
@@ -153,7 +153,7 @@ def test_the_panes_follow_a_hover_or_a_click_in_any_of_them(app):
     app.choose("braking").to_end().tab("Inspector")
     tree = page.get_by_test_id("tree")
     expect(tree.locator(f"[data-node='{replacement.old.id}']")).to_have_count(0)
-    tree.get_by_role("button", expanded=False).first.click()
+    tree.get_by_role("treeitem", expanded=False).first.click()
     tree.locator(f"[data-node='{replacement.old.id}']").click()
     page.get_by_text(f"Replaced by node {replacement.new.id}, for a braking curve").click()
     expect(page.get_by_test_id("inspector")).to_contain_text(f"Replaces node {replacement.old.id}")

@@ -1,5 +1,4 @@
 import csv
-from itertools import combinations
 
 from msgspec.structs import replace
 from playwright.sync_api import expect
@@ -13,9 +12,8 @@ from stdcm_core.words.units import clock
 from stdcm_ui.features.tours.catalogue import tour_of
 from stdcm_ui.features.tours.story import Story
 from stdcm_ui.notebook import show
-from tests.browser.driver import overlap
 
-GRAPH, MAP = "large space_time", "large map"
+GRAPH, MAP = "space_time", "map"
 
 
 def test_each_tour_is_walked_to_its_end(app):
@@ -35,40 +33,7 @@ def test_each_tour_is_walked_to_its_end(app):
                 assert app.settle().ranges(GRAPH)[:2] == approx([framing.start_time, framing.end_time])
             app.press("ArrowRight")
         expect(page.get_by_role("button", name="Next", exact=True)).to_be_disabled()
-        expect(page.get_by_test_id("clock")).to_have_text(clock(stop.moment.slot.departure_time, seconds=True))
         assert app.layer(GRAPH, "slot")["x"] or app.layer(GRAPH, "mareco")["x"]
-
-
-def test_one_key_hides_the_engine_and_the_train_is_played_among_the_others(app):
-    asked = load_sample("region")
-    slot = solve(asked).slot
-    page = app.open("region", step=30).page
-    sentence = app.narration
-    app.press("P")
-    expect(page.get_by_test_id("caption")).to_have_text(sentence)
-    expect(page.get_by_role("tab", name="Frontier")).to_be_hidden()
-    expect(page.get_by_test_id("clock")).to_be_hidden()
-
-    app.press("End")
-    shown = page.get_by_test_id("clock")
-    expect(shown).to_have_text(departure := clock(slot.departure_time, seconds=True))
-    app.press("Space")
-    expect(shown).not_to_have_text(departure)
-    app.press("Space")
-
-    slider = page.get_by_label("Time of day")
-    slider.fill(str(time := round(slot.departure_time + slot.run_time / 2)))
-    expect(shown).to_have_text(clock(time, seconds=True))
-    running = {run.name for run in asked.scheduled_runs if run.time[0] < time < run.time[-1]}
-    assert set(app.layer(MAP, "moving")["text"]) == {*running, "New train"}
-    tags, stations = (app.layer(MAP, f"{layer}.placed") for layer in ("moving", "names"))
-    assert "New train" in tags["text"]
-    assert not any(overlap(one, other) for one, other in combinations(tags["box"] + stations["box"], 2))
-    assert slot.envelope.reaches(app.layer(GRAPH, "head")["y"][0] * 1000) == approx(time, abs=2)
-
-    app.press("P")
-    expect(page.get_by_role("tab", name="Frontier")).to_be_visible()
-    assert app.narration.startswith("Slot found")
 
 
 def test_the_slot_sheet_is_shown_printed_and_downloaded_with_names_as_text(app, serve):
@@ -109,13 +74,10 @@ def test_a_notebook_cell_holds_the_debugger_and_a_link_starts_a_tour(page):
         debugger.stop()
 
 
-def test_a_very_long_name_is_read_in_full_in_the_caption_and_the_inspector(app, serve):
+def test_a_very_long_name_is_read_in_full_in_the_inspector(app, serve):
     asked, name = load_sample("shift"), "Local_" * 30
     asked = replace(asked, occupancy=tuple(replace(block, cause=name) for block in asked.occupancy))
     step = Trace(asked).pull().steps_of(DepartureShifted)[0] + 1
     page = app.open(url=serve(asked), step=step).tab("Inspector").page
     delay = page.locator(".inspector .item").filter(has_text=name).first
     assert delay.evaluate("(row) => row.scrollWidth <= row.clientWidth")
-    caption = app.press("P").page.get_by_test_id("caption")
-    expect(caption).to_contain_text(name)
-    assert caption.evaluate("(words) => words.scrollHeight <= words.clientHeight + 1")

@@ -25,7 +25,7 @@ def test_from_a_failed_search_to_the_blocking_train_to_a_remedy_to_a_slot(app):
     app.open("region_refused").to_end()
     assert app.narration.startswith("No slot")
 
-    page.get_by_role("button", name="Why no slot?").click()
+    page.get_by_test_id("outcome").click()
     expect(page.get_by_test_id("remedy")).to_have_count(len(expected.remedies))
     expect(page.get_by_test_id("why")).to_contain_text(f"blocked by {culprit.name}")
     assert len(app.layer("space_time", "dashed_overlays")["xs"]) == 1

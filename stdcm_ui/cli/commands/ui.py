@@ -19,7 +19,7 @@ from stdcm_ui.cli.terminal import say, warn
 from stdcm_ui.serving.window import find_browser, show_window
 
 if TYPE_CHECKING:
-    from stdcm_ui.serving.server import Opener, Source
+    from stdcm_ui.serving.links import Opener, Source
     from stdcm_ui.state.tab import State
 
 

@@ -14,7 +14,7 @@ def install(page: Page) -> None:
     state = page.state
     dialog = import_dialog.ImportDialog(state)
     uploads, downloads = Uploads(state, partial(open_files, state, dialog)), Downloads(state)
-    files = FileBar(state, uploads, downloads)
+    files = FileBar(state, downloads)
     for view in (files, uploads, downloads):
         page.add("toolbar", view)
     page.add_mode(import_dialog.MODE, lambda _: dialog)

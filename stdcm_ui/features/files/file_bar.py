@@ -1,16 +1,17 @@
 """The toolbar's Open, Save, Undo and Redo."""
 
+from functools import partial
+
 from markupsafe import Markup
 
-from stdcm_core.model import Scenario
 from stdcm_core.writers.posthoc import dump_posthoc
 from stdcm_core.writers.saved_search import EXTENSION, SavedSearch, dump_search
 from stdcm_core.writers.scenario_json import dump_scenario
-from stdcm_ui.features.files.uploads import Uploads
 from stdcm_ui.frame.downloads import Downloads, file_stem
 from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import icon, icon_button, tag
-from stdcm_ui.state.tab import State, Version
+from stdcm_ui.state.history import Version
+from stdcm_ui.state.tab import State
 
 _SAVES = {
     "scenario": ("Download the scenario", "With your edits, as JSON"),
@@ -24,13 +25,10 @@ class FileBar(HtmlView):
     sizing_mode = None
     stylesheet = "whatif.css"
 
-    def __init__(self, state: State, uploads: Uploads, downloads: Downloads) -> None:
+    def __init__(self, state: State, downloads: Downloads) -> None:
         super().__init__(state)
-        self._uploads, self._downloads = uploads, downloads
-        self._kept = state.scenario
-        """The last scenario that came from a file or went into one."""
+        self._downloads = downloads
         self._saves = 0
-        state.watch(lambda: self._keep(state.scenario if state.previous is None else self._kept), "trace")
 
     def html(self) -> Markup:
         saves = (
@@ -56,19 +54,14 @@ class FileBar(HtmlView):
         state, offer = self.state, self._downloads.offer
         trace, scenario, stem = state.trace, state.scenario, file_stem(state.scenario)
         self._saves += 1
+        kept = partial(state.mark_saved, scenario)
         if kind == "scenario":
-            offer(
-                "Writing the scenario", f"{stem}.json", lambda _: dump_scenario(scenario), lambda: self._keep(scenario)
-            )
+            offer("Writing the scenario", f"{stem}.json", lambda _: dump_scenario(scenario), kept)
         elif kind == "search":
             saved = SavedSearch(scenario, state.options, trace.events[:], state.cursor, state.breakpoints)
-            offer("Saving the search", stem + EXTENSION, lambda _: dump_search(saved), lambda: self._keep(scenario))
+            offer("Saving the search", stem + EXTENSION, lambda _: dump_search(saved), kept)
         else:
             offer("Exporting", f"{stem}.trace.json", lambda job: dump_posthoc(trace.pull(should_stop=job.should_stop)))
-
-    def _keep(self, scenario: Scenario) -> None:
-        self._kept = scenario
-        self._uploads.uploader.unsaved = self.state.sample is None and self.state.scenario is not scenario
 
 
 def _history_button(name: str, versions: tuple[Version, ...], key: str) -> Markup:

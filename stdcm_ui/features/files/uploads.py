@@ -23,7 +23,6 @@ NamedFile = tuple[str, bytes]
 
 class Uploader(JSComponent):
     limit = param.Integer(MAX_UPLOAD_BYTES)
-    unsaved = param.Boolean(False, doc="Whether the browser should ask before it leaves the page.")
 
     _esm = asset("upload.js")
 

@@ -1,1 +1,1 @@
-"""The pages for planners: the gallery, the presenter view with its tours, and the slot sheet."""
+"""Showing a search to others: the gallery, the tours, the slot sheet and the export."""

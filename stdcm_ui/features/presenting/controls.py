@@ -1,21 +1,20 @@
-"""The buttons and keys that lead to the gallery, the presenter view, the slot sheet and the export."""
+"""The buttons and keys that lead to the other view, the tours, the slot sheet and the export."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 from markupsafe import Markup
 
+from stdcm_ui.features.presenting.caption import Caption
 from stdcm_ui.features.presenting.gallery import Gallery
-from stdcm_ui.features.presenting.guide import PRESENTER, Guide
-from stdcm_ui.features.presenting.presenter import Presenter
+from stdcm_ui.features.presenting.guide import Guide
 from stdcm_ui.features.presenting.sheet import SlotSheet
 from stdcm_ui.features.replay.document import replay_page
 from stdcm_ui.features.tours.catalogue import TOURS
 from stdcm_ui.frame.downloads import Downloads, file_stem
 from stdcm_ui.frame.grid import Page
 from stdcm_ui.frame.view import HtmlView
-from stdcm_ui.markup import tag
+from stdcm_ui.markup import icon_button, tag
 from stdcm_ui.state.tab import State
 
 _GROUP = "Present"
@@ -28,20 +27,20 @@ def install(page: Page) -> None:
     page.add("toolbar_end", _Buttons(state, downloads))
     page.add_style("print.css")
     page.add_mode("gallery", lambda _: Gallery(guide))
-    page.add_mode(PRESENTER, lambda _: Presenter(guide), covers="page")
-    page.add_mode("sheet", lambda _: SlotSheet(guide, downloads), covers="page")
-    page.add_key("G", "Guided tours", _toggle(state, "gallery"), _GROUP)
-    page.add_key("P", "Presenter view", _toggle(state, PRESENTER), _GROUP)
-    page.add_key("S", "Slot sheet", _toggle(state, "sheet"), _GROUP)
-
-    _lend_to_tour(page, guide, "ArrowRight", lambda: guide.index + 1)
-    _lend_to_tour(page, guide, "ArrowLeft", lambda: guide.index - 1)
-    _lend_to_tour(page, guide, "Space", lambda: guide.index + 1)
-    _lend_to_tour(page, guide, "Home", lambda: 0)
-    _lend_to_tour(page, guide, "End", lambda: len(guide.stops) - 1)
-    # These are what a presenter's remote control sends.
-    page.add_key("PageDown", "Next step, or stop of a tour", page.shell.keys["ArrowRight"].run, _GROUP)
-    page.add_key("PageUp", "Previous step, or stop of a tour", page.shell.keys["ArrowLeft"].run, _GROUP)
+    page.add_pane("caption", lambda _: Caption(guide), when=lambda: state.touring)
+    page.add_mode("sheet", lambda _: SlotSheet(state, downloads), covers="page")
+    page.add_key("G", "Guided tours", partial(state.toggle_mode, "gallery"), _GROUP)
+    page.add_key("S", "Slot sheet", partial(state.toggle_mode, "sheet"), _GROUP)
+    # Page Down and Page Up are what a presenter's remote control sends.
+    stops: list[tuple[str, str, Callable[[], int]]] = [
+        ("ArrowRight PageDown", "Next stop of a tour", lambda: guide.index + 1),
+        ("ArrowLeft PageUp", "Previous stop", lambda: guide.index - 1),
+        ("Home", "First stop", lambda: 0),
+        ("End", "Last stop", lambda: len(guide.stops) - 1),
+    ]
+    for keys, label, stop in stops:
+        for key in keys.split():
+            page.add_key(key, label, partial(_go_to, guide, stop), _GROUP, "plan")
 
     if linked := state.link.get("tour"):
         if linked in TOURS:
@@ -50,35 +49,12 @@ def install(page: Page) -> None:
             state.tell(f"There is no tour called “{linked}”.", "warning")
 
 
-def _toggle(state: State, mode: str) -> Callable[[], None]:
-    """Opens a mode, or goes back to where it was opened from."""
-    came_from = ""
-
-    def toggle() -> None:
-        nonlocal came_from
-        if state.mode == mode:
-            state.mode, came_from = came_from, ""
-        else:
-            came_from, state.mode = (PRESENTER if state.mode == PRESENTER else ""), mode
-
-    return toggle
-
-
-def _lend_to_tour(page: Page, guide: Guide, key: str, stop: Callable[[], int]) -> None:
-    """While a tour is on show, a key that moves by steps moves by stops."""
-    usual = page.shell.keys[key]
-
-    def run() -> None:
-        if guide.question and page.state.mode == PRESENTER:
-            guide.go_to(stop())
-        else:
-            usual.run()
-
-    page.shell.keys[key] = replace(usual, run=run)
+def _go_to(guide: Guide, stop: Callable[[], int]) -> None:
+    guide.go_to(stop())
 
 
 class _Buttons(HtmlView):
-    depends = ()
+    depends = ("view",)
     sizing_mode = None
 
     def __init__(self, state: State, downloads: Downloads) -> None:
@@ -86,12 +62,24 @@ class _Buttons(HtmlView):
         self._downloads = downloads
 
     def html(self) -> Markup:
+        views = (
+            tag(
+                "button",
+                label,
+                title="Plan view or debugger (P)",
+                aria_pressed=str(view == self.state.view).lower(),
+                data_press=view != self.state.view and "P",
+            )
+            for view, label in {"plan": "Plan", "debug": "Debug"}.items()
+        )
         return tag(
             "div.row",
-            tag("button.primary", "Tours", title="Guided tours of the samples (G)", data_press="G"),
-            tag("button.quiet", "Present", title="Map, train graph and caption, in large type (P)", data_press="P"),
+            tag("button.quiet", "Tours", title="Guided tours of the samples (G)", data_press="G"),
             tag("button.quiet", "Slot sheet", title="Times by station, to print or download (S)", data_press="S"),
             tag("button.quiet", "Export", title="One HTML file that replays this search", data_action="export"),
+            tag("div.switch", views, role="group", aria_label="View"),
+            icon_button("theme", "Light or dark (T)", data_press="T"),
+            icon_button("help", "Help (?)", data_press="?"),
         )
 
     def on_export(self, _: str) -> None:

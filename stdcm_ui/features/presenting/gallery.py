@@ -40,7 +40,7 @@ def _card(sample: str) -> Markup:
     heading = sample_heading(sample)
     return tag(
         "section.card",
-        tag("div.grow", tag("h4", tour_of(sample).question), tag("p.muted.small", heading.description)),
+        tag("div.grow", tag("h3", tour_of(sample).question), tag("p.muted.small", heading.description)),
         tag("button.primary", "Tour", data_action="tour", data_value=sample, aria_label=f"Tour: {heading.name}"),
         tag("button.quiet.small", "Open", data_action="open", data_value=sample, aria_label=f"Open: {heading.name}"),
         data_testid=f"sample-{sample}",

@@ -13,8 +13,6 @@ from stdcm_ui.features.tours.story import Stop, Story
 from stdcm_ui.state.jobs import Job
 from stdcm_ui.state.tab import State
 
-PRESENTER = "presenter"
-"""The mode that a tour is shown in."""
 _TOUR = "tour"
 
 
@@ -28,7 +26,7 @@ class Guide(param.Parameterized):
         self.state = state
         self._trace: Trace | None = None
         self._applied: Remedy | None = None
-        state.watch(self._follow, "trace", "cursor", "mode")
+        state.watch(self._follow, "trace", "cursor", "view")
 
     @property
     def stop(self) -> Stop | None:
@@ -68,7 +66,9 @@ class Guide(param.Parameterized):
 
         self._trace, self._applied = trace, None
         self.param.update(stops=(), index=0, question=tour.question)
-        state.param.update(mode=PRESENTER, playing=False)
+        state.param.update(touring=True, mode="", playing=False)
+        state.show_view("plan")
+        state.show_tab("Map")
         state.jobs.start(_TOUR, "Searching", lambda job: trace.pull(should_stop=job.should_stop), begin)
 
     def go_to(self, index: int) -> None:
@@ -81,12 +81,18 @@ class Guide(param.Parameterized):
                 self._apply(stop.remedy)
             self.index = index
             state.seek(stop.moment.step, blocks=stop.moment.blocks)
+            state.lower = "speed" if stop.shows_speed else "tracks"
             self._stage(stop)
 
     def end(self) -> None:
         self.state.jobs.drop(_TOUR)
         self.param.update(stops=(), index=0, question="")
         self._stage(None)
+        state = self.state
+        state.param.update(touring=False, lower="tracks")
+        if state.view == "plan":
+            state.show_tab("Answer")
+            state.run_to_end()
 
     def _apply(self, remedy: Remedy | None) -> None:
         """As an edit, so that it is there to look into, and to undo, when the tour is over."""
@@ -112,4 +118,4 @@ class Guide(param.Parameterized):
         if state.trace is not self._trace or strayed:
             self.end()
         else:
-            self._stage(stop if state.mode == PRESENTER else None)
+            self._stage(stop if state.view == "plan" else None)

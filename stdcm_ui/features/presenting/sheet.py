@@ -5,7 +5,6 @@ from markupsafe import Markup
 
 from stdcm_core.writers.sheet import sheet_remarks, slot_sheet
 from stdcm_core.writers.sheet_csv import dump_sheet
-from stdcm_ui.features.presenting.guide import Guide
 from stdcm_ui.features.tours.story import ends, framing_of
 from stdcm_ui.figures.chart import Chart
 from stdcm_ui.figures.legend import legend_html
@@ -32,9 +31,8 @@ _COLUMNS = "@media print { :host { display: block !important; padding: 0 !import
 class SlotSheet(View):
     depends = ("trace", "loaded")
 
-    def __init__(self, guide: Guide, downloads: Downloads) -> None:
-        state = guide.state
-        bar, text = _Bar(state, downloads), _Text(guide)
+    def __init__(self, state: State, downloads: Downloads) -> None:
+        bar, text = _Bar(state, downloads), _Text(state)
         self._figures = [_Figure(state, TrainGraph(), 370), _Figure(state, PlainSpeed(), 200)]
         self._charts = pn.Column(
             *(figure.panel for figure in self._figures), width=_WIDTH, margin=0, styles={"break-inside": "avoid"}
@@ -83,19 +81,15 @@ class _Bar(_Part):
     def on_csv(self, _: str) -> None:
         if slot := self.state.trace.slot:
             places = self.state.scene.places
-            data = dump_sheet(slot_sheet(places, slot), sheet_remarks(places, slot))
+            data = dump_sheet(slot_sheet(places, slot), sheet_remarks(places, slot, self.state.first.scenario))
             self._downloads.offer("Writing the sheet", f"{file_stem(self.state.scenario)}-slot.csv", lambda _: data)
 
 
 class _Text(_Part):
-    def __init__(self, guide: Guide) -> None:
-        super().__init__(guide.state)
-        self._guide = guide
-
     def html(self) -> Markup:
         trace = self.state.trace
         if trace.slot:
-            return sheet_html(self.state.scene.places, trace.slot)
+            return sheet_html(self.state.scene.places, trace.slot, self.state.first.scenario)
         if not trace.complete:
             return hint("The sheet follows when the search has ended.")
         return hint(
@@ -103,7 +97,8 @@ class _Text(_Part):
         )
 
     def on_why(self, _: str) -> None:
-        self._guide.start()
+        self.state.mode = ""
+        self.state.show_tab("Answer")
 
 
 class _Figure(View):

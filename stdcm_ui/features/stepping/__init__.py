@@ -9,11 +9,14 @@ from stdcm_ui.features.stepping.help import Help
 from stdcm_ui.features.stepping.inspector import Inspector
 from stdcm_ui.features.stepping.narration import Narration
 from stdcm_ui.features.stepping.notices import Notices
-from stdcm_ui.features.stepping.toolbar import PageButtons, ScenarioChooser
+from stdcm_ui.features.stepping.toolbar import ScenarioChooser, ScenarioNotes
 from stdcm_ui.features.stepping.transport import Transport
 from stdcm_ui.features.stepping.tree import Tree
+from stdcm_ui.figures.speed_chart import SpeedChart
+from stdcm_ui.frame.chart_view import ChartView
 from stdcm_ui.frame.grid import Page
 from stdcm_ui.state.navigation import Direction
+from stdcm_ui.state.tab import State
 
 
 def install(page: Page) -> None:
@@ -22,6 +25,9 @@ def install(page: Page) -> None:
     page.add("transport", Transport(state))
     page.add("narration", Narration(state))
     page.add("notices", Notices(state))
+    page.add("footer", ScenarioNotes(state))
+    page.add_pane("speed", lambda _: ChartView(state, SpeedChart()))
+    page.add_mode("help", lambda _: Help(state, page.shell.keys))
     page.add_tab("left", "Tree", Tree)
     page.add_tab("left", "Breakpoints", Breakpoints)
     page.add_tab("right", "Frontier", Frontier)
@@ -33,24 +39,27 @@ def install(page: Page) -> None:
         ("N", "Shift+N", "step of the chosen kind", move.to_kind),
         ("C", "Shift+C", "breakpoint", move.to_breakpoint),
     ]
+    add_move = partial(page.add_key, group="Move through the search", view="debug")
     for forward, back, what, go in both_ways:
-        page.add_key(forward, f"Next {what}", partial(go, 1), "Move")
-        page.add_key(back, f"Previous {what}", partial(go, -1), "Move")
-    page.add_key("K", "Choose the next kind to jump to", move.next_kind, "Move")
-    page.add_key("Home", "First step", partial(move.go_to, 0), "Move")
-    page.add_key("End", "Run to the end", move.to_end, "Move")
-    page.add_key("Space", "Play or pause", move.toggle_play, "Move")
-    page.add_key("+", "Play faster", partial(move.change_pace, 1), "Move")
-    page.add_key("-", "Play slower", partial(move.change_pace, -1), "Move")
-    page.add_key("B", "Breakpoints", partial(state.show_tab, "Breakpoints"))
-    page.add_key("I", "Inspector", partial(state.show_tab, "Inspector"))
+        add_move(forward, f"Next {what}", partial(go, 1))
+        add_move(back, f"Previous {what}", partial(go, -1))
+    # These are what a presenter's remote control sends.
+    add_move("PageDown", "Next step", partial(move.step, 1))
+    add_move("PageUp", "Previous step", partial(move.step, -1))
+    add_move("K", "Choose the next kind to jump to", move.next_kind)
+    add_move("Home", "First step", partial(move.go_to, 0))
+    add_move("End", "Run to the end", move.to_end)
+    add_move("Space", "Play or pause", move.toggle_play)
+    add_move("+", "Play faster", partial(move.change_pace, 1))
+    add_move("-", "Play slower", partial(move.change_pace, -1))
+
+    for key, name in {"O": "Tree", "F": "Frontier", "I": "Inspector", "B": "Breakpoints", "Q": "Request"}.items():
+        page.add_key(key, name, partial(state.show_tab, name), "Panes")
+    page.add_key("V", "Track plan or speed chart", partial(_toggle, state, "lower", "speed", "tracks"), "Panes")
     page.add_key("Escape", "Close, cancel, or clear the selection", move.escape)
+    page.add_key("T", "Light or dark", partial(_toggle, state, "theme", "dark", "light"))
+    page.add_key("?", "This help", partial(state.toggle_mode, "help"))
 
 
-def install_last(page: Page) -> None:
-    """The theme and the help, whose buttons end the toolbar."""
-    state = page.state
-    page.add("toolbar_end", PageButtons(state))
-    page.add_mode("help", lambda _: Help(state, page.shell.keys))
-    page.add_key("T", "Light or dark", lambda: state.param.update(theme="dark" if state.theme == "light" else "light"))
-    page.add_key("?", "This help", lambda: state.param.update(mode="" if state.mode == "help" else "help"))
+def _toggle(state: State, name: str, on: str, off: str) -> None:
+    setattr(state, name, off if getattr(state, name) == on else on)

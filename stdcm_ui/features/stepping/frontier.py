@@ -4,17 +4,11 @@ from markupsafe import Markup
 
 from stdcm_core import events
 from stdcm_core.words import units
-from stdcm_ui.features.stepping.nodes import FOLLOWS_NODES, node_element, place_of, stopwatch
+from stdcm_ui.features.stepping.nodes import FOLLOWS_NODES, node_element, node_name, opening_taken, track_of
 from stdcm_ui.frame.view import HtmlView
-from stdcm_ui.markup import hint, join, table, tag
+from stdcm_ui.markup import hint, join, tag
 
 _ROWS = 30
-_COLUMNS = {
-    "Leaves": "The departure of the run",
-    "Cost": "The least run time to here, in minutes and seconds",
-    "Estimate": "The least run time from here",
-    "Shift left": "How much later the run could still leave",
-}
 
 
 class Frontier(HtmlView):
@@ -26,13 +20,13 @@ class Frontier(HtmlView):
         size, first = state.moment.frontier
         if not size:
             return self._empty()
-        headings = ("Run to", *(tag("th.number", name, title=meaning) for name, meaning in _COLUMNS.items()))
         more = f"; the first {_ROWS} are listed" if size > _ROWS else ""
-        owed = any(event.owed for event in first[:_ROWS]) and " A + marks a run that has time still to lose."
+        meaning = "The least run time that it could end with: its cost so far, plus the estimate of the rest"
         return join(
             self._why_left(),
-            table(headings, map(self._row, first[:_ROWS]), data_testid="frontier"),
-            tag("p.pad.muted.small", f"{units.counted(size, 'node')}, by cost plus estimate{more}.", owed),
+            tag("div.row.columns", tag("span.grow", "Node, place and track"), tag("span", "At best", title=meaning)),
+            tag("div.nodes", map(self._row, first[:_ROWS]), data_testid="frontier"),
+            tag("p.pad.muted.small", f"{units.counted(size, 'node')}, the most promising first{more}."),
         )
 
     def _why_left(self) -> Markup | None:
@@ -44,19 +38,28 @@ class Frontier(HtmlView):
         return None
 
     def _row(self, event: events.NodeQueued) -> Markup:
-        edge, place = event.edge, place_of(self.state, event.edge)
+        state, edge = self.state, event.edge
+        way, prospect = opening_taken(state, edge), units.duration(event.cost + event.estimate)
         figures = (
-            units.clock(edge.departure, seconds=False),
-            *map(stopwatch, (event.cost, event.estimate, edge.shift_left)),
+            f"{units.duration(event.cost)} so far, at least {units.duration(event.estimate)} to go. "
+            f"It could leave {units.duration(edge.shift_left)} later."
         )
-        owes = event.owed and f"Node {edge.id}, {place}. Its cost includes {units.duration(event.owed)} still to lose."
-        first = tag(
-            "td.place",
-            event.owed > 0 and tag("span.sign.frontier", "+"),
-            place,
-            title=owes or f"Node {edge.id}, {place}",
+        return node_element(
+            state,
+            "div.item",
+            edge.id,
+            tag(
+                "div.row",
+                tag("span.grow.clip", node_name(state, edge), tag("span.muted", f" · {track_of(state, edge)}")),
+                tag("span.number", prospect),
+            ),
+            tag(
+                "div.row.detail",
+                tag("span.grow.clip", f"Leaves {units.clock(edge.departure, seconds=False)}", way and f", {way}"),
+                event.owed > 0 and tag("span.owed.number", f"{units.duration(event.owed)} to lose"),
+            ),
+            title=f"Node {edge.id} on {edge.track}{way and f', {way}'}. {figures}",
         )
-        return node_element(self.state, "tr", edge.id, first, (tag("td.number", figure) for figure in figures))
 
     def _empty(self) -> Markup:
         state = self.state

@@ -7,9 +7,16 @@ from markupsafe import Markup
 from stdcm_ui.frame.browser_link import Key
 from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import icon_button, tag
-from stdcm_ui.state.tab import State
+from stdcm_ui.state.tab import State, ViewName
 
 _CAPS = {"ArrowLeft": "←", "ArrowRight": "→", "Escape": "Esc"}
+_BROWSER_KEYS = {
+    "Go to a pane; again for its next tab": ("0", "…", "6"),
+    "Next pane": ("F6",),
+    "Go through a pane's rows": ("↑", "↓", "Enter"),
+    "In the tree: fold, unfold": ("←", "→"),
+}
+"""Those that only move the focus, which the server never hears of."""
 _GUIDE = {
     "Space-time chart": "Time runs across, distance down. A box is track closed to the new train's head, so a run must "
     "pass before or after it.",
@@ -25,15 +32,17 @@ class Help(HtmlView):
     depends = ()
     stylesheet = "help.css"
 
-    def __init__(self, state: State, keys: Mapping[str, Key]) -> None:
+    def __init__(self, state: State, keys: Mapping[tuple[str, ViewName | None], Key]) -> None:
         super().__init__(state)
         self._keys = keys
 
     def html(self) -> Markup:
         groups: dict[str, dict[str, list[Markup]]] = {}
-        for name, key in self._keys.items():
+        for (name, _), key in self._keys.items():
             caps = (tag("kbd", _CAPS.get(part, part)) for part in (name.split("+") if name != "+" else name))
             groups.setdefault(key.group, {}).setdefault(key.label, []).append(tag("span.caps", caps))
+        for label, names in _BROWSER_KEYS.items():
+            groups["Panes"][label] = [tag("span.caps", (tag("kbd", name) for name in names))]
         keys = (
             tag(
                 "section",

@@ -8,13 +8,17 @@ from stdcm_core.explain.bounds import blamed
 from stdcm_core.recording.breakpoints import blocks_at_fault
 from stdcm_core.words import units
 from stdcm_ui.features.stepping.narration import event_badge
-from stdcm_ui.features.stepping.nodes import FOLLOWS_NODES, STATUSES, node_element, place_of, status_sign, stopwatch
+from stdcm_ui.features.stepping.nodes import FOLLOWS_NODES, STATUSES, node_element, opening_taken, place_of, status_sign
 from stdcm_ui.figures.traffic import KIND_NAMES
 from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import facts, hint, join, table, tag
 
 _ANCESTORS = 30
-_WHY = {"braking": "a braking curve carried back", "engineering_allowance": "an engineering allowance"}
+_WHY = {
+    "braking": "a braking curve carried back",
+    "engineering_allowance": "an engineering allowance",
+    "refuge": "a wait in a loop",
+}
 
 
 class Inspector(HtmlView):
@@ -72,6 +76,7 @@ class Inspector(HtmlView):
         entry, exit_ = (units.speed(edge.profile.allowance.slowed(edge.profile.speed[end])) for end in (0, -1))
         rows = [
             ("Edge", f"{edge.track}, {edge.start_offset:,.0f} to {edge.end_offset:,.0f} m"),
+            ("Opening", opening_taken(state, edge) or "no other train is about"),
             ("Leaves", units.clock(edge.departure)),
             ("Gets here", f"{units.clock(edge.departure + edge.run_time)}, after {units.km(edge.end_position)}"),
             ("Speed in and out", f"{entry} → {exit_}"),
@@ -138,7 +143,7 @@ class Inspector(HtmlView):
                 edge.id,
                 tag("td.place", status_sign(state, edge.id), place_of(state, edge)),
                 tag("td.number", edge.id),
-                tag("td.number", stopwatch(edge.run_time)),
+                tag("td.number", units.duration(edge.run_time)),
             )
             for edge in branch[: -_ANCESTORS - 1 : -1]
         )

@@ -1,10 +1,17 @@
-"""How the panes mention a node of the search."""
+"""How the panes mention a node of the search, so that any two can be told apart."""
+
+from itertools import islice
 
 from markupsafe import Markup
 
+from stdcm_core import events
 from stdcm_core.events import SearchEdge
+from stdcm_core.explain.openings_taken import opening_in_words, opening_of
+from stdcm_core.explain.rejections import REASON_TITLES
 from stdcm_core.recording.trace import NodeStatus
-from stdcm_ui.markup import tag
+from stdcm_core.words import units
+from stdcm_core.words.station_tracks import AT_STATION
+from stdcm_ui.markup import join, tag
 from stdcm_ui.state.tab import State
 
 FOLLOWS_NODES = ("trace", "cursor", "selected", "hovered")
@@ -16,6 +23,8 @@ STATUSES: dict[NodeStatus, tuple[str, str, str]] = {
     "rejected": ("Rejected", "✕", "conflict"),
     "found": ("The path found", "★", "slot"),
 }
+_LOOKED_BACK = 40
+"""Edges of a run that are looked through for its last station, or the last train that it follows."""
 
 
 def node_element(state: State, element: str, node: int, *children: object, **attributes: object) -> Markup:
@@ -25,16 +34,51 @@ def node_element(state: State, element: str, node: int, *children: object, **att
     return tag(element + marks, *children, data_node=node, **attributes)
 
 
+def node_name(state: State, edge: SearchEdge) -> Markup:
+    """Its number and its place."""
+    return join(tag("span.id", f"#{edge.id}"), " ", place_of(state, edge))
+
+
 def place_of(state: State, edge: SearchEdge) -> str:
-    return state.scene.places.brief(edge.track, edge.end_offset)
+    """By the last station that this very run has passed, as in "Holt +4.1 km". Where it goes next is still open."""
+    places = state.scene.places
+    for part in islice(state.trace.ancestry(edge, state.cursor), _LOOKED_BACK):
+        reach = part.end_offset + (AT_STATION if part is edge else 0.0)
+        if passed := [mark for mark in places.stations_on(part.track) if mark[0] <= reach]:
+            offset, name = passed[-1]
+            away = edge.end_position - (part.position + offset - part.start_offset)
+            return name if away <= AT_STATION else f"{name} +{units.distance(away)}"
+    return f"{units.distance(edge.end_position)} from the origin"
+
+
+def track_of(state: State, edge: SearchEdge) -> str:
+    return state.scenario.infrastructure.edge_by_id[edge.track].name or edge.track
+
+
+def opening_taken(state: State, edge: SearchEdge) -> str:
+    """Between which trains the run goes here or, where none is about, last went."""
+    for part in islice(state.trace.ancestry(edge, state.cursor), _LOOKED_BACK):
+        taken = opening_of(state.trace, part.id, state.cursor)
+        if taken and (words := opening_in_words(state.scene.places, taken.opening, limit=1)):
+            return words.replace(" and ahead of ", ", ahead of ")
+    return ""
+
+
+def fate_of(state: State, node: int) -> str:
+    trace = state.trace
+    for step in reversed(trace.history(node, state.cursor)):
+        match event := trace[step]:
+            case events.CandidateRejected():
+                return REASON_TITLES[type(event.reason)]
+            case events.NodeQueued() if event.owed:
+                return f"Waits, with {units.duration(event.owed)} to lose"
+            case events.EdgeReplaced() if event.new.id == node != event.old.id:
+                return f"Replaces #{event.old.id}"
+            case events.NodeQueued() | events.NodeTaken() | events.PathFound():
+                break
+    return STATUSES[trace.status(node, state.cursor)][0]
 
 
 def status_sign(state: State, node: int) -> Markup:
     label, sign, tone = STATUSES[state.trace.status(node, state.cursor)]
-    return tag(f"span.sign.{tone}", sign, title=label)
-
-
-def stopwatch(seconds: float) -> str:
-    """A duration that fits a narrow column, as in "12:06" or "1:12:06"."""
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if minutes >= 60 else f"{minutes}:{rest:02}"
+    return tag(f"span.sign.{tone}", sign, title=label, aria_hidden="true")

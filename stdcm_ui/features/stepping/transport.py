@@ -4,6 +4,7 @@ from markupsafe import Markup
 
 from stdcm_core import events
 from stdcm_core.recording.trace import Trace
+from stdcm_ui.features.stepping.outcome_chip import outcome_chip
 from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import icon, icon_button, select, tag
 from stdcm_ui.state.navigation import KINDS, PACES
@@ -83,6 +84,7 @@ class Transport(HtmlView):
                 ),
                 icon_button("forward", f"Next {state.kind} (N)", data_press="N"),
             ),
+            outcome_chip(trace),
         )
 
     def on_pace(self, pace: str) -> None:

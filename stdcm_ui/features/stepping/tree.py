@@ -5,19 +5,25 @@ from itertools import islice
 
 from markupsafe import Markup
 
-from stdcm_core.events import CandidateRejected, NodeQueued
-from stdcm_core.explain.rejections import REASON_TITLES
 from stdcm_core.words import units
-from stdcm_ui.features.stepping.nodes import FOLLOWS_NODES, node_element, place_of, status_sign, stopwatch
+from stdcm_ui.features.stepping.nodes import (
+    FOLLOWS_NODES,
+    fate_of,
+    node_element,
+    node_name,
+    opening_taken,
+    status_sign,
+    track_of,
+)
 from stdcm_ui.frame.view import HtmlView
-from stdcm_ui.markup import hint, tag
+from stdcm_ui.markup import hint, join, tag
 from stdcm_ui.state.tab import State
 
 _LEAST_CHAIN = 3
 """So many nodes in a row without a fork are folded into one line."""
 _TRUNK_FORKS = 8
 """Forks nearer to the origin than the last so many are folded too."""
-_MOST_ROWS = 400
+_MOST_ROWS = 200
 _DEEPEST = 8
 
 
@@ -39,7 +45,10 @@ class Tree(HtmlView):
         tip = state.moment.edge or state.trace.edge(state.trace.newest_nodes(state.cursor, 1)[0], state.cursor)
         rows = list(islice(self._trunk([edge.id for edge in state.trace.branch(tip, state.cursor)]), _MOST_ROWS))
         cut = ", cut short here: fold some to see the rest" if len(rows) == _MOST_ROWS else ""
-        return tag("div.tree", rows, tag("p.pad.muted.small", units.counted(count, "node"), cut), data_testid="tree")
+        return join(
+            tag("div.tree.nodes", rows, role="tree", aria_label="Search tree", data_testid="tree"),
+            tag("p.pad.muted.small", units.counted(count, "node"), cut),
+        )
 
     def on_fold(self, key: str) -> None:
         self._unfolded ^= {key}
@@ -70,7 +79,7 @@ class Tree(HtmlView):
             chain += children
         key = f"fork {chain[-1]}"
         first, *rest = self._chain(chain, depth)
-        yield tag("div.turn", first, style=_indent(depth))
+        yield tag("div.turn", first, style=_indent(depth), role="none")
         yield from rest
         if children:
             yield self._fold(key, f"{len(children)} runs from here", depth + 1)
@@ -88,11 +97,13 @@ class Tree(HtmlView):
     def _fold(self, key: str, text: str, depth: int) -> Markup:
         unfolded = key in self._unfolded
         return tag(
-            "button.item.fold",
-            tag("span.sign", "▾" if unfolded else "▸"),
+            "div.item.fold",
+            tag("span.sign", "▾" if unfolded else "▸", aria_hidden="true"),
             text,
             data_action="fold",
             data_value=key,
+            role="treeitem",
+            aria_level=depth + 1,
             aria_expanded=str(unfolded).lower(),
             style=_indent(depth),
         )
@@ -100,24 +111,25 @@ class Tree(HtmlView):
     def _row(self, node: int, depth: int) -> Markup:
         state = self.state
         edge, tip = state.trace.edge(node, state.cursor), state.moment.edge
-        place, last = place_of(state, edge), state.trace[state.trace.history(node, state.cursor)[-1]]
-        owed = (
-            isinstance(last, NodeQueued)
-            and last.owed > 0
-            and tag("span.badge.frontier", f"+{stopwatch(last.owed)}", title="Still to lose")
-        )
-        fate = f": {REASON_TITLES[type(last.reason)]}" if isinstance(last, CandidateRejected) else ""
+        way, fate, is_tip = opening_taken(state, edge), fate_of(state, node), bool(tip and tip.id == node)
+        reached = units.clock(edge.departure + edge.run_time, seconds=False)
         return node_element(
             state,
-            "div.item.row",
+            "div.item",
             node,
-            status_sign(state, node),
-            tag("span.grow.clip", place),
-            owed,
-            tag("span.muted.number", units.clock(edge.departure + edge.run_time, seconds=False)),
-            title=f"Node {node}, {place}{fate}",
+            tag(
+                "div.row",
+                status_sign(state, node),
+                tag("span.grow.clip", node_name(state, edge), tag("span.muted", f" · {track_of(state, edge)}")),
+                tag("span.muted.number", reached),
+            ),
+            tag("div.detail.clip", tag("span.fate", fate), way and f" · {way}"),
+            title=f"Node {node}, on {edge.track} at {reached}{way and f', {way}'}. {fate}.",
+            role="treeitem",
+            aria_level=depth + 1,
+            aria_selected=str(is_tip).lower(),
             style=_indent(depth),
-            data_reveal=f"{node} {state.cursor}" if tip and tip.id == node else None,
+            data_reveal=f"{node} {state.cursor}" if is_tip else None,
         )
 
 

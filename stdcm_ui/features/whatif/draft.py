@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from stdcm_core.engine.options import SearchOptions
 from stdcm_core.model import Scenario, Via
-from stdcm_core.timetable.edits import with_train
+from stdcm_core.timetable.edits import with_request, with_train
 from stdcm_core.validation.checks import validate
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
@@ -75,6 +75,7 @@ class Draft:
             if value_at(old, path) != value_at(new, path):
                 self.set(path, value_at(new, path))
         self.scenario, self.searched = scenario, new
+        self.locations = Locations(Places(scenario))
 
     def read(self) -> tuple[Scenario, SearchOptions] | None:
         """What to search, or None with the `errors` filled in."""
@@ -88,7 +89,7 @@ class Draft:
         self.errors = self.errors or dict(_contradictions(settings))
         if self.errors:
             return None
-        scenario = with_train(replace(self.scenario, request=settings.request), settings.train)
+        scenario = with_train(with_request(self.scenario, **asdict(settings.request)), settings.train)
         validate(replace(scenario, occupancy=(), scheduled_runs=()))
         self.settings, self.typed = settings, {}
         return scenario, settings.options
@@ -112,5 +113,10 @@ def _contradictions(settings: Settings) -> Iterator[tuple[str, str]]:
             start, end = value_at(settings, path.replace("latest", "earliest")), value_at(settings, path)
             if start is not None and end is not None and end < start:
                 yield path, f'this is before {units.clock(start)}; write the next day as in "25:10"'
+    if None not in (settings.request.preferred_departure, settings.request.preferred_arrival):
+        yield "request.preferred_arrival", "give a best time to leave or to arrive, not both"
+    for index, via in enumerate(settings.request.via):
+        if via.reverse and via.stop is None:
+            yield f"{_WAYPOINT}{index}.stop", "a train must stop to reverse; give the minutes"
     if set(settings.request.origins) & set(settings.request.destinations):
         yield "request.destinations", "the train starts there"

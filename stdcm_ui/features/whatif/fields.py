@@ -11,7 +11,7 @@ from stdcm_core.engine.options import SearchOptions
 from stdcm_core.model import Allowance, Request, Resistance, RollingStock, Via, Window
 from stdcm_core.validation.ranges import BOUNDS, Range
 from stdcm_core.words.units import KMH
-from stdcm_ui.frame.typed_values import Unit, choice, effort_curve, number, time_of_day, whole_number, words
+from stdcm_ui.frame.typed_values import Unit, choice, effort_curve, either, number, time_of_day, whole_number, words
 
 
 class Settings(Struct, frozen=True):
@@ -38,10 +38,13 @@ FIELDS = {
     "request.destinations": Field("To", None),
     "request.earliest_departure": Field("Leave from", time_of_day()),
     "request.latest_departure": Field("Leave by", time_of_day()),
+    "request.preferred_departure": Field("Best to leave at", time_of_day("earliest")),
+    "request.preferred_arrival": Field("Best to arrive at", time_of_day("earliest")),
     "request.arrival.earliest": Field("Arrive from", time_of_day("any time")),
     "request.arrival.latest": Field("Arrive by", time_of_day("any time")),
     "request.via.*.locations": Field("Via", None),
     "request.via.*.stop": Field("Stop", number("min", BOUNDS[Via]["stop"], 60, "pass")),
+    "request.via.*.reverse": Field("Then", either("Go on", "Reverse")),
     "request.via.*.arrival.earliest": Field("There from", time_of_day("any")),
     "request.via.*.arrival.latest": Field("There by", time_of_day("any")),
     "request.max_run_time": Field("Longest run", number("min", _REQUEST["max_run_time"], 60, "no limit")),

@@ -1,18 +1,12 @@
 """The Request tab: the whole request, the train and the search options."""
 
-from functools import cache
-
-import msgspec
 from markupsafe import Markup
 
-from stdcm_core.model import RollingStock
-from stdcm_core.readers.samples import sample_bytes, sample_names
-from stdcm_ui.features.whatif.draft import Draft
+from stdcm_ui.features.whatif.draft_view import DraftView
 from stdcm_ui.features.whatif.fields import field_at
 from stdcm_ui.frame.form_fields import field, fields_row, station_list, submit
-from stdcm_ui.frame.view import HtmlView
-from stdcm_ui.markup import icon, select, tag
-from stdcm_ui.state.tab import Pick, State
+from stdcm_ui.markup import icon, tag
+from stdcm_ui.state.tab import Pick
 
 _SNAP = 0.025
 """A click takes the station within this share of the route's length, which is about a marker's width."""
@@ -40,33 +34,8 @@ _SECTIONS = {
 }
 
 
-class _HasTrain(msgspec.Struct):
-    rolling_stock: RollingStock | None = None
-
-
-@cache
-def sample_trains() -> dict[str, RollingStock]:
-    trains = (msgspec.json.decode(sample_bytes(name), type=_HasTrain).rolling_stock for name in sample_names())
-    return {train.name: train for train in trains if train and train.name}
-
-
-class RequestForm(HtmlView):
-    depends = ("trace",)
+class RequestForm(DraftView):
     stylesheet = "whatif.css"
-
-    def __init__(self, state: State) -> None:
-        self.draft = Draft(state.scenario, state.options)
-        self._edition = 0
-        """A new one makes the browser drop what was typed and never sent."""
-        super().__init__(state)
-
-    def invalidate(self) -> None:
-        scenario, options = self.state.scenario, self.state.options
-        if scenario.infrastructure is self.draft.scenario.infrastructure:
-            self.draft.follow(scenario, options)
-        else:
-            self._discard()
-        super().invalidate()
 
     def html(self) -> Markup:
         waypoints = range(len(self.draft.settings.request.via))
@@ -83,6 +52,7 @@ class RequestForm(HtmlView):
             tag("div", map(self._waypoint, waypoints)),
             self._place("request.destinations", submit("add", "+ Via", style="quiet", title="Add a waypoint")),
             self._row("request.earliest_departure", "request.latest_departure"),
+            self._row("request.preferred_departure", "request.preferred_arrival"),
             (self._section(title, rows) for title, rows in _SECTIONS.items()),
             station_list(self.state.scene.places.stations),
             data_action="send",
@@ -93,9 +63,10 @@ class RequestForm(HtmlView):
         order: list[int | None] = list(range(len(self.draft.settings.request.via)))
         match form.get("do", "run").split():
             case ["run"]:
-                self._run()
+                self.take_train(form)
+                self.run()
             case ["discard"]:
-                self._discard()
+                self.discard()
             case ["pick", path]:
                 prompt = f"Click the place for “{field_at(path).label}” on the map."
                 self.state.ask_pick(prompt, lambda pick: self._picked(path, pick))
@@ -105,28 +76,16 @@ class RequestForm(HtmlView):
                 self._arrange([other for other in order if other != int(index)])
             case ["raise", index] if 0 < (at := int(index)) < len(order):
                 self._arrange([*order[: at - 1], at, at - 1, *order[at + 1 :]])
-            case ["train"] if form["preset"] in sample_trains():
-                self.draft.set("train", sample_trains()[form["preset"]])
-                self._edition += 1
+            case ["train"] if self.take_train(form):
+                self.edition += 1
 
-    def _run(self) -> None:
-        if wanted := self.draft.read():
-            if changes := self.draft.changes():
-                self.state.change(f"Change {changes}", *wanted)
-            else:
-                self.state.run_again()
-            self._edition += 1
-
-    def _discard(self) -> None:
-        self.draft = Draft(self.state.scenario, self.state.options)
-        self._renumbered()
+    def discard(self) -> None:
+        super().discard()
+        self.state.picking = None
 
     def _arrange(self, order: list[int | None]) -> None:
         self.draft.arrange_waypoints(order)
-        self._renumbered()
-
-    def _renumbered(self) -> None:
-        self._edition += 1
+        self.edition += 1
         self.state.picking = None
 
     def _picked(self, path: str, pick: Pick) -> None:
@@ -139,7 +98,7 @@ class RequestForm(HtmlView):
     def _field(self, path: str, **attributes: object) -> Markup:
         draft, label = self.draft, field_at(path).label
         text, error = draft.text(path), draft.errors.get(path)
-        return field(path, label, draft.unit(path), text, error, data_id=self._edition, **attributes)
+        return field(path, label, draft.unit(path), text, error, data_id=self.edition, **attributes)
 
     def _row(self, *paths: str) -> Markup:
         return fields_row(map(self._field, paths), errors=tuple(map(self.draft.errors.get, paths)))
@@ -157,17 +116,16 @@ class RequestForm(HtmlView):
                 _small(f"raise {index}", tag("span.up", icon("back")), "Serve it earlier") if index else None,
                 _small(f"remove {index}", icon("close"), "Remove the waypoint"),
             ),
-            self._row(f"{path}.stop", f"{path}.arrival.earliest", f"{path}.arrival.latest"),
+            self._row(f"{path}.stop", f"{path}.reverse"),
+            self._row(f"{path}.arrival.earliest", f"{path}.arrival.latest"),
         )
 
     def _section(self, title: str, rows: tuple[tuple[str, ...], ...]) -> Markup:
         is_wrong = any(path in self.draft.errors for row in rows for path in row)
-        presets = {"": "A train of the samples…"} | {name: name for name in sample_trains()}
-        preset = select(presets, "", name="preset", aria_label="A train of the samples", data_id=self._edition)
         return tag(
             "details",
             tag("summary", title),
-            fields_row(tag("label.field", preset), submit("train", "Use")) if title == "Train" else None,
+            fields_row(tag("label.field", self.train_chooser()), submit("train", "Use")) if title == "Train" else None,
             (self._row(*row) for row in rows),
             open=is_wrong,
         )

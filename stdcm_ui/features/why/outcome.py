@@ -14,7 +14,6 @@ from stdcm_ui.features.why.parts import doubts, pointing, section, working
 from stdcm_ui.features.why.questions import Questions, attempt_overlay
 from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import hint, join, prose, tag
-from stdcm_ui.state.tab import State
 
 CAUSE_TITLES: dict[Cause, str] = {
     "no_route": "No route",
@@ -27,25 +26,6 @@ CAUSE_TITLES: dict[Cause, str] = {
     "unknown": "No slot",
 }
 SHARE_TONES = {"fastest": "branch", "allowance": "new", "stop": "old", "delay": "frontier"}
-
-
-class OutcomePrompt(HtmlView):
-    """Beside the last step's sentence, the way to the explanation."""
-
-    sizing_mode = None
-    depends = ("trace", "cursor", "selected", "tab")
-
-    def __init__(self, state: State) -> None:
-        super().__init__(state)
-        # Out of the flow, so that the tabs below hold still when it appears.
-        self.panel.param.update(styles={"position": "absolute", "top": "8px", "right": "10px"})
-
-    def html(self) -> Markup:
-        trace = self.state.trace
-        if trace[self.state.cursor] is not trace.outcome or self.state.tab == "Why" or self.state.selected is not None:
-            return join()
-        button = ("button.small", "Why this result?") if trace.slot else ("button.small.primary", "Why no slot?")
-        return tag(*button, data_tab="Why")
 
 
 class OutcomeView(HtmlView):

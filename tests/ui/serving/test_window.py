@@ -25,7 +25,7 @@ def test_the_window_shows_the_debugger_and_closing_it_ends_the_command(install_b
         f"urllib.request.urlretrieve(sys.argv[1].removeprefix('--app='), {str(tmp_path / 'shown.html')!r})"
     )
     assert main(["ui", "shift", "--window", "--port", "0"]) == 0
-    assert 'id="panes"' in (tmp_path / "shown.html").read_text()
+    assert 'id="debug"' in (tmp_path / "shown.html").read_text()
 
 
 def test_each_reason_for_no_window_is_named(install_browser, monkeypatch, capsys):

@@ -19,6 +19,7 @@ SHEET = "works.csv", b"name;track;start;end\nTamping;ashby_brindle;9:00;10:12\n"
 def after_opening(*files):
     state = State(load_sample("shift"))
     state.change("Move", EDITED)
+    state.mark_saved(EDITED)
     open_files(state, ImportDialog(state), files)
     return state
 

@@ -38,9 +38,9 @@ def test_a_tour_waits_while_its_stop_is_looked_at_in_the_debugger():
     guide, state = touring("shift")
     guide.go_to(2)
     step, framing = state.cursor, state.framing
-    state.mode = ""
+    state.show_view("debug")
     assert (state.cursor, state.framing) == (step, None)
-    state.mode = "presenter"
+    state.show_view("plan")
     assert (guide.index, state.framing) == (2, framing)
 
 

@@ -5,6 +5,7 @@ from stdcm_core.engine.options import SearchOptions
 from stdcm_core.model import Allowance, Effort, Location, Via, Window
 from stdcm_core.readers.samples import load_sample, sample_names
 from stdcm_core.timetable import edits
+from stdcm_core.timetable.presets import PRESETS
 from stdcm_ui.features.whatif.draft import Draft
 from stdcm_ui.features.whatif.fields import FIELDS, paths_of
 from stdcm_ui.features.whatif.request_form import RequestForm
@@ -38,8 +39,8 @@ def test_the_form_shows_every_field():
     assert [path for path in FIELDS if f'name="{path.replace("*", "0")}"' not in form.html()] == []
 
 
-def test_a_train_of_the_samples_replaces_what_was_typed_for_the_train():
-    state, freight = State(SHIFT), load_sample("region").rolling_stock
+def test_a_preset_replaces_what_was_typed_for_the_train():
+    state, freight = State(SHIFT), PRESETS["heavy freight"]
     form = RequestForm(state)
     form.on_send({"do": "train", "preset": freight.name, "train.mass": "1", "request.margin_after": "20"})
     form.on_send({"do": "run"})

@@ -1,0 +1,37 @@
+"""The Plan view: the request in one row, the train graph, the track plan and the answer."""
+
+from functools import partial
+
+from stdcm_ui.features.planning.answer import AnswerTab
+from stdcm_ui.features.planning.request_row import RequestRow
+from stdcm_ui.features.whatif.dragging import DragTools
+from stdcm_ui.features.whatif.request_form import RequestForm
+from stdcm_ui.features.whatif.traffic_tab import TrafficTab
+from stdcm_ui.features.why.questions import Questions
+from stdcm_ui.figures.plain_charts import PlainMap, PlainSpeed, TrainGraph
+from stdcm_ui.frame.chart_view import ChartView
+from stdcm_ui.frame.grid import Page
+from stdcm_ui.frame.view import View
+from stdcm_ui.state.tab import State
+
+
+def install(page: Page, questions: Questions) -> None:
+    state = page.state
+    page.add_pane("ask", RequestRow, when=lambda: not state.touring)
+    page.add_pane("graph", partial(_train_graph, large=True), when=lambda: state.touring and state.roomy)
+    page.add_pane("graph", _train_graph)
+    page.add_pane("foot", lambda _: ChartView(state, PlainSpeed()))
+    page.add_tab("side", "Answer", lambda _: AnswerTab(questions))
+    page.add_tab("side", "Request", RequestForm)
+    page.add_tab("side", "Traffic", TrafficTab)
+    page.add_tab("side", "Map", lambda _: ChartView(state, PlainMap()))
+    page.add_key("P", "Plan view or debugger", lambda: state.show_view("debug" if state.view == "plan" else "plan"))
+
+
+def _train_graph(state: State, large: bool = False) -> View:
+    view = ChartView(state, TrainGraph(large=large))
+    if not large:
+        tools = DragTools(state, view.chart)
+        view.add_tools(tools.panel, tools.dragger)
+        view.parts = (*view.parts, tools)
+    return view
