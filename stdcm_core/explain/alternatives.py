@@ -14,8 +14,10 @@ from stdcm_core.explain.attempts import furthest_rejection
 from stdcm_core.explain.bounds import blamed
 from stdcm_core.explain.clearance import clearances
 from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of
+from stdcm_core.explain.printed import printed_departure
 from stdcm_core.explain.rejections import REASON_TITLES
-from stdcm_core.model import Block, PathRange, Request, Scenario
+from stdcm_core.explain.slot_words import leaves
+from stdcm_core.model import Block, Location, PathRange, Request, Scenario, Via
 from stdcm_core.slot import Slot
 from stdcm_core.timetable.edits import with_request
 from stdcm_core.words import units
@@ -29,12 +31,15 @@ DETOURS_TRIED = 4
 SAME_ROUTE = 0.85
 """Two paths that share this much of their length differ only by a platform or a loop."""
 _ORDERS = {
-    (True, True): "behind {}",
-    (False, False): "ahead of {}",
-    (False, True): "letting {} pass",
-    (True, False): "overtaking {}",
+    "along": {
+        (True, True): "behind",
+        (False, False): "ahead of",
+        (False, True): "overtaken by",
+        (True, False): "overtaking",
+    },
+    "against": {(True, True): "after", (False, False): "before", (False, True): "crossing", (True, False): "crossing"},
 }
-"""By whether the slot follows a train where they first share track, and where they last do."""
+"""By whether a train runs the slot's way, and whether the slot follows it where they first and last share track."""
 
 
 class Departures(Struct, frozen=True):
@@ -46,13 +51,15 @@ class Departures(Struct, frozen=True):
     blocks: tuple[int, ...] = ()
     """What delays the slot, or stopped the furthest attempt."""
     obstacle: str = ""
+    departure: float | None = None
+    """The slot's, as it is printed."""
 
     @property
     def text(self) -> str:
         if not self.slot:
             return f"no slot: {self.obstacle}"
         delayed = f", delayed by {self.obstacle}" if self.obstacle else ""
-        return f"{duration(self.slot.run_time)}, leaving at {clock(self.slot.departure_time)}{delayed}"
+        return f"{duration(self.slot.run_time)}, leaving at {leaves(self.slot, self.departure)}{delayed}"
 
 
 class Alternative(Struct, frozen=True):
@@ -60,11 +67,15 @@ class Alternative(Struct, frozen=True):
     slower_by: float
     difference: str
     """What sets it apart from the best."""
+    request: Request | None = None
+    """Searched again, it gives this very slot."""
+    departure: float | None = None
+    """The slot's, as it is printed."""
 
     @property
     def text(self) -> str:
         slot, slower = self.slot, f" (+{duration(self.slower_by)})" if self.slower_by >= 0.5 else ""
-        times = f"{clock(slot.departure_time)} to {clock(slot.arrival_time)}, {duration(slot.run_time)}{slower}"
+        times = f"{leaves(slot, self.departure)} to {clock(slot.arrival_time)}, {duration(slot.run_time)}{slower}"
         return f"{times}: {self.difference}"
 
 
@@ -79,7 +90,10 @@ class Alternatives(Struct, frozen=True):
             {"start": part.start, "end": part.end, "text": part.text, "blocks": list(part.blocks), **_times(part.slot)}
             for part in self.strip
         ]
-        slots = [{"text": each.text, **_times(each.slot), "path": to_builtins(each.slot.path)} for each in self.slots]
+        slots = [
+            {"text": each.text, **_times(each.slot), **to_builtins({"path": each.slot.path, "request": each.request})}
+            for each in self.slots
+        ]
         return {"strip": strip, "slots": slots, "unconfirmed": list(self.unconfirmed)}
 
 
@@ -99,21 +113,24 @@ def alternative_stages(inquiry: Inquiry, places: Places) -> Iterator[Alternative
     """The answer as it grows, once for each part of the window."""
     scenario, parts = places.scenario, window_parts(places.scenario.request)
     strip: list[Departures] = []
-    slots: list[Slot] = []
+    found: list[Alternative] = []
     doubts = []
     try:
         for start, end in parts:
             inquiry.purpose = f"Trying to leave {units.window(start, end)}"
             strip.append(_departures(inquiry, places, start, end))
-            slots += filter(None, [strip[-1].slot])
+            if slot := strip[-1].slot:
+                request = replace(scenario.request, earliest_departure=start, latest_departure=end)
+                found.append(Alternative(slot, 0.0, "", request, strip[-1].departure))
             yield Alternatives(tuple(strip))
         inquiry.purpose = "Trying other routes"
-        for closure in _closures(scenario, min(slots, key=_rank)) if slots else ():
-            slots += filter(None, [inquiry.slot(replace(scenario, occupancy=(*scenario.occupancy, closure)))])
+        if found:
+            best = min(found, key=partial(_rank, scenario.request)).slot
+            found += filter(None, (_detour(inquiry, scenario, best, closure) for closure in _closures(scenario, best)))
     except CutShort as cut:
         left = f"Departures from {clock(parts[len(strip)][0])} and other" if len(strip) < len(parts) else "Other"
         doubts.append(f"{left} routes were not tried: {cut}.")
-    yield Alternatives(tuple(strip), _distinct(places, slots), tuple(doubts))
+    yield Alternatives(tuple(strip), _distinct(places, found), tuple(doubts))
 
 
 def window_parts(request: Request) -> list[tuple[float, float]]:
@@ -125,11 +142,13 @@ def window_parts(request: Request) -> list[tuple[float, float]]:
 
 
 def _departures(inquiry: Inquiry, places: Places, start: float, end: float) -> Departures:
-    events = list(inquiry.events(with_request(places.scenario, earliest_departure=start, latest_departure=end)))
+    asked = with_request(places.scenario, earliest_departure=start, latest_departure=end)
+    events = list(inquiry.events(asked))
     if slot := slot_of(events):
         waits = [delay.wait_for for delay in slot.delays]
         blocks = tuple(wait.block for wait in waits if wait.block is not None)
-        return Departures(start, end, slot, blocks, units.listed(map(partial(blamed, places), waits), limit=3))
+        obstacle = units.listed(map(partial(blamed, places), waits), limit=3)
+        return Departures(start, end, slot, blocks, obstacle, printed_departure(inquiry, asked, slot))
     if not (furthest := furthest_rejection(events)):
         return Departures(start, end, None, (), "no route")
     reason = furthest[1].reason
@@ -153,20 +172,34 @@ def _closures(scenario: Scenario, best: Slot) -> list[Block]:
     return [Block(p.edge, p.start_offset - 1, p.end_offset, request.earliest_departure - 1, None) for p in firsts]
 
 
-def _distinct(places: Places, slots: list[Slot]) -> tuple[Alternative, ...]:
-    kept: list[tuple[Slot, dict[str, str]]] = []
-    for slot in sorted(slots, key=_rank):
-        order = _order(places, slot)
-        if all(_other_track(slot, other) or _reordered(order, its_order) for other, its_order in kept):
-            kept.append((slot, order))
+def _detour(inquiry: Inquiry, scenario: Scenario, best: Slot, closure: Block) -> Alternative | None:
+    """The best slot that avoids the closure, as a request with one more waypoint gives it."""
+    slot = inquiry.slot(replace(scenario, occupancy=(*scenario.occupancy, closure)))
+    if not slot or not (part := _other_track(slot, best)):
+        return None
+    position = _length(list(slot.path[: slot.path.index(part)])) + _length([part]) / 2
+    via, waypoint = scenario.request.via, Via((Location(part.edge, (part.start_offset + part.end_offset) / 2),))
+    rank = sum(call.position <= position for call in slot.calls if call.waypoint < len(via))
+    asked = with_request(scenario, via=(*via[:rank], waypoint, *via[rank:]))
+    slot = inquiry.slot(asked)
+    return Alternative(slot, 0.0, "", asked.request, printed_departure(inquiry, asked, slot)) if slot else None
+
+
+def _distinct(places: Places, found: list[Alternative]) -> tuple[Alternative, ...]:
+    kept: list[tuple[Alternative, dict[str, str]]] = []
+    for each in sorted(found, key=partial(_rank, places.scenario.request)):
+        order = _order(places, each.slot)
+        if all(_other_track(each.slot, other.slot) or _reordered(order, its_order) for other, its_order in kept):
+            kept.append((each, order))
     listed = []
-    for slot, order in kept[:MOST_LISTED]:
+    for each, order in kept[:MOST_LISTED]:
         best, best_order = kept[0]
-        part, changed = _other_track(slot, best), _reordered(order, best_order)
+        part, changed = _other_track(each.slot, best.slot), _reordered(order, best_order)
         said = [f"by {places.section(part.edge, part.start_offset, part.end_offset)}"] if part else []
         for phrase in dict.fromkeys(order[name] for name in changed):
-            said.append(phrase.format(units.listed((name for name in changed if order[name] == phrase), limit=3)))
-        listed.append(Alternative(slot, slot.run_time - best.run_time, "; ".join(said) or "the best slot"))
+            said.append(f"{phrase} {units.listed((name for name in changed if order[name] == phrase), limit=3)}")
+        difference = "; ".join(said) or "the best slot"
+        listed.append(replace(each, slower_by=each.slot.run_time - best.slot.run_time, difference=difference))
     return tuple(listed)
 
 
@@ -178,8 +211,10 @@ def _order(places: Places, slot: Slot) -> dict[str, str]:
     for clearance in along:
         first.setdefault(name := places.cause(clearance.block), clearance.follows)
         last[name] = clearance.follows
+    held = (each.block for each in along if places.scenario.occupancy[each.block].kind == "occupied")
+    same_way = {places.cause(block) for block in held if places.holdings.of(block).way in ("same", "unknown")}
     closest = (places.cause(clearance.block) for clearance in sorted(along, key=lambda clearance: clearance.spare))
-    return {name: _ORDERS[first[name], last[name]] for name in closest}
+    return {name: _ORDERS["along" if name in same_way else "against"][first[name], last[name]] for name in closest}
 
 
 def _other_track(slot: Slot, other: Slot) -> PathRange | None:
@@ -199,8 +234,14 @@ def _length(parts: list[PathRange]) -> float:
     return sum(part.end_offset - part.start_offset for part in parts)
 
 
-def _rank(slot: Slot) -> tuple[float, float]:
-    return round(slot.run_time, 1), slot.departure_time
+def _rank(request: Request, found: Alternative) -> tuple[float, float]:
+    """As the search ranks slots."""
+    slot, off = found.slot, found.slot.departure_time
+    if request.preferred_departure is not None:
+        off = abs(slot.departure_time - request.preferred_departure)
+    elif request.preferred_arrival is not None:
+        off = abs(slot.arrival_time - request.preferred_arrival)
+    return round(slot.run_time, 1), off
 
 
 def _times(slot: Slot | None) -> dict[str, float | None]:

@@ -1,51 +1,169 @@
-"""A set of blocks whose removal opens a slot, and none of which can be spared."""
+"""Who is to blame for a refusal: the fewest trains and works, and those of their blocks that cannot be spared."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import partial
-from heapq import nlargest
+from contextlib import suppress
 from math import inf
+from typing import Any, Literal
 
-from msgspec import Struct
+from msgspec import Struct, to_builtins
 
-from stdcm_core.events import AnyEvent
-from stdcm_core.explain.attempts import furthest_rejection
+from stdcm_core.explain.changes import journey
 from stdcm_core.explain.clearance import conflicts
-from stdcm_core.explain.inquiry import Inquiry, slot_of, without
-from stdcm_core.model import Scenario
+from stdcm_core.explain.fewest import FewestTrains
+from stdcm_core.explain.inquiry import CutShort, Inquiry, without
+from stdcm_core.model import PathRange, Scenario, ScheduledCall
 from stdcm_core.slot import Slot
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
 
-WALLS_TRIED = 2
-BLAME_ROUNDS = 4
-"""How often to remove what stopped the furthest run, before clearing the way for the free run instead."""
+PROOF_SHARE = 0.5
+"""Of the time that is left. The remedies need the rest."""
+MOST_SEARCHES = 1000
+MOST_SEARCHES_FOR_BARE_BLOCKS = 30
+"""Where no block names a train, the fewest are of little interest."""
 
 
 class Culprit(Struct, frozen=True):
-    """The blocking blocks of one train or works."""
+    """A train or works that is in the way."""
 
     name: str
     blocks: tuple[int, ...]
+    """Those of its blocks that are blocking."""
     place: str
     start_time: float
     end_time: float | None
     """From the first of the blocks to the last, however little of that the train would overlap."""
+    kind: Literal["train", "works", "blocks"] = "blocks"
+    """`blocks` where the scenario has no train or works behind them."""
+    whole: tuple[int, ...] = ()
+    """All of its blocks."""
+    calls: tuple[ScheduledCall, ...] = ()
+    about: str = ""
+    """A train's whole journey, as in "from Holt at 09:24 to Eastgate at 09:56"."""
+    where: str = ""
+    """The `place`, with "on" or "at"."""
 
     @property
     def text(self) -> str:
-        return f"{self.name}, on {self.place} {units.period(self.start_time, self.end_time)}"
+        return f"{self.name}, {self.where} {units.period(self.start_time, self.end_time)}"
+
+    @property
+    def whole_text(self) -> str:
+        if not self.about:
+            return units.capitalised(self.text) if self.name.startswith("block ") else self.text
+        period = units.period(self.start_time, self.end_time)
+        return f"{self.name} runs {self.about}. It is in the way {self.where} {period}."
+
+    def to_dict(self) -> dict[str, Any]:
+        lists = {"blocks": list(self.blocks), "whole": list(self.whole), "calls": to_builtins(list(self.calls))}
+        return {**to_builtins(self), **lists}
 
 
-def ever_smaller_sets(
-    inquiry: Inquiry, scenario: Scenario, failed: Sequence[AnyEvent], free_run: Slot
+class Blame(Struct, frozen=True):
+    """Each set was confirmed by a search."""
+
+    blocking: frozenset[int]
+    opened: Slot
+    """The slot without the blocking blocks."""
+    without: Slot
+    """The slot without their trains and works."""
+    is_fewest: bool
+    rivals: tuple[int, ...]
+    """A block of each other train whose absence alone would do as well."""
+    doubts: tuple[str, ...]
+
+
+def ever_less_blame(inquiry: Inquiry, places: Places, free_run: Slot) -> Iterator[Blame]:
+    """No block of the last can be spared."""
+    scenario, doubts = places.scenario, list[str]()
+    inquiry.purpose = "Looking for the fewest trains in the way"
+    fewest, has_trains = FewestTrains(inquiry, places, free_run), bool(places.holdings.blocks_by_cause)
+    try:
+        with inquiry.share(PROOF_SHARE):
+            is_fewest = fewest.prove(MOST_SEARCHES if has_trains else MOST_SEARCHES_FOR_BARE_BLOCKS)
+        if has_trains and not is_fewest:
+            doubts.append(f"Fewer trains may be to blame: the proof was given up after {MOST_SEARCHES:,} searches.")
+    except CutShort as cut:
+        is_fewest = False
+        doubts.append(f"Fewer trains may be to blame: {cut}.")
+    if len(fewest.best) == 1:
+        # Any choice is true, so one that is cut short leaves no doubt.
+        with suppress(CutShort), inquiry.share(PROOF_SHARE):
+            fewest.choose_among_rivals()
+    trains = fewest.best
+    whole = fewest.slot or inquiry.slot(without(scenario, fewest.blocks(trains)))
+    if whole is None:
+        # The run that these trains prevent is one that the search does not find among the others.
+        trains, whole, is_fewest = fewest.trains(range(len(scenario.occupancy))), free_run, False
+        doubts.append("Fewer trains may be to blame: the search does not confirm the fewest.")
+    for blocking, opened in _ever_fewer_blocks(inquiry, scenario, fewest.blocks(trains), whole):
+        if (left := fewest.trains(blocking)) != trains:
+            trains, whole = left, inquiry.slot(without(scenario, fewest.blocks(left))) or opened
+        yield Blame(blocking, opened, whole, is_fewest, tuple(fewest.rivals), tuple(doubts))
+
+
+def culprits(places: Places, blocks: Iterable[int], path: Sequence[PathRange]) -> tuple[Culprit, ...]:
+    """The blocks grouped by train or works, in order of time. They lie on the `path`."""
+    occupancy, holdings, by_cause = places.scenario.occupancy, places.holdings, defaultdict(list)
+    for index in sorted(blocks, key=lambda index: (occupancy[index].start_time, index)):
+        by_cause[places.cause(index)].append(index)
+    found = []
+    for name, indices in by_cause.items():
+        ends = [end for index in indices if (end := holdings.of(index).end_time) is not None]
+        train, is_works = holdings.trains.get(name), holdings.of(indices[0]).way == "closed"
+        place, where = _place(places, indices, path)
+        found.append(
+            Culprit(
+                name,
+                tuple(indices),
+                place,
+                occupancy[indices[0]].start_time,
+                max(ends) if len(ends) == len(indices) else None,
+                kind="works" if is_works else "train" if train or name in holdings.runs else "blocks",
+                whole=tuple(holdings.blocks_by_cause.get(name, indices)),
+                calls=train.calls if train else (),
+                about=journey(train) if train and len(train.calls) > 1 else "",
+                where=where,
+            )
+        )
+    return tuple(found)
+
+
+def same_cause(scenario: Scenario, blocks: Collection[int]) -> frozenset[int]:
+    """The blocks, and all others of their trains or works."""
+    causes = {scenario.occupancy[index].cause for index in blocks} - {None, ""}
+    return frozenset(blocks).union(index for index, block in enumerate(scenario.occupancy) if block.cause in causes)
+
+
+def _place(places: Places, blocks: Sequence[int], path: Sequence[PathRange]) -> tuple[str, str]:
+    """Without a preposition, and with one. A long row of places is told by the stations around it."""
+    sections = list(dict.fromkeys(map(places.block_section, blocks)))
+    if len(sections) <= 2:
+        return units.listed(sections), units.listed(map(places.block_where, blocks))
+    held = [places.holdings.of(block).track or places.scenario.occupancy[block] for block in blocks]
+    positions, position = [], 0.0
+    for part in path:
+        zero = position - part.start_offset
+        positions += [zero + (each.start_offset + each.end_offset) / 2 for each in held if each.edge == part.edge]
+        position = zero + part.end_offset
+    stations = places.stations_along(path) if positions else []
+    before = [name for at, name in stations if at <= min(positions)] or [name for _, name in stations[:1]]
+    after = [name for at, name in stations if at >= max(positions)] or [name for _, name in stations[-1:]]
+    if stations and before[-1] != after[0]:
+        place = f"the line between {before[-1]} and {after[0]}"
+    else:
+        place = f"{sections[0]} and {len(sections) - 1} other tracks"
+    return place, f"on {place}"
+
+
+def _ever_fewer_blocks(
+    inquiry: Inquiry, scenario: Scenario, removed: frozenset[int], slot: Slot
 ) -> Iterator[tuple[frozenset[int], Slot]]:
-    """Sets of blocks, each with the slot that a search finds without them. No block of the last can be spared."""
-    inquiry.purpose = "Looking for what blocks the way"
-    removed, slot = _first_opening(inquiry, scenario, failed, free_run)
-    removed, slot = _only_conflicts(inquiry, scenario, removed, slot)
     yield removed, slot
     inquiry.purpose = "Checking that no block is blamed in vain"
+    removed, slot = _only_conflicts(inquiry, scenario, removed, slot)
+    yield removed, slot
     # Short blocks are let off first, so that a long closure is blamed rather than the trains around it.
     for index in sorted(removed, key=lambda index: (_held_for(scenario, index), index)):
         if index in removed and len(removed) > 1 and not inquiry.is_closed_by(scenario, [index]):
@@ -53,50 +171,6 @@ def ever_smaller_sets(
             if other := inquiry.slot(without(scenario, fewer)):
                 removed, slot = _only_conflicts(inquiry, scenario, fewer, other)
                 yield removed, slot
-
-
-def culprits(places: Places, blocks: Iterable[int]) -> tuple[Culprit, ...]:
-    """The blocks grouped by train or works, in order of time."""
-    occupancy, by_cause = places.scenario.occupancy, defaultdict(list)
-    for index in sorted(blocks, key=lambda index: (occupancy[index].start_time, index)):
-        by_cause[places.cause(index)].append(index)
-    found = []
-    for name, indices in by_cause.items():
-        ends = [end for index in indices if (end := occupancy[index].end_time) is not None]
-        place = units.listed(map(places.block_section, indices), limit=3)
-        end_time = max(ends) if len(ends) == len(indices) else None
-        found.append(Culprit(name, tuple(indices), place, occupancy[indices[0]].start_time, end_time))
-    return tuple(found)
-
-
-def same_cause(scenario: Scenario, blocks: Collection[int]) -> frozenset[int]:
-    """The blocks, and all others of their trains or works."""
-    causes = {scenario.occupancy[index].cause for index in blocks} - {None}
-    return frozenset(blocks).union(index for index, block in enumerate(scenario.occupancy) if block.cause in causes)
-
-
-def _first_opening(
-    inquiry: Inquiry, scenario: Scenario, events: Sequence[AnyEvent], free_run: Slot
-) -> tuple[frozenset[int], Slot]:
-    everything = range(len(scenario.occupancy))
-    removed = frozenset[int]()
-    longest = nlargest(WALLS_TRIED, sorted(conflicts(scenario, free_run)), key=partial(_held_for, scenario))
-    # A block that leaves no slot by itself has to go in any case, though a rejection may name the train behind it.
-    suspects = [index for index in longest if inquiry.is_closed_by(scenario, [index])]
-    for _ in range(BLAME_ROUNDS):
-        if not suspects and (furthest := furthest_rejection(events)):
-            # The last search knew only the blocks that were left, and numbered them afresh.
-            left = [index for index in everything if index not in removed]
-            suspects = [left[block] for block in furthest[1].reason.blocks[:1]]
-        if not suspects:
-            break
-        removed, suspects = removed | same_cause(scenario, suspects), []
-        events = list(inquiry.events(without(scenario, removed)))
-        if slot := slot_of(events):
-            return removed, slot
-    removed |= conflicts(scenario, free_run)
-    slot = inquiry.slot(without(scenario, removed))
-    return (removed, slot) if slot else (frozenset(everything), free_run)
 
 
 def _only_conflicts(

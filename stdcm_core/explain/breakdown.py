@@ -8,15 +8,18 @@ from stdcm_core.explain import bounds
 from stdcm_core.explain.bounds import blamed
 from stdcm_core.explain.clearance import Clearance, clearances
 from stdcm_core.explain.energy import traction_energy
-from stdcm_core.explain.slot_words import how_lost, slot_figures
+from stdcm_core.explain.slot_words import how_lost, shown_departure, slot_figures
 from stdcm_core.model import Scenario
 from stdcm_core.reasons import Bound
 from stdcm_core.slot import Slot
+from stdcm_core.timetable.conflicts import conflicts_passed, describe
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
-from stdcm_core.words.units import duration
+from stdcm_core.words.units import clock, duration
 
 MARGINS_LISTED = 5
+CONFLICTS_LISTED = 5
+_SAME_TIME = 0.05
 
 
 class Share(Struct, frozen=True):
@@ -38,12 +41,7 @@ class Margin(Struct, frozen=True):
     """The gap to the block itself, which includes the grid margin."""
     side: Literal["behind", "ahead of"]
     place: str
-
-    @property
-    def text(self) -> str:
-        return (
-            f"{duration(self.seconds) if self.seconds >= 0.5 else 'Directly'} {self.side} {self.name}, on {self.place}"
-        )
+    text: str = ""
 
 
 class Energy(Struct, frozen=True):
@@ -74,6 +72,8 @@ class Breakdown(Struct, frozen=True):
     """The tightest first."""
     energy: Energy | None
     """None unless MARECO had an allowance to spread."""
+    warnings: tuple[str, ...] = ()
+    """A sentence for each conflict among scheduled trains that the slot passes."""
 
     def to_dict(self) -> dict[str, Any]:
         written: dict[str, Any] = to_builtins(self)
@@ -86,24 +86,78 @@ def explain_slot(scenario: Scenario, slot: Slot) -> Breakdown:
 
 
 def break_down(places: Places, slot: Slot) -> Breakdown:
-    scenario, held = places.scenario, slot.departure_held_by
-    request = scenario.request
-    late = slot.departure_time - request.earliest_departure
-    if late < 0.05:
-        departure = "It leaves at the earliest time allowed."
-    else:
-        why = bounds.not_before(places, held) if held else "no earlier departure is as fast"
-        departure = f"It leaves {duration(late)} after the earliest time allowed, because {why}."
+    scenario, request = places.scenario, places.scenario.request
+    departure, held = _why_it_leaves(places, slot)
     energy = None
     if request.allowance and request.distribution == "mareco":
         energy = Energy(*(traction_energy(scenario, slot.path, run) for run in (slot.linear, slot.envelope)))
+    turns = units.listed(places.waypoint(call.waypoint) for call in slot.calls if call.reverses)
     summary = f"The train {slot_figures(slot)}, over {units.distance(slot.envelope.position[-1])}."
-    return Breakdown(summary, departure, _blocks(held), shares(places, slot), _margins(places, slot), energy)
+    summary += f" It reverses at {turns}." if turns else ""
+    margins, warnings = _margins(places, slot), tuple(slot_warnings(places, slot))
+    return Breakdown(summary, departure, _blocks(held), shares(places, slot), margins, energy, warnings)
+
+
+def slot_warnings(places: Places, slot: Slot) -> list[str]:
+    """The slot is clear of the trains as they are planned, but two that are in conflict cannot both run so."""
+    found = conflicts_passed(places.scenario, slot.path, slot.departure_time, slot.arrival_time)
+    if not found:
+        return []
+    said = [f"{describe(places, conflict)}." for conflict in found[:CONFLICTS_LISTED]]
+    rest = [f"And {len(found) - len(said):,} more."] if len(found) > len(said) else []
+    these = "a conflict" if len(found) == 1 else f"{len(found):,} conflicts"
+    return [
+        f"The slot passes {these} among scheduled trains, and may not hold once the timetable is mended.",
+        *said,
+        *rest,
+    ]
+
+
+def _why_it_leaves(places: Places, slot: Slot) -> tuple[str, Bound | None]:
+    request, held = places.scenario.request, slot.departure_held_by
+    if request.preferred_departure is not None:
+        return _against_wish(places, slot, "leaves", slot.departure_time, request.preferred_departure)
+    if request.preferred_arrival is not None:
+        return _against_wish(places, slot, "arrives", slot.arrival_time, request.preferred_arrival)
+    if slot.departure_time < request.earliest_departure + _SAME_TIME:
+        return "It leaves at the earliest time allowed.", None
+    late = duration(
+        shown_departure(slot) - request.earliest_departure or slot.departure_time - request.earliest_departure
+    )
+    return f"It leaves {late} after the earliest time allowed, because {_no_earlier(places, slot)}.", held
+
+
+def _against_wish(places: Places, slot: Slot, verb: str, time: float, wish: float) -> tuple[str, Bound | None]:
+    request, capped = places.scenario.request, slot.departure_capped_by
+    if abs(time - wish) < 0.5:
+        return f"It {verb} at the preferred time.", None
+    if time > wish:
+        is_first = slot.departure_time < request.earliest_departure + _SAME_TIME
+        why, bound = (
+            ("it may not leave earlier", None) if is_first else (_no_earlier(places, slot), slot.departure_held_by)
+        )
+    elif slot.departure_time > request.latest_departure - _SAME_TIME:
+        why, bound = "it may not leave later", None
+    else:
+        why, bound = bounds.not_after(places, capped) if capped else "no nearer departure is as fast", capped
+    side = "after" if time > wish else "before"
+    return f"It {verb} {duration(abs(time - wish))} {side} the preferred time of {clock(wish)}, because {why}.", bound
+
+
+def _no_earlier(places: Places, slot: Slot) -> str:
+    if not (held := slot.departure_held_by):
+        return "no earlier departure is as fast"
+    if slot.delays:
+        return f"leaving earlier would only mean waiting longer for {blamed(places, held)}"
+    why = bounds.not_before(places, held)
+    return f"otherwise {why}" if why.startswith(("the train would", "the train's tail")) else why
 
 
 def shares(places: Places, slot: Slot) -> tuple[Share, ...]:
     stops = [
-        Share("stop", f"Stop at {places.waypoint(call.waypoint)}", call.least_dwell)
+        Share(
+            "stop", f"Stop at {places.waypoint(call.waypoint)}", call.least_dwell, "to reverse" if call.reverses else ""
+        )
         for call in slot.calls
         if call.least_dwell
     ]
@@ -135,7 +189,11 @@ def _margins(places: Places, slot: Slot) -> tuple[Margin, ...]:
         name, block = places.cause(clearance.block), clearance.block
         if name not in closest and len(closest) < MARGINS_LISTED:
             side: Literal["behind", "ahead of"] = "behind" if clearance.follows else "ahead of"
-            closest[name] = Margin(name, block, gap(clearance), side, places.block_section(block))
+            is_along = places.holdings.of(block).way in ("same", "unknown")
+            order = side if is_along else "after" if clearance.follows else "before"
+            spare = duration(gap(clearance)) if gap(clearance) >= 0.5 else "Nothing"
+            text = f"{spare} to spare {order} {name}, {places.block_where(block)}"
+            closest[name] = Margin(name, block, gap(clearance), side, places.block_section(block), text)
     return tuple(closest.values())
 
 

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from stdcm_core.model import Block, RollingStock, Scenario, ScheduledTrain, Via, Window
 from stdcm_core.timetable import edits
+from stdcm_core.timetable.fitting import fitted
 from stdcm_core.words import units
 from stdcm_core.words.places import Places, track_title
 from stdcm_core.words.units import clock, counted, duration
@@ -68,8 +69,8 @@ def request_facts(places: Places) -> dict[str, str]:
 
 def _waypoint(places: Places, via: Via) -> str:
     stop = None if via.stop is None else f"stop of {duration(via.stop)}" if via.stop else "halt"
-    arrival = _window(via.arrival)
-    details = ", ".join(filter(None, (stop, "reversing" if via.reverse else None, arrival and f"arriving {arrival}")))
+    arrival, turn = _window(via.arrival), "reversing" if via.reverse else "may reverse" if via.may_reverse else None
+    details = ", ".join(filter(None, (stop, turn, arrival and f"arriving {arrival}")))
     return places.any_of(via.locations) + (f" ({details})" if details else "")
 
 
@@ -140,7 +141,7 @@ def _traffic_changes(old: Places, new: Places) -> Iterator[Change]:
     if is_same_network and before.occupancy is not after.occupancy:
         # Tails follow the new train's length, and approaches its destination. Neither is a change to another train.
         before = edits.with_train(before, after.rolling_stock)
-        before = edits.with_request(before, destinations=after.request.destinations, via=after.request.via)
+        before = fitted(replace(before, request=after.request))
     if before.occupancy is after.occupancy:
         return
     was, now, off = map(_by_cause, (before.occupancy, after.occupancy, after.switched_off.occupancy))

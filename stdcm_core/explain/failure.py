@@ -1,7 +1,7 @@
 """Why no slot?"""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, Literal, get_args
+from typing import Any, Literal, NamedTuple
 
 from msgspec import Struct, to_builtins
 from msgspec.structs import replace
@@ -9,21 +9,24 @@ from msgspec.structs import replace
 from stdcm_core.engine.options import SearchOptions, StopCheck
 from stdcm_core.events import AnyEvent, Budget
 from stdcm_core.explain.attempts import Attempt, furthest_attempt
-from stdcm_core.explain.blocking import Culprit, culprits, ever_smaller_sets, same_cause
+from stdcm_core.explain.blocking import Blame, Culprit, culprits, ever_less_blame, same_cause
 from stdcm_core.explain.clearance import up_to_conflict
-from stdcm_core.explain.empty_network import find_obstacle
-from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of
-from stdcm_core.explain.remedies import Kind, Remedy, RemedyFinder
+from stdcm_core.explain.empty_network import Way, find_obstacle
+from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of, without
+from stdcm_core.explain.narrowing import Case
+from stdcm_core.explain.printed import printed_departure
+from stdcm_core.explain.remedies import Remedy
+from stdcm_core.explain.remedy_search import ever_more_remedies
 from stdcm_core.explain.sentences import BUDGET_ENDINGS
-from stdcm_core.explain.slot_words import slot_figures, slot_times
+from stdcm_core.explain.slot_words import leaves, slot_figures, time_lost
 from stdcm_core.model import Scenario
+from stdcm_core.slot import Slot
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
 
 Cause = Literal[
     "no_route", "undrivable", "run_time_limit", "arrival_window", "capacity", "visited_rule", "budget", "unknown"
 ]
-MOVES_TRIED = 3
 NO_CAPACITY = "There is no capacity"
 
 
@@ -35,23 +38,49 @@ class Failure(Struct, frozen=True):
     blocking: tuple[int, ...] = ()
     """Without these blocks there is a slot, and none of them can be spared."""
     culprits: tuple[Culprit, ...] = ()
+    """The trains and works of those blocks."""
     furthest: Attempt | None = None
     remedies: tuple[Remedy, ...] = ()
+    """The gentlest first."""
     unconfirmed: tuple[str, ...] = ()
+    without: Slot | None = None
+    """The best slot if the culprits were not there at all."""
+    is_fewest: bool = False
+    """Whether it is proven that no fewer trains and works would have to go."""
 
     def to_dict(self) -> dict[str, Any]:
-        """A remedy that moves another train replaces no field of the request, so it is listed apart."""
-        furthest = self.furthest
+        """The remedies are in three lists, since only those of the first replace nothing but fields of the request."""
+        furthest, slot = self.furthest, self.without
+        ranked = [(remedy, {**remedy.to_dict(), "rank": rank}) for rank, remedy in enumerate(self.remedies, 1)]
         return {
             "cause": self.cause,
             "summary": self.summary,
             "blocking": list(self.blocking),
-            "culprits": [{**to_builtins(culprit), "blocks": list(culprit.blocks)} for culprit in self.culprits],
+            "trains": [culprit.name for culprit in self.culprits],
+            "is_fewest": self.is_fewest,
+            "culprits": [culprit.to_dict() for culprit in self.culprits],
+            "without": slot
+            and {
+                "departure_time": slot.departure_time,
+                "arrival_time": slot.arrival_time,
+                "run_time": slot.run_time,
+                "path": to_builtins(list(slot.path)),
+            },
             "furthest": furthest and furthest.to_dict(),
-            "remedies": [remedy.to_dict() for remedy in self.remedies if not remedy.move],
-            "moves": [remedy.to_dict() for remedy in self.remedies if remedy.move],
+            "remedies": [written for remedy, written in ranked if not remedy.edits],
+            "moves": [written for remedy, written in ranked if remedy.move],
+            "rearrangements": [written for remedy, written in ranked if remedy.edits and not remedy.move],
             "unconfirmed": list(self.unconfirmed),
         }
+
+
+class Diagnosis(NamedTuple):
+    """A failure without remedies, and what was learnt on the way that helps to find them."""
+
+    failure: Failure
+    free_run: Slot | None = None
+    rivals: tuple[int, ...] = ()
+    ways: tuple[Way, ...] = ()
 
 
 def explain_failure(
@@ -97,89 +126,83 @@ def budget_spent(budget: Budget | None) -> Failure:
 
 def failure_stages(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent]) -> Iterator[Failure]:
     """The explanation of a search that was exhausted: the cause first, then again with each remedy."""
-    failure = diagnose(inquiry, places, events)
+    failure, free_run, rivals, ways = diagnose(inquiry, places, events)
     yield failure
-    if failure.cause not in ("capacity", "run_time_limit", "arrival_window"):
-        return
-    questions = _questions(RemedyFinder(inquiry, places, failure.blocking), places, failure)
-    for rank, (question, answers) in enumerate(questions.items(), 1):
-        inquiry.purpose = f"Trying {question}"
-        best, doubts = None, []
-        try:
-            with inquiry.share(1 if rank == len(questions) else 0.5):
-                for best in answers:  # noqa: B007
-                    pass
-        except CutShort as cut:
-            doubt = f"“{best.action}” works, but less may do" if best else f"Whether {question} would help is not known"
-            doubts.append(f"{doubt}: {cut}.")
-        remedies = sorted(filter(None, (*failure.remedies, best)), key=lambda remedy: get_args(Kind).index(remedy.kind))
-        failure = replace(failure, remedies=tuple(remedies), unconfirmed=(*failure.unconfirmed, *doubts))
-        yield failure
+    if ways or failure.cause in ("capacity", "run_time_limit", "arrival_window"):
+        case = Case(inquiry, places, failure.blocking, free_run)
+        blamed = [culprit.blocks[0] for culprit in failure.culprits]
+        for remedies, doubts in ever_more_remedies(case, failure.cause, blamed, rivals, ways):
+            yield replace(failure, remedies=remedies, unconfirmed=(*failure.unconfirmed, *doubts))
 
 
-def diagnose(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent]) -> Failure:
-    """The cause alone, with no remedies."""
+def diagnose(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent]) -> Diagnosis:
     scenario = places.scenario
     try:
         if inquiry.options.visited != "dominance":
             inquiry.purpose = "Searching with the other visited rule"
             if slot := inquiry.slot(scenario, replace(inquiry.options, visited="dominance", heuristic="network")):
-                return Failure(
-                    "visited_rule",
+                summary = (
                     "The visited rule lost the slot: it drops runs that are close in time to another. "
-                    f"With the dominance rule, the train {slot_figures(slot)}.",
+                    f"With the dominance rule, the train {slot_figures(slot)}."
                 )
+                return Diagnosis(Failure("visited_rule", summary))
         inquiry.purpose = "Searching with no other traffic"
         free_run = inquiry.slot(replace(scenario, occupancy=())) if scenario.occupancy else None
         if not free_run:
             obstacle = find_obstacle(inquiry, places)
             stopped = furthest_attempt(places, events, ()) if obstacle.cause == "undrivable" else None
-            return Failure(obstacle.cause, obstacle.summary, furthest=stopped)
+            return Diagnosis(Failure(obstacle.cause, obstacle.summary, furthest=stopped), ways=obstacle.ways)
     except CutShort as cut:
-        doubt = f"The cause is not known: {cut}."
-        return Failure("unknown", "There is no slot.", furthest=furthest_attempt(places, events), unconfirmed=(doubt,))
+        doubts = (f"The cause is not known: {cut}.",)
+        furthest = furthest_attempt(places, events)
+        return Diagnosis(Failure("unknown", "There is no slot.", furthest=furthest, unconfirmed=doubts))
+    return _no_capacity(inquiry, places, events, free_run)
 
-    blocking, opened, doubts = frozenset[int](), None, []
+
+def _no_capacity(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent], free_run: Slot) -> Diagnosis:
+    scenario, blame, departure, doubts = places.scenario, None, None, []
     try:
-        for blocking, opened in ever_smaller_sets(inquiry, scenario, events, free_run):  # noqa: B007
+        for blame in ever_less_blame(inquiry, places, free_run):  # noqa: B007
             pass
+        assert blame
+        departure = printed_departure(inquiry, without(scenario, same_cause(scenario, blame.blocking)), blame.without)
     except CutShort as cut:
-        doubt = "Fewer blocks may be to blame" if opened else "Which blocks are to blame is not known"
+        doubt = "Fewer blocks may be to blame" if blame else "Which trains are to blame is not known"
         doubts.append(f"{doubt}: {cut}.")
-    groups = culprits(places, blocking)
-    summary = f"{NO_CAPACITY}: with no other traffic there would be a slot."
-    if opened:
-        blockers = [group.text for group in groups] if len(groups) <= 2 else [units.listed(g.name for g in groups)]
-        these = "that block" if len(blocking) == 1 else f"those {len(blocking)} blocks"
-        summary = (
-            f"{NO_CAPACITY}. The way is blocked by {', and by '.join(blockers)}. "
-            f"Without {these} there is a slot from {slot_times(opened)}."
+    if blame is None:
+        summary, furthest = (
+            f"{NO_CAPACITY}: with no other traffic there would be a slot.",
+            furthest_attempt(places, events),
         )
-    furthest = furthest_attempt(places, events, same_cause(scenario, blocking) or None)
-    if furthest and opened:
-        furthest = replace(furthest, path=opened.path, envelope=up_to_conflict(scenario, opened))
-    return Failure("capacity", summary, tuple(sorted(blocking)), groups, furthest, unconfirmed=tuple(doubts))
+        return Diagnosis(Failure("capacity", summary, furthest=furthest, unconfirmed=tuple(doubts)), free_run)
 
-
-def _questions(finder: RemedyFinder, places: Places, failure: Failure) -> dict[str, Iterator[Remedy]]:
-    request = places.scenario.request
-    timing_matters = failure.cause != "run_time_limit"
-    has_windows = request.arrival or any(via.arrival for via in request.via)
-    questions = (
-        ("a longer run time", finder.run_time(), request.max_run_time is not None),
-        ("a later departure", finder.departure(1), timing_matters),
-        ("a departure with less waiting", finder.less_waiting(), timing_matters),
-        ("an earlier departure", finder.departure(-1), timing_matters),
-        ("a wider arrival window", finder.arrival(), timing_matters and has_windows),
-        ("a smaller allowance", finder.allowance(), request.allowance),
-        ("a smaller margin", finder.margins(), failure.blocking and (request.margin_before or request.margin_after)),
+    groups = culprits(places, blame.blocking, blame.opened.path)
+    furthest = furthest_attempt(places, events, same_cause(scenario, blame.blocking))
+    if furthest:
+        furthest = replace(furthest, path=blame.opened.path, envelope=up_to_conflict(scenario, blame.opened))
+    failure = Failure(
+        "capacity",
+        f"{NO_CAPACITY}. {_blocked_by(places, groups, blame, departure)}",
+        tuple(sorted(blame.blocking)),
+        groups,
+        furthest,
+        unconfirmed=(*blame.doubts, *doubts),
+        without=blame.without,
+        is_fewest=blame.is_fewest,
     )
-    # A train that only caps a delay need not be in the blocking set, yet moving it may be the smaller change.
-    suspects = [
-        *(culprit.blocks[0] for culprit in failure.culprits),
-        *(failure.furthest.blocks if failure.furthest else ()),
-    ]
-    movable = list({places.cause(block): block for block in suspects}.items())[:MOVES_TRIED]
-    return {question: answers for question, answers, applies in questions if applies} | {
-        f"moving {name}": finder.move(block) for name, block in movable
-    }
+    return Diagnosis(failure, free_run, blame.rivals)
+
+
+def _blocked_by(places: Places, groups: Sequence[Culprit], blame: Blame, departure: float | None) -> str:
+    blockers = [group.text for group in groups] if len(groups) <= 2 else [units.listed(g.name for g in groups)]
+    these = groups[0].name if len(groups) == 1 else "both" if len(groups) == 2 else f"all {len(groups)}"
+    slot, lost = blame.without, time_lost(blame.without)
+    waiting = f", with {units.duration(lost)} of waiting" if lost >= 1 else ""
+    fewest = " Taking out fewer is not enough." if blame.is_fewest and len(groups) > 1 else ""
+    if blame.rivals:
+        fewest = f" Taking out {' or '.join(map(places.cause, blame.rivals))} instead would also do."
+    return (
+        f"The way is blocked by {', and by '.join(blockers)}. With {these} taken out, the train would leave at "
+        f"{leaves(slot, departure)} and arrive at {units.clock(slot.arrival_time)}, after "
+        f"{units.duration(slot.run_time)}{waiting}.{fewest}"
+    )

@@ -47,14 +47,14 @@ class Inquiry:
 
     def events(self, scenario: Scenario, options: SearchOptions | None = None) -> Iterator[AnyEvent]:
         """A search with a linear allowance, as MARECO changes neither whether there is a slot nor its times."""
-        self._check()
+        self.check()
         self.searches += 1
         if self._on_progress:
             self._on_progress(f"{self.purpose} (search {self.searches})")
         linear = with_request(scenario, distribution="linear")
         for event in search(linear, options or self.options, should_stop=self._is_spent):
             if isinstance(event, SearchEnded) and event.status == "gave_up":
-                self._check()
+                self.check()
                 raise CutShort(event.budget)
             yield event
 
@@ -63,7 +63,7 @@ class Inquiry:
 
     def is_closed_by(self, scenario: Scenario, blocks: Collection[int]) -> bool:
         """Whether these blocks leave no slot by themselves. It settles the same for all blocks, at far less cost."""
-        alone = replace(scenario, occupancy=tuple(scenario.occupancy[index] for index in blocks))
+        alone = with_request(only(scenario, blocks), preferred_departure=None, preferred_arrival=None)
         return not any(isinstance(event, PathFound) for event in self.events(alone))
 
     @contextmanager
@@ -79,7 +79,8 @@ class Inquiry:
     def _is_spent(self) -> bool:
         return monotonic() >= self._deadline or self._should_stop()
 
-    def _check(self) -> None:
+    def check(self) -> None:
+        """Raises `CutShort` once the budget is spent."""
         if self._is_spent():
             raise CutShort("cancelled" if self._should_stop() else "time")
 
@@ -87,6 +88,10 @@ class Inquiry:
 def slot_of(events: Sequence[AnyEvent]) -> Slot | None:
     ended = events[-1]
     return ended.slot if isinstance(ended, SearchEnded) else None
+
+
+def only(scenario: Scenario, blocks: Collection[int]) -> Scenario:
+    return replace(scenario, occupancy=tuple(scenario.occupancy[index] for index in sorted(blocks)))
 
 
 def without(scenario: Scenario, blocks: Collection[int]) -> Scenario:

@@ -21,6 +21,10 @@ class Result:
     steps: int
     search_seconds: float
     """From the loaded scenario to this result, the explanation included."""
+    notes: tuple[str, ...] = ()
+    """The scenario's: what an import assumed or left out, and whose data it used."""
+    conflicts: tuple[dict[str, Any], ...] = ()
+    """Those among scheduled trains that the slot passes, in their JSON form."""
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form that docs/formats.md describes."""
@@ -33,9 +37,13 @@ class Result:
                 "run_time": slot.run_time,
                 "path": [to_builtins(part) for part in slot.path],
                 "envelope": {"position": list(run.position), "time": list(run.time), "speed": list(run.speed)},
+                "conflicts": list(self.conflicts),
             }
         if self.budget:
             result["budget"] = self.budget
         if self.explanation:
             result["explanation"] = self.explanation.to_dict()
-        return result | {"stats": {"steps": self.steps, "search_seconds": self.search_seconds}}
+        return result | {
+            "notes": list(self.notes),
+            "stats": {"steps": self.steps, "search_seconds": self.search_seconds},
+        }

@@ -35,20 +35,27 @@ def stands(run: Envelope) -> Iterator[Stand]:
 
 def shown_departure(slot: Slot) -> float:
     """A whole second, rounded away from the traffic that fixes the departure, so that it works when typed back."""
-    time, held = slot.departure_time, slot.departure_held_by
+    time = slot.departure_time
     if abs(time - round(time)) <= _WHOLE_SECOND:
         return round(time)
-    # A train that loses time on the way leaves as late as it can. Any other leaves as soon as it can.
-    return floor(time) if slot.delays else ceil(time) if held else round(time)
+    # A train that loses time on the way leaves as late as it can.
+    if slot.delays or slot.departure_capped_by:
+        return floor(time)
+    return ceil(time) if slot.departure_held_by else round(time)
 
 
-def slot_figures(slot: Slot) -> str:
-    leaves, arrives = clock(shown_departure(slot)), clock(slot.arrival_time)
-    return f"leaves at {leaves} and arrives at {arrives}, after {duration(slot.run_time)}"
+def leaves(slot: Slot, departure: float | None = None) -> str:
+    """`departure` is the value to print, where one was confirmed."""
+    return units.exact_clock(shown_departure(slot) if departure is None else departure)
 
 
-def slot_times(slot: Slot) -> str:
-    return f"{clock(shown_departure(slot))} to {clock(slot.arrival_time)} ({duration(slot.run_time)})"
+def slot_figures(slot: Slot, departure: float | None = None) -> str:
+    arrives = clock(slot.arrival_time)
+    return f"leaves at {leaves(slot, departure)} and arrives at {arrives}, after {duration(slot.run_time)}"
+
+
+def slot_times(slot: Slot, departure: float | None = None) -> str:
+    return f"{leaves(slot, departure)} to {clock(slot.arrival_time)} ({duration(slot.run_time)})"
 
 
 def time_lost(slot: Slot) -> float:

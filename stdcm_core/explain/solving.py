@@ -1,7 +1,9 @@
 """A search run to its end."""
 
 from collections.abc import Callable
+from math import isfinite
 from time import perf_counter
+from typing import Any
 
 from stdcm_core.engine.astar import search
 from stdcm_core.engine.options import DEFAULT_OPTIONS, SearchOptions, StopCheck
@@ -9,6 +11,9 @@ from stdcm_core.events import AnyEvent, SearchEnded
 from stdcm_core.explain.failure import explain_failure
 from stdcm_core.explain.result import Result
 from stdcm_core.model import Scenario
+from stdcm_core.slot import Slot
+from stdcm_core.timetable.conflicts import conflicts_passed, describe, place_of
+from stdcm_core.words.places import Places
 
 
 def solve(
@@ -32,6 +37,7 @@ def solve(
     explanation = None
     if explain and event.slot is None:
         explanation = explain_failure(scenario, options, should_stop=should_stop, gave_up=event.budget, events=kept)
+    conflicts = _conflicts_passed(scenario, event.slot) if event.slot else ()
     return Result(
         status=event.status,
         slot=event.slot,
@@ -39,4 +45,20 @@ def solve(
         explanation=explanation,
         steps=steps,
         search_seconds=perf_counter() - started,
+        notes=scenario.notes,
+        conflicts=conflicts,
+    )
+
+
+def _conflicts_passed(scenario: Scenario, slot: Slot) -> tuple[dict[str, Any], ...]:
+    places = Places(scenario)
+    return tuple(
+        {
+            "trains": list(conflict.trains),
+            "place": place_of(places, conflict),
+            "start_time": conflict.start_time,
+            "end_time": conflict.end_time if isfinite(conflict.end_time) else None,
+            "text": f"{describe(places, conflict)}.",
+        }
+        for conflict in conflicts_passed(scenario, slot.path, slot.departure_time, slot.arrival_time)
     )

@@ -11,9 +11,11 @@ from stdcm_core.explain import bounds
 from stdcm_core.explain.attempts import Attempt
 from stdcm_core.explain.blocking import same_cause
 from stdcm_core.explain.bounds import blamed
+from stdcm_core.explain.breakdown import slot_warnings
 from stdcm_core.explain.failure import NO_CAPACITY, diagnose
 from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of, without
-from stdcm_core.explain.slot_words import slot_figures
+from stdcm_core.explain.printed import printed_departure
+from stdcm_core.explain.slot_words import leaves, slot_figures
 from stdcm_core.model import Location, Scenario, ScenarioError, Via
 from stdcm_core.slot import Slot
 from stdcm_core.timetable.edits import with_request
@@ -88,10 +90,11 @@ def why_not(
         slots = [(slot, asked) for asked, events in tries if (slot := slot_of(events))]
         if not slots:
             return _impossible(inquiry, question, tries)
+        slot, asked = min(slots, key=lambda found: found[0].run_time)
+        leaving = printed_departure(inquiry, asked, slot)
     except CutShort as cut:
         return Verdict(question, None, f"Not known: {cut}.", scenario, unconfirmed=("Whether it is possible.",))
-    slot, asked = min(slots, key=lambda found: found[0].run_time)
-    return _possible(inquiry, question, places, asked, slot)
+    return _possible(inquiry, question, places, asked, slot, leaving)
 
 
 def named_place(scenario: Scenario, name: str) -> tuple[Location, ...]:
@@ -129,7 +132,7 @@ def _requests(
 
 
 def _impossible(inquiry: Inquiry, question: str, tries: Sequence[tuple[Scenario, list[AnyEvent]]]) -> Verdict:
-    failures = [(diagnose(inquiry, Places(asked), events), asked) for asked, events in tries]
+    failures = [(diagnose(inquiry, Places(asked), events).failure, asked) for asked, events in tries]
     # With the waypoint out of order there is no route or only a detour, which says nothing of the right order.
     failure, asked = min(failures, key=lambda f: (f[0].cause == "no_route", f[0].cause != "capacity"))
     because = failure.summary.removeprefix(f"{NO_CAPACITY}. ")
@@ -139,14 +142,18 @@ def _impossible(inquiry: Inquiry, question: str, tries: Sequence[tuple[Scenario,
     )
 
 
-def _possible(inquiry: Inquiry, question: str, places: Places, asked: Scenario, slot: Slot) -> Verdict:
-    request, run = places.scenario.request, f"The train {slot_figures(slot)}."
+def _possible(inquiry: Inquiry, question: str, places: Places, asked: Scenario, slot: Slot, leaving: float) -> Verdict:
+    request, run = (
+        places.scenario.request,
+        " ".join([f"The train {slot_figures(slot, leaving)}.", *slot_warnings(places, slot)]),
+    )
     blocks = tuple(dict.fromkeys(d.wait_for.block for d in slot.delays if d.wait_for.block is not None))
     inside = request.earliest_departure - SAME_TIME <= slot.departure_time <= request.latest_departure + SAME_TIME
     outside = "" if inside else " That is outside the departure window."
     try:
         inquiry.purpose = "Comparing with the best slot"
         best = inquiry.slot(places.scenario)
+        best_leaving = printed_departure(inquiry, places.scenario, best) if best else None
     except CutShort as cut:
         doubt = f"How it compares with the best slot is not known: {cut}."
         return Verdict(question, True, f"Possible. {run}{outside}", asked, blocks, slot, unconfirmed=(doubt,))
@@ -167,7 +174,9 @@ def _possible(inquiry: Inquiry, question: str, places: Places, asked: Scenario, 
     else:
         verdict = "Possible, and just as fast."
         if inside:
-            verdict += f" Of equally fast slots the search takes the earliest, at {clock(best.departure_time)}."
+            is_wished = request.preferred_departure is not None or request.preferred_arrival is not None
+            which = "the nearest to the preferred time, leaving" if is_wished else "the earliest,"
+            verdict += f" Of equally fast slots the search takes {which} at {leaves(best, best_leaving)}."
     summary = f"{verdict} {run}{outside}{proof}"
     return Verdict(question, True, summary, asked, blocks, slot, slower_by=slower, unconfirmed=tuple(doubts))
 

@@ -128,8 +128,8 @@ class Holdings:
             offset += length
 
     def _freed(self, block: Block) -> float | None:
-        if block.end_time is None:
-            return None
+        if block.end_time is None or block.zone is None:
+            return block.end_time
         name = block.cause or ""
         ends = [works.end_time for works in self.works.get(name, ())]
         if train := self.trains.get(name):

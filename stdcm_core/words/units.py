@@ -60,6 +60,15 @@ def clock(time: float, seconds: bool | None = None) -> str:
     return f"{text} {day:+}d" if day else text
 
 
+def exact_clock(time: float) -> str:
+    """With the fraction of a second, if there is one, as in "10:14:05.25"."""
+    whole, thousandths = divmod(round(time * 1000), 1000)
+    if not thousandths:
+        return clock(whole)
+    hours, space, day = clock(whole, seconds=True).partition(" ")
+    return f"{hours}.{thousandths:03}".rstrip("0") + space + day
+
+
 def period(start: float, end: float | None) -> str:
     return f"from {clock(start)} on" if end is None else f"from {clock(start)} to {clock(end)}"
 

@@ -7,9 +7,10 @@ from typing import Literal
 from msgspec import Struct
 
 from stdcm_core.explain.bounds import blamed
+from stdcm_core.explain.breakdown import slot_warnings
 from stdcm_core.explain.changes import NONE, changes_to, request_facts
 from stdcm_core.explain.slot_words import shown_departure, stands
-from stdcm_core.model import Request, Scenario
+from stdcm_core.model import Scenario
 from stdcm_core.physics.envelope import SAME_PLACE
 from stdcm_core.slot import Delay, Slot
 from stdcm_core.words.places import Places, locate
@@ -18,6 +19,7 @@ from stdcm_core.words.station_tracks import LONGEST_STATION_TRACK
 Activity = Literal["departs", "passes", "stops", "reverses", "stands", "arrives"]
 """A train stops where it is asked to, and stands where it waits for the line."""
 
+WARNINGS = "Conflicts in the timetable"
 NOTES = "Notes on the scenario"
 SHORTEST_DELAY = 0.5
 """Less than this rounds to nothing on a sheet."""
@@ -78,6 +80,7 @@ def sheet_remarks(places: Places, slot: Slot, original: Scenario | None = None) 
     scenario = places.scenario
     asked = request_facts(places if original is None else Places(original))
     remarks = {
+        WARNINGS: slot_warnings(places, slot),
         "Request as first made": [f"{label}: {value}" for label, value in asked.items() if value != NONE],
         "Changes that this slot depends on": [change.text for change in changes_to(scenario, original)],
         NOTES: list(scenario.notes),
@@ -87,7 +90,7 @@ def sheet_remarks(places: Places, slot: Slot, original: Scenario | None = None) 
 
 def _marks(places: Places, slot: Slot) -> list[tuple[float, str, Activity]]:
     own: list[tuple[float, str, Activity]] = []
-    for position, activity in _own_points(places.scenario.request, slot):
+    for position, activity in _own_points(slot):
         location = locate(slot.path, position)
         if all(abs(position - other) > SAME_PLACE for other, _, _ in own):
             own.append((position, places.name(location.edge, location.offset), activity))
@@ -100,11 +103,11 @@ def _marks(places: Places, slot: Slot) -> list[tuple[float, str, Activity]]:
     return sorted([*own, *passed], key=lambda mark: mark[0])
 
 
-def _own_points(request: Request, slot: Slot) -> Iterator[tuple[float, Activity]]:
+def _own_points(slot: Slot) -> Iterator[tuple[float, Activity]]:
     """Where two fall together, the first counts."""
     yield 0.0, "departs"
     yield slot.envelope.position[-1], "arrives"
-    yield from ((call.position, "reverses") for call in slot.calls if request.waypoints[call.waypoint].reverse)
+    yield from ((call.position, "reverses") for call in slot.calls if call.reverses)
     yield from ((call.position, "stops") for call in slot.calls if call.least_dwell is not None)
     yield from ((stand.position, "stands") for stand in stands(slot.envelope))
     yield from ((call.position, "passes") for call in slot.calls)

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from textwrap import wrap
 
 from stdcm_core.explain.alternatives import Alternatives
-from stdcm_core.explain.blocking import Culprit
 from stdcm_core.explain.breakdown import Breakdown
+from stdcm_core.explain.changes import changes_to
 from stdcm_core.explain.failure import Failure
 from stdcm_core.explain.rejection_log import Rejection, RejectionLog
 from stdcm_core.explain.why_not import Verdict
-from stdcm_core.words.units import FIGURE, capitalised, clock, counted, duration, listed
+from stdcm_core.model import Scenario
+from stdcm_core.words.units import FIGURE, clock, counted, duration
+from stdcm_core.writers.sheet import NOTES, WARNINGS
 from stdcm_ui.cli.terminal import plain, table
 
 WIDTH = 100
@@ -18,21 +20,28 @@ WIDTH = 100
 def failure_lines(failure: Failure) -> list[str]:
     return [
         *_paragraph(failure.summary),
-        *_section("In the way", _bullets(map(_culprit, failure.culprits))),
-        *_section("How far the search got", _paragraph(failure.furthest.text, "  ") if failure.furthest else []),
+        *_section("In the way", _bullets(culprit.whole_text for culprit in failure.culprits)),
         *_section("What would work", _bullets(remedy.text for remedy in failure.remedies)),
+        *_section("How far the search got", _paragraph(failure.furthest.text, "  ") if failure.furthest else []),
         *_unconfirmed(failure.unconfirmed),
     ]
 
 
 def breakdown_lines(breakdown: Breakdown) -> list[str]:
-    rows = [
-        (duration(share.seconds), share.label + (f": {share.detail}" if share.detail else ""))
+    width = max(len(duration(share.seconds)) for share in breakdown.shares)
+    shares = [
+        line
         for share in breakdown.shares
+        for line in _paragraph(
+            share.label + (f": {share.detail}" if share.detail else ""),
+            " " * (width + 4),
+            f"  {duration(share.seconds):>{width}}  ",
+        )
     ]
     return [
         *_paragraph(f"{breakdown.summary} {breakdown.departure}"),
-        *_section("Where the time goes", table(rows, right=(0,))),
+        *_section(WARNINGS, [*_paragraph("".join(breakdown.warnings[:1]), "  "), *_bullets(breakdown.warnings[1:])]),
+        *_section("Where the time goes", shares),
         *_section("Tightest margins", _bullets(margin.text for margin in breakdown.margins)),
         *_section("Energy", _paragraph(breakdown.energy.text, "  ") if breakdown.energy else []),
     ]
@@ -68,13 +77,11 @@ def rejection_lines(
 
 
 def note_lines(notes: Iterable[str]) -> list[str]:
-    return _section("Notes on the scenario", _bullets(notes))
+    return _section(NOTES, _bullets(notes))
 
 
-def _culprit(culprit: Culprit) -> str:
-    indices = listed(map(str, sorted(culprit.blocks)), limit=len(culprit.blocks))
-    blocks = f"{'block' if len(culprit.blocks) == 1 else 'blocks'} {indices}"
-    return capitalised(culprit.text) if culprit.name == blocks else f"{culprit.text} ({blocks})"
+def change_lines(scenario: Scenario) -> list[str]:
+    return _section("Left out of this search", _bullets(change.text for change in changes_to(scenario)))
 
 
 def _paragraph(text: str, indent: str = "", first: str | None = None) -> list[str]:

@@ -26,8 +26,9 @@ def test_where_each_minute_went():
         ("Waiting for IC 8", 180, (0,)),
     ]
     assert breakdown.shares[-1].detail.startswith("stopping for longer at Brook, because the line between Cross and")
-    assert breakdown.departure.startswith(
-        "It leaves 1 min after the earliest time allowed, because the line between Cross and Dale"
+    assert breakdown.departure == (
+        "It leaves 1 min after the earliest time allowed, because leaving earlier would only mean waiting longer for "
+        "IC 8."
     )
 
 
@@ -47,8 +48,8 @@ def test_the_tightest_margin_to_each_train_includes_the_grid_margin():
         margin_after=30,
     )
     assert [margin.text for margin in explained(busy).margins] == [
-        "45 s behind IC 8, on the line between Brook and Cross",
-        "1 min 30 s ahead of RE 2, on the line between Brook and Cross",
+        "45 s to spare behind IC 8, on the line between Brook and Cross",
+        "1 min 30 s to spare ahead of RE 2, on the line between Brook and Cross",
     ]
 
 

@@ -36,7 +36,7 @@ def test_no_route_names_the_leg():
     assert (failure.cause, failure.blocking, failure.remedies) == ("no_route", (), ())
     assert failure.summary == (
         "There is no route: no track leads on from Cross to Dale. "
-        "Routes on which the train would have to reverse are not searched."
+        "The train reverses only at a waypoint where the request says so."
     )
 
 
@@ -79,13 +79,16 @@ def test_an_arrival_window_that_closes_too_soon():
     failure = explain_failure(scenario)
     assert failure.cause == "arrival_window"
     assert "reaches Dale at 10:06, 1 min 30 s after 10:04:30" in failure.summary
-    assert actions(scenario) == ["Leave at 09:58, 2 min before the window opens", "Accept an arrival at Dale at 10:06"]
+    assert actions(scenario) == [
+        "Accept an arrival at Dale as late as 10:06",
+        "Leave at 09:58, 2 min before the window opens",
+    ]
 
 
 def test_an_arrival_window_that_opens_too_late():
     scenario = named(via=(via(BC, 3000, arrival=Window(earliest=TEN + 1800)),), max_run_time=400, minutes=5)
     assert "reaches Cross at 10:08:50, which is 21 min 10 s before 10:30" in explain_failure(scenario).summary
-    assert "Accept an arrival at Cross at 10:03:50" in actions(scenario)
+    assert "Accept an arrival at Cross as early as 10:03" in actions(scenario)
 
 
 def test_no_capacity_names_the_works_and_how_far_the_search_got():
@@ -93,7 +96,7 @@ def test_no_capacity_names_the_works_and_how_far_the_search_got():
     assert (failure.cause, failure.blocking, failure.unconfirmed) == ("capacity", (0,), ())
     assert failure.summary == (
         "There is no capacity. The way is blocked by Relaying, on the line between Brook and Cross from 09:50 to "
-        "10:30. Without that block there is a slot from 10:00 to 10:06 (6 min)."
+        "10:30. With Relaying taken out, the train would leave at 10:00 and arrive at 10:06, after 6 min."
     )
     run = failure.furthest.envelope
     assert (run.position[-1], run.duration) == pytest.approx((3000, 130))
@@ -109,8 +112,8 @@ def test_remedies_are_the_nearest_to_the_minute():
     # Brook is free at 10:30, which is 130 s after leaving, or 250 s with all the waiting that the limit allows.
     # Cross must be passed by 09:50, 230 s after leaving.
     assert actions(WALLED) == [
-        "Leave at 10:26, 16 min after the window closes",
         "Leave at 09:46, 14 min before the window opens",
+        "Leave at 10:26, 16 min after the window closes",
         "Allow a run time of 24 min, which is 16 min more",
         "Move Relaying later by 14 min",
     ]
@@ -120,13 +123,13 @@ def test_a_departure_that_waits_long_comes_with_one_that_does_not():
     scenario = named(held(BC, "00:00", "11:00", "Relaying"), max_run_time=1200)
     assert actions(scenario)[:2] == [
         "Leave at 10:44, 44 min after the window closes",
-        "Leave at 10:57:50 instead, for a run 13 min 50 s shorter",
+        "Leave at 10:57:50, 57 min 50 s after the window closes",
     ]
 
 
 def test_a_smaller_margin():
     scenario = named(held(BC, "10:04:22", None, "Relaying"), margin_before=20, margin_after=60)
-    assert "Cut the margins to other trains to 30 s" in actions(scenario)
+    assert "Cut the margins to other trains to at most 30 s" in actions(scenario)
 
 
 def test_moving_the_train_that_caps_the_delay():

@@ -74,9 +74,9 @@ def explain(
                 answer = _result(Inquiry(task.options, **limits), places, events)
     written, lines, has_slot = answer
     if as_json:
-        say_json({"format": FORMAT, **written})
+        say_json({"format": FORMAT, **written, "notes": list(scenario.notes)})
     else:
-        say(*lines, *answers.note_lines(scenario.notes))
+        say(*lines, *answers.change_lines(scenario), *answers.note_lines(scenario.notes))
     if not has_slot:
         raise typer.Exit(ExitCode.NO_SLOT)
 

@@ -12,7 +12,7 @@ from stdcm_core.slot import Slot
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
 from stdcm_core.writers.sheet import SheetLine, slot_sheet
-from stdcm_ui.cli.answers import breakdown_lines, failure_lines, note_lines
+from stdcm_ui.cli.answers import breakdown_lines, change_lines, failure_lines, note_lines
 from stdcm_ui.cli.task import Task, takes_task
 from stdcm_ui.cli.terminal import ExitCode, Progress, say, say_json, table
 
@@ -44,7 +44,7 @@ def _summary(scenario: Scenario, result: Result) -> list[str]:
         lines += [*_passing_times(places, result.slot), "", *breakdown_lines(explain_slot(scenario, result.slot))]
     if result.explanation:
         lines += failure_lines(result.explanation)
-    lines += note_lines(scenario.notes)
+    lines += [*change_lines(scenario), *note_lines(scenario.notes)]
     return [*lines, "", f"Searched {units.counted(result.steps, 'step')} in {result.search_seconds:.2f} s."]
 
 

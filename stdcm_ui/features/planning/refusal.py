@@ -7,8 +7,8 @@ from stdcm_core.explain.failure import Failure
 from stdcm_core.explain.remedies import Remedy
 from stdcm_core.words import units
 from stdcm_ui.features.planning.slot_summary import show_me_why
-from stdcm_ui.features.why.outcome import CAUSE_TITLES
 from stdcm_ui.features.why.parts import section
+from stdcm_ui.features.why.refusal import CAUSE_TITLES
 from stdcm_ui.markup import join, prose, tag
 from stdcm_ui.state.tab import State
 
@@ -75,7 +75,7 @@ def _remedy(remedy: Remedy, is_gentlest: bool) -> Markup:
         tag(
             "div.grow",
             tag("b" if is_gentlest else "span", prose(remedy.action)),
-            tag("div.small.muted", prose(f"Gives a slot from {remedy.outcome}.")),
+            tag("div.small.muted", prose(f"Gives a slot from {remedy.outcome}. {remedy.caveat}".rstrip())),
         ),
         tag(
             "button.primary" if is_gentlest else "button.small",

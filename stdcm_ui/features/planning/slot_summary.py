@@ -10,8 +10,8 @@ from stdcm_core.explain.slot_words import shown_departure
 from stdcm_core.slot import Slot
 from stdcm_core.words import units
 from stdcm_core.words.units import clock, duration
-from stdcm_ui.features.why.outcome import _delaying_steps as delaying_steps
 from stdcm_ui.features.why.parts import pointing, section
+from stdcm_ui.features.why.steps import delaying_steps
 from stdcm_ui.markup import join, prose, tag
 from stdcm_ui.state.tab import State
 

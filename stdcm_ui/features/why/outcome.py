@@ -2,29 +2,20 @@
 
 from markupsafe import Markup
 
-from stdcm_core.events import CandidateRejected, DepartureShifted, EngineeringAllowance, LinearAllowance, PathFound
-from stdcm_core.explain.blocking import same_cause
+from stdcm_core.events import LinearAllowance, PathFound
 from stdcm_core.explain.breakdown import Breakdown, Share, break_down
-from stdcm_core.explain.failure import NO_CAPACITY, Cause, Failure, budget_spent
-from stdcm_core.recording.breakpoints import blocks_at_fault
-from stdcm_core.recording.trace import Trace, node_of
+from stdcm_core.explain.failure import budget_spent
+from stdcm_core.recording.trace import Trace
 from stdcm_core.slot import Slot
 from stdcm_core.words import units
+from stdcm_core.writers.sheet import WARNINGS
 from stdcm_ui.features.why.parts import doubts, pointing, section, working
 from stdcm_ui.features.why.questions import Questions, attempt_overlay
+from stdcm_ui.features.why.refusal import refusal_html
+from stdcm_ui.features.why.steps import delaying_steps
 from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import hint, join, prose, tag
 
-CAUSE_TITLES: dict[Cause, str] = {
-    "no_route": "No route",
-    "undrivable": "Train cannot drive the route",
-    "run_time_limit": "Run time limit",
-    "arrival_window": "Arrival window",
-    "capacity": "No capacity",
-    "visited_rule": "Lost by the visited rule",
-    "budget": "Budget spent",
-    "unknown": "No slot",
-}
 SHARE_TONES = {"fastest": "branch", "allowance": "new", "stop": "old", "delay": "frontier"}
 
 
@@ -60,7 +51,9 @@ class OutcomeView(HtmlView):
         busy = question.is_open and working("Trying remedies…" if failure else "Searching for the cause…", "cancel")
         if failure is None:
             return busy or doubts(["The explanation did not finish."], "retry")
-        return join(_failure(trace, failure), busy, failure.cause != "budget" and doubts(failure.unconfirmed, "retry"))
+        return join(
+            refusal_html(trace, failure), busy, failure.cause != "budget" and doubts(failure.unconfirmed, "retry")
+        )
 
     def on_finish(self, _: str) -> None:
         self.state.run_to_end()
@@ -77,6 +70,9 @@ class OutcomeView(HtmlView):
         if remedy := next((r for r in failure.remedies if r.action == action), None) if failure else None:
             self.state.change(remedy.action, remedy.apply(self.state.scenario))
 
+    def on_train(self, name: str) -> None:
+        self.state.choose_train(name)
+
     def on_alternatives(self, _: str) -> None:
         self._questions.ask_alternatives()
         self.state.show_tab("Why not")
@@ -92,69 +88,8 @@ class OutcomeView(HtmlView):
             self.state.select(None, failure.blocking)
 
 
-def _failure(trace: Trace, failure: Failure) -> Markup:
-    furthest = failure.furthest
-
-    def step_of(blocks: tuple[int, ...]) -> int | None:
-        # A train is many blocks, and a rejection names only the one that binds most.
-        wanted = same_cause(trace.scenario, blocks)
-        if furthest and not wanted.isdisjoint(furthest.blocks):
-            return furthest.step
-        steps = reversed(trace.steps_of(CandidateRejected))
-        return next((step for step in steps if not wanted.isdisjoint(blocks_at_fault(trace[step]))), None)
-
-    culprits = (
-        tag(
-            "div.item",
-            tag(
-                "div.row",
-                tag("span.dot.conflict"),
-                tag("b.grow", each.name),
-                tag("span.muted.small", units.counted(len(each.blocks), "block")),
-            ),
-            tag("div.small", units.capitalised(f"{units.period(each.start_time, each.end_time)}, on {each.place}")),
-            data_testid="culprit",
-            **pointing(each.blocks, step_of(each.blocks)),
-        )
-        for each in failure.culprits
-    )
-    remedies = (
-        tag(
-            "div.item.row",
-            tag("div.grow", tag("div", prose(remedy.action)), tag("div.muted.small", prose(remedy.outcome))),
-            tag(
-                "button.small",
-                "Apply",
-                data_action="apply",
-                data_value=remedy.action,
-                aria_label=f"Apply: {remedy.action}",
-            ),
-            data_testid="remedy",
-        )
-        for remedy in failure.remedies
-    )
-    title = tag("span.badge.conflict", CAUSE_TITLES[failure.cause])
-    summary = tag(
-        "p.lead",
-        title,
-        " ",
-        prose(failure.summary.removeprefix(f"{NO_CAPACITY}. ")),
-        data_testid="why",
-        **pointing(failure.blocking),
-    )
-    return join(
-        summary,
-        section("In the way", culprits),
-        section("What would work", remedies),
-        section(
-            "How far the search got",
-            furthest and tag("div.item.small", prose(furthest.text), **pointing(furthest.blocks, furthest.step)),
-        ),
-    )
-
-
 def _breakdown(trace: Trace, slot: Slot, breakdown: Breakdown) -> Markup:
-    delayed_at = _delaying_steps(trace, slot)
+    delayed_at = delaying_steps(trace, slot)
 
     def leading_to(blocks: tuple[int, ...]) -> dict[str, object]:
         return pointing(blocks, delayed_at.get(blocks[0]) if blocks else None)
@@ -182,17 +117,11 @@ def _breakdown(trace: Trace, slot: Slot, breakdown: Breakdown) -> Markup:
     return join(
         tag("p.lead", tag("span.badge.slot", "Slot"), " ", prose(breakdown.summary), data_testid="why"),
         tag("div.item.small", prose(breakdown.departure), **leading_to(breakdown.departure_blocks)),
+        section(
+            WARNINGS, (tag("p.inset.small.caveat", prose(said), data_testid="warning") for said in breakdown.warnings)
+        ),
         section("Where the time goes", tag("div.shares", bar), map(row, breakdown.shares)),
         section("Tightest margins", margins),
         section("Energy", breakdown.energy and tag("p.inset.small", prose(breakdown.energy.text))),
         tag("p.pad", tag("button.small", "What else is there?", data_action="alternatives")),
     )
-
-
-def _delaying_steps(trace: Trace, slot: Slot) -> dict[int, int]:
-    """For each block, the step at which it held up the slot's own branch or, failing that, any branch."""
-    last = len(trace) - 1
-    own = {edge.id for edge in trace.ancestry(trace.edge(slot.node, last), last)}
-    steps = [*trace.steps_of(DepartureShifted), *trace.steps_of(EngineeringAllowance)]
-    steps.sort(key=lambda step: (node_of(trace[step]) in own, step))
-    return {block: step for step in steps for block in blocks_at_fault(trace[step])}

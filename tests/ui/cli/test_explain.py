@@ -28,7 +28,7 @@ def explain(capsys, tmp_path):
 
 def test_a_result(explain):
     code, text = explain(BUSY)
-    assert (code, "6 min Fastest run" in text, "11 min 10 s ahead of IC 8" in text) == (0, True, True)
+    assert (code, "6 min Fastest run" in text, "11 min 10 s to spare ahead of IC 8" in text) == (0, True, True)
     _, answer = explain(BUSY, "--json")
     assert (answer["format"], answer["breakdown"]["shares"][0]["seconds"]) == (1, pytest.approx(360))
 
@@ -41,8 +41,8 @@ def test_a_failure_with_a_name_that_stays_text(explain):
     assert explain(WALLED, "--json")[1]["explanation"] == json.loads(json.dumps(solve(WALLED).to_dict()["explanation"]))
 
 
-def test_blocks_at_fault_are_numbered_once(explain):
-    assert "from 09:00 on (block 0)" in explain(named(held(BC, "09:00", None, "Bridge")))[1]
+def test_a_block_is_numbered_only_where_there_is_no_train_to_name(explain):
+    assert "block 0" not in explain(named(held(BC, "09:00", None, "Bridge")))[1]
     assert (
         "In the way - Block 0, on the line between Brook and Cross from 09:00 on How"
         in (explain(named(held(BC, "09:00", None, None)))[1])
