@@ -1,23 +1,23 @@
 """One plain sentence for each step of a search."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
-from functools import partial
-from typing import TYPE_CHECKING, assert_never
+from typing import assert_never
 
 from stdcm_core import events
 from stdcm_core.events import AnyEvent, SearchEdge
 from stdcm_core.explain import bounds
 from stdcm_core.explain.bounds import blamed
+from stdcm_core.explain.lead_ins import RECALLED, Past, lead_in
+from stdcm_core.explain.openings_taken import opening_in_words
 from stdcm_core.explain.rejections import rejection_sentence
-from stdcm_core.explain.slot_words import how_lost, slot_figures
+from stdcm_core.explain.slot_words import how_lost, slot_figures, time_lost
 from stdcm_core.model import Scenario
+from stdcm_core.recording.trace import Trace
 from stdcm_core.slot import Slot
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
 from stdcm_core.words.units import capitalised, clock, counted, duration, km
-
-if TYPE_CHECKING:
-    from stdcm_core.recording.trace import Trace
 
 EVENT_TITLES: dict[type[events.Event], str] = {
     events.SearchStarted: "Search started",
@@ -46,11 +46,17 @@ BUDGET_ENDINGS: dict[events.Budget | None, str] = {
 
 def narrate(scenario: Scenario, steps: Iterable[AnyEvent]) -> Iterator[tuple[AnyEvent, str]]:
     """Each event with its sentence, as the events come."""
-    narrator, queued = Narrator(scenario), dict[int, SearchEdge]()
+    narrator, recent = Narrator(scenario), deque[AnyEvent](maxlen=RECALLED)
+    queued: dict[int, events.NodeQueued] = {}
     for event in steps:
+        yield event, narrator.tell(event, Past(tuple(recent), queued.get))
+        if recent and isinstance(taken := recent[-1], events.NodeTaken):
+            queued.pop(taken.node, None)
         if isinstance(event, events.NodeQueued):
-            queued[event.edge.id] = event.edge
-        yield event, narrator.tell(event, queued.pop(event.node, None) if isinstance(event, events.NodeTaken) else None)
+            queued[event.edge.id] = event
+        elif isinstance(event, events.CandidateRejected):
+            queued.pop(event.edge.id, None)
+        recent.append(event)
 
 
 class Narrator:
@@ -58,18 +64,23 @@ class Narrator:
         self.places = Places(scenario)
         self._request = scenario.request
 
-    def at(self, trace: "Trace", step: int) -> str:
-        event = trace[step]
-        return self.tell(event, trace.edge(event.node, step) if isinstance(event, events.NodeTaken) else None)
+    def at(self, trace: Trace, step: int) -> str:
+        def queued(node: int) -> events.NodeQueued | None:
+            history = (trace[earlier] for earlier in trace.history(node, step - 1))
+            return next((event for event in history if isinstance(event, events.NodeQueued)), None)
 
-    def tell(self, event: AnyEvent, taken: SearchEdge | None = None) -> str:
-        """`taken` is the edge of the node that a `NodeTaken` names."""
+        return self.tell(trace[step], Past(trace.events[max(step - RECALLED, 0) : step], queued))
+
+    def tell(self, event: AnyEvent, past: Past | None = None) -> str:
+        past = past or Past()
+        return f"{lead_in(self.places, event, past)} {self._what_happens(event, past)}".lstrip()
+
+    def _what_happens(self, event: AnyEvent, past: Past) -> str:
         match event:
             case events.SearchStarted():
                 return self._started(event)
             case events.NodeTaken():
-                place = f", which is {self._tip(taken)}" if taken else ""
-                return f"The search takes up its most promising run{place}: {_outlook(event.cost, event.estimate)}."
+                return self._taken(event, past.queued(event.node))
             case events.EdgeSimulated():
                 return self._simulated(event)
             case events.EdgeReplaced():
@@ -130,6 +141,20 @@ class Narrator:
                 return f" Of those that are as fast, this one {verb} nearest to {clock(time)}."
         return ""
 
+    def _taken(self, event: events.NodeTaken, queued: events.NodeQueued | None) -> str:
+        said = f"The search takes up its most promising run, node {event.node}"
+        if queued is None:
+            return f"{said}: {_outlook(event.cost, event.estimate)}."
+        leaves = f"{said}. It leaves at {clock(queued.edge.departure)} and"
+        if queued.owed and queued.wait_for:
+            return (
+                f"{leaves} has {duration(queued.owed)} to lose for {blamed(self.places, queued.wait_for)}, which is "
+                f"now tried. With that wait, it takes at least {duration(event.cost + event.estimate)} in all."
+            )
+        if queued.at_destination:
+            return f"{leaves} has arrived {self._tip(queued.edge)}, after {duration(event.cost)}."
+        return f"{leaves} is {self._tip(queued.edge)}: {_outlook(event.cost, event.estimate)}."
+
     def _simulated(self, event: events.EdgeSimulated) -> str:
         edge, profile = event.edge, event.edge.profile
         entry, exit_ = _speed(edge, profile.speed[0]), _speed(edge, profile.speed[-1])
@@ -153,24 +178,27 @@ class Narrator:
         before, after = _speed(old, old.profile.speed[-1]), _speed(new, new.profile.speed[-1])
         ending = f"still ends at {after}" if before == after else f"now ends at {after} instead of {before}"
         took = f"{duration(abs(change))} {'longer' if change > 0 else 'less'}" if abs(change) >= 0.05 else "as long"
-        why = "Braking curve carried back" if event.why == "braking" else "Slowed to lose time"
-        return f"{why}: the run over {self._section(new)} {ending}, and takes {took}."
+        if event.why == "braking":
+            return f"Braking curve carried back: the run over {self._section(new)} {ending}, and takes {took}."
+        driven = f"Over {self._section(new)} it {ending}, and takes {took}"
+        if before == after and abs(change) < 0.05:
+            driven = f"Over {self._section(new)} it is as fast as before"
+        return f"The run is driven anew around its wait. {driven}. The train is then {self._tip(new)}."
 
     def _openings(self, event: events.OpeningsFound) -> str:
-        section, ways = self._section(event.edge), [self._opening(opening) for opening in event.openings]
+        section = self._section(event.edge)
+        # The nearest train on either side tells most openings apart.
+        ways = [opening_in_words(self.places, opening, limit=1) for opening in event.openings]
+        if len(set(ways)) < len(ways):
+            ways = [opening_in_words(self.places, opening) for opening in event.openings]
         if not ways:
             return f"There is no opening that the train can reach on {section}."
         if ways == [""]:
             return f"Nothing is in the way on {section}."
         shown = "; or ".join(way or "clear of everything" for way in ways[:3])
         rest = f"; and {len(ways) - 3} more" if len(ways) > 3 else ""
-        return f"{counted(len(ways), 'opening')} on {section}: {shown}{rest}."
-
-    def _opening(self, opening: events.Opening) -> str:
-        sides = (("after", opening.after), ("before", opening.before))
-        return " and ".join(
-            f"{side} {units.listed(map(partial(blamed, self.places), each), 3)}" for side, each in sides if each
-        )
+        turns = " Each is tried in turn." if len(ways) > 1 else ""
+        return f"{counted(len(ways), 'opening')} on {section}: {shown}{rest}.{turns}"
 
     def _shifted(self, event: events.DepartureShifted) -> str:
         edge, cap = event.edge, bounds.cap(self.places, event.shift_capped_by, "the departure window")
@@ -192,10 +220,13 @@ class Narrator:
     def _queued(self, event: events.NodeQueued) -> str:
         edge = event.edge
         if event.owed and event.wait_for:
+            latest = (
+                f"Even leaving at {clock(edge.departure + edge.shift_left)}, the" if edge.shift_left >= 1 else "The"
+            )
             return (
-                f"{capitalised(bounds.not_before(self.places, event.wait_for))}. Waiting would cost "
-                f"{duration(event.owed)} on the way, so this run is kept for later: "
-                f"{_outlook(event.cost, event.estimate)}."
+                f"{capitalised(bounds.not_before(self.places, event.wait_for))}. {latest} train is "
+                f"{duration(event.owed)} too early, and has yet to lose that on the way. It would then take at least "
+                f"{duration(event.cost + event.estimate)} in all, so this run is kept for later."
             )
         if event.at_destination:
             return (
@@ -206,10 +237,12 @@ class Narrator:
     def _linear(self, slot: Slot) -> str:
         if not self._request.allowance:
             return f"No standard allowance is asked for. The run of {duration(slot.run_time)} is checked, and is legal."
+        lost = time_lost(slot)
+        in_all = f" With {duration(lost)} lost on the way, that is {duration(slot.run_time)}." if lost >= 0.5 else ""
         return (
-            f"The standard allowance of {units.allowance(self._request.allowance)} adds "
+            f"The run already holds the standard allowance of {units.allowance(self._request.allowance)}. It adds "
             f"{duration(slot.allowance_seconds)}, spread evenly: the fastest run of {duration(slot.fastest.duration)} "
-            f"becomes {duration(slot.fastest.duration + slot.allowance_seconds)}."
+            f"becomes {duration(slot.fastest.duration + slot.allowance_seconds)}.{in_all}"
         )
 
     def _mareco(self, event: events.MarecoRound) -> str:

@@ -8,8 +8,9 @@ from stdcm_core.engine.astar import search
 from stdcm_core.engine.options import SearchOptions
 from stdcm_core.explain.sentences import EVENT_TITLES, Narrator, narrate
 from stdcm_core.model import Allowance
-from stdcm_core.readers.samples import load_sample
+from stdcm_core.readers.samples import load_sample, sample_names
 from stdcm_core.recording.trace import Trace
+from stdcm_core.words.units import clock
 from tests.builder import line, scenario
 from tests.explain.lines import AB, BC, CD, held, named
 
@@ -33,7 +34,7 @@ def test_a_free_run():
         in said(named(), events.EdgeSimulated)[0]
     )
     assert "at Brook at 10:02:10" in said(named(), events.NodeQueued)[0]
-    assert "at Brook at 10:02:10: 2 min 10 s so far" in said(named(), events.NodeTaken)[0]
+    assert "leaves at 10:00 and is at Brook at 10:02:10: 2 min 10 s so far" in said(named(), events.NodeTaken)[0]
     assert "leaves at 10:00 and is at Dale at 10:06, after 6 min" in said(named(), events.PathFound)[0]
     assert said(named(), events.SearchEnded) == [
         "Slot found: the train leaves at 10:00 and arrives at 10:06, after 6 min."
@@ -42,7 +43,7 @@ def test_a_free_run():
 
 def test_a_shift_and_what_caps_it():
     busy = named(held(AB, "10:12:10", "11:30", "RE 2"), held(BC, "09:00", "10:08:10", "IC 8"), minutes=60)
-    assert "1 opening on the line between Brook and Cross: after IC 8." in said(busy, events.OpeningsFound)
+    assert "1 opening on the line between Brook and Cross: behind IC 8." in said(busy, events.OpeningsFound)
     assert said(busy, events.DepartureShifted)[-1] == (
         "The line between Brook and Cross is held by IC 8 until 10:08:10. Leaving 6 min later, at 10:06, clears it. "
         "It could leave 4 min later still (limited by RE 2, needing the line between Aston and Brook from 10:12:10)."
@@ -63,7 +64,7 @@ def test_a_braking_curve_carried_back():
 
 def test_the_standard_allowance():
     [sentence] = said(named(allowance=Allowance(percent=10)), events.LinearAllowance)
-    assert sentence.endswith("10% adds 36 s, spread evenly: the fastest run of 6 min becomes 6 min 36 s.")
+    assert sentence.endswith("10%. It adds 36 s, spread evenly: the fastest run of 6 min becomes 6 min 36 s.")
 
 
 def test_mareco_rounds_name_the_conflict_and_only_caps_that_are_reached():
@@ -73,13 +74,37 @@ def test_mareco_rounds_name_the_conflict_and_only_caps_that_are_reached():
     assert all(int(cap) <= 160 for cap in re.findall(r"(\d+) km/h", first + last))
 
 
+def test_a_later_opening_is_announced_before_it_is_judged():
+    busy = named(held(BC, "10:20", "11:30", "RE 2"), minutes=60, max_run_time=7200)
+    first, later = said(busy, events.NodeQueued, heuristic="network")[1:3]
+    assert first.startswith("First, the earliest opening is tried (1 of 2: ahead of RE 2). The train can be at Cross")
+    assert later.startswith("Next, a later opening is tried (2 of 2: behind RE 2).")
+    assert "Even leaving at 11:00, the train is 27 min 50 s too early, and has yet to lose that" in later
+
+
+def test_a_wait_that_also_moves_the_departure_says_so_at_the_step_that_moves_it():
+    first, *rest = said(named(held(CD, "09:00", "10:05:50", "IC 8"), minutes=1), events.EdgeReplaced)
+    assert first.startswith("The run moves 1 min later, to leave at 10:01. ")
+    assert not any("moves" in sentence for sentence in rest)
+
+
+@pytest.mark.parametrize("name", sample_names())
+def test_whenever_the_run_on_show_jumps_in_time_its_sentence_gives_the_new_departure(name):
+    sample = load_sample(name)
+    trace, narrator = Trace(sample).pull(), Narrator(sample)
+    for step in range(2, len(trace)):
+        before, now = trace.focus(step - 1), trace.focus(step)
+        if before and now and abs(now.departure - before.departure) >= 1:
+            assert clock(now.departure) in narrator.at(trace, step), step
+
+
 def test_a_search_that_gave_up_does_not_deny_a_slot():
     assert said(named(), events.SearchEnded, max_steps=3) == [
         "The search reached its limit of steps. A slot may still exist."
     ]
 
 
-@pytest.mark.parametrize("name", ["braking", "engineering", "mareco_split", "no_slot"])
+@pytest.mark.parametrize("name", sample_names())
 def test_a_trace_reads_like_the_stream_and_shows_no_raw_figure(name):
     sample = load_sample(name)
     trace, narrator = Trace(sample).pull(), Narrator(sample)
