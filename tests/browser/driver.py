@@ -38,6 +38,9 @@ class App:
             name: value for name, value in {"sample": sample, "step": step, "theme": theme, **link}.items() if value
         }
         self.page.goto(f"{url or self.url}?{urlencode(link)}")
+        return self.loaded()
+
+    def loaded(self):
         self.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle && document.documentElement.dataset.ready")
         return self.settle()
 
