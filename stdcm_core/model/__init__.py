@@ -14,7 +14,7 @@ from stdcm_core.model.infrastructure import (
     Station,
     TrackPiece,
 )
-from stdcm_core.model.occupancy import Block, ScheduledRun, SwitchedOff
+from stdcm_core.model.occupancy import Block, Coverage, ScheduledRun, SwitchedOff
 from stdcm_core.model.request import Allowance, Request, Via, Window
 from stdcm_core.model.rolling_stock import Effort, Resistance, RollingStock
 from stdcm_core.model.scenario import Scenario, ScenarioError
@@ -24,6 +24,7 @@ from stdcm_core.model.trains import Hold, ScheduledCall, ScheduledTrain, Schedul
 __all__ = [
     "Allowance",
     "Block",
+    "Coverage",
     "Crossing",
     "Edge",
     "Effort",

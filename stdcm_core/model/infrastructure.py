@@ -6,6 +6,8 @@ from typing import Literal
 
 from msgspec import Struct, field
 
+from stdcm_core.model.projection import Projection
+
 
 class Location(Struct, frozen=True):
     edge: str
@@ -110,6 +112,10 @@ class Infrastructure(Struct, frozen=True, omit_defaults=True, dict=True):
     edges: tuple[Edge, ...]
     nodes: tuple[Node, ...] = ()
     stations: tuple[Station, ...] = ()
+    projection: Projection | None = None
+    """Given where the coordinates are metres on a true map."""
+    surroundings: tuple[tuple[tuple[float, float], ...], ...] = ()
+    """Lines of track that are no part of the network, and are only drawn around it."""
 
     @cached_property
     def edge_by_id(self) -> dict[str, Edge]:

@@ -28,6 +28,13 @@ class Block(Struct, frozen=True, omit_defaults=True, gc=False):
     """For an approach that is cut back because the new train ends short of that signal: where it would start."""
 
 
+class Coverage(Struct, frozen=True):
+    """The span of time whose traffic a scenario holds. No slot may run outside it."""
+
+    start_time: float
+    end_time: float
+
+
 class ScheduledRun(Struct, frozen=True):
     """Where a planned train's head is over time. The search sees its blocks instead."""
 

@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from stdcm_core.model.infrastructure import Infrastructure
-from stdcm_core.model.occupancy import Block, ScheduledRun, SwitchedOff
+from stdcm_core.model.occupancy import Block, Coverage, ScheduledRun, SwitchedOff
 from stdcm_core.model.osrd import OsrdImport
 from stdcm_core.model.request import Request
 from stdcm_core.model.rolling_stock import RollingStock
@@ -36,3 +36,5 @@ class Scenario(Struct, frozen=True, omit_defaults=True):
     scheduled_works: tuple[ScheduledWorks, ...] = ()
     osrd: OsrdImport | None = None
     """Set by an import of OSRD's files."""
+    coverage: Coverage | None = None
+    """Set by an import that kept only part of a timetable."""

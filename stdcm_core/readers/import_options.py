@@ -25,6 +25,8 @@ class ImportOptions(Struct, frozen=True, kw_only=True):
     """The new train's, in place of the request's."""
     train: str | None = None
     """The name of the new train's rolling stock, or a preset. Left out, the first."""
+    side: str | None = None
+    """On which trains run, left or right, for a map that does not show it."""
     skip_unplaced: bool = False
 
 

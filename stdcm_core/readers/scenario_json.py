@@ -12,6 +12,7 @@ from stdcm_core.readers.fields import read_fields
 from stdcm_core.readers.files import AnyPath, read_file
 from stdcm_core.readers.sample_files import sample_bytes
 from stdcm_core.timetable import Timetable, TimetableError, with_timetable
+from stdcm_core.timetable.coverage import fenced
 from stdcm_core.timetable.stored import in_step
 from stdcm_core.validation.checks import Checks
 from stdcm_core.validation.findings import Findings, Warn, python_warning
@@ -54,7 +55,7 @@ def examine_scenario(data: bytes, name: str, findings: Findings) -> Scenario:
         checks.timetable(timetable)
     if not findings.problems:
         try:
-            scenario = in_step(scenario, partial(findings.warning, "scheduled_trains"))
+            scenario = in_step(fenced(scenario), partial(findings.warning, "scheduled_trains"))
         except TimetableError as error:
             for _, cause in error.problems[:1]:
                 findings.problem("scheduled_trains", cause)

@@ -6,6 +6,7 @@ from itertools import islice, pairwise
 
 from stdcm_core.model import (
     Block,
+    Coverage,
     Edge,
     Infrastructure,
     Location,
@@ -21,6 +22,7 @@ from stdcm_core.model.osrd import OsrdAnswer, OsrdRun
 from stdcm_core.model.rails import Rails
 from stdcm_core.timetable import Timetable
 from stdcm_core.timetable.checks import signalling_problems
+from stdcm_core.timetable.coverage import beyond_coverage
 from stdcm_core.validation import limits
 from stdcm_core.validation.findings import Findings
 from stdcm_core.validation.ranges import BLOCK_TIME, BOUNDS, COORDINATE, OFFSET, Range
@@ -57,6 +59,8 @@ class Checks:
         for field, cause in signalling_problems(scenario.signalling) if scenario.signalling else ():
             self.findings.problem(f"signalling.{field}", cause)
         self.request(scenario.request)
+        if scenario.coverage:
+            self._coverage(scenario.coverage, scenario.request)
         self._traffic(scenario, "")
         self._traffic(scenario.switched_off, "switched_off.")
         if scenario.osrd and scenario.osrd.answer:
@@ -128,6 +132,13 @@ class Checks:
                 cause += "also an origin" if place in same else "the same point as an origin"
                 self.findings.problem(f"request.destinations[{index}]", cause)
 
+    def _coverage(self, coverage: Coverage, request: Request) -> None:
+        self._numbers(coverage, "coverage.")
+        self._order(coverage, "coverage.", "start_time", "end_time")
+        if not self.findings.problems and (outside := beyond_coverage(coverage, request)):
+            report = self.findings.problem if outside.is_hopeless else self.findings.warning
+            report(f"request.{outside.field}", outside.cause)
+
     def _traffic(self, traffic: Scenario | SwitchedOff, prefix: str) -> None:
         if self._count(traffic.occupancy, f"{prefix}occupancy", 0, limits.MAX_BLOCKS):
             for index, block in islice(self._suspects(traffic.occupancy), limits.MAX_FINDINGS):
@@ -160,6 +171,12 @@ class Checks:
             self._numbers(node, f"infrastructure.nodes[{index}].")
             if (node.x is None) != (node.y is None):
                 self.findings.warning(f"infrastructure.nodes[{index}]", "has only one of x and y")
+        if infrastructure.projection:
+            self._numbers(infrastructure.projection, "infrastructure.projection.")
+        for index, line in enumerate(infrastructure.surroundings):
+            self._within(
+                [value for point in line for value in point], COORDINATE, f"infrastructure.surroundings[{index}]"
+            )
         for index, station in enumerate(infrastructure.stations):
             self._locations(station.locations, f"infrastructure.stations[{index}].locations")
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from stdcm_core import model
 from stdcm_core.model import osrd
+from stdcm_core.model.projection import Projection
 from stdcm_core.words.quoting import quoted
 
 
@@ -55,6 +56,8 @@ BOUNDS: dict[type, dict[str, Range]] = {
     osrd.OsrdConflict: {"time": TIME, "time_lost": TIME},
     model.TrackPiece: {"start": OFFSET, "end": OFFSET},
     model.Allowance: {"percent": Range(0, 10_000), "minutes_per_100km": Range(0, 100_000)},
+    model.Coverage: {"start_time": TIME, "end_time": TIME},
+    Projection: {"longitude": Range(-180, 180), "latitude": Range(-90, 90)},
     model.Window: {"earliest": TIME, "latest": TIME},
     model.Via: {"stop": _DURATION},
     model.Request: {

@@ -39,6 +39,7 @@ def import_files(
     date: Annotated[str | None, _option("--date", "YYYY-MM-DD", "Its day; by default the timetable's first.")] = None,
     time_zone: Annotated[str | None, _option("--time-zone", "ZONE", "Such as Europe/Paris or UTC+01:00.")] = None,
     speed_tag: Annotated[str | None, _option("--speed-tag", "TAG", "The new train's, such as MA100.")] = None,
+    side: Annotated[str | None, _option("--side", "left|right", "On which trains run, with --osm.")] = None,
     skip_unplaced: Annotated[
         bool, typer.Option("--skip-unplaced", help="Leave out the trains that cannot be placed.")
     ] = False,
@@ -52,6 +53,7 @@ def import_files(
         date=date,
         time_zone=time_zone,
         speed_tag=speed_tag,
+        side=side,
         skip_unplaced=skip_unplaced,
     )
     given = Given(
@@ -74,8 +76,8 @@ def _source(given: Given) -> Callable[[Given, Report], Scenario]:
     tracks = [flag for flag, value in asked.items() if value]
     if len(tracks) > 1:
         raise ScenarioError(f"{tracks[0]} and {tracks[1]} both give the track; give one of them")
-    if given.gtfs and not given.osm:
-        raise ScenarioError("--gtfs needs the track from --osm")
+    if (given.gtfs or given.options.side) and not given.osm:
+        raise ScenarioError(f"{'--gtfs' if given.gtfs else '--side'} needs the track from --osm")
     if given.lines or given.osm:
         osrd_only = {"--request": given.request, "--speed-tag": given.options.speed_tag}
         if flag := next((flag for flag, value in osrd_only.items() if value), None):

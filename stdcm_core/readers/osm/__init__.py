@@ -1,0 +1,1 @@
+"""OpenStreetMap in; track, signals and stations out."""
