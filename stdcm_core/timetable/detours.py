@@ -71,8 +71,43 @@ class Clashes:
         self.known[zone] = {name for _, _, name in self._bookings.holders(zone, self._start_time + since, until)}
 
 
-class FreeTrack:
-    """Keeps clear of other trains. Around works a train may run on the wrong side, and otherwise only in stations."""
+class _Leeway:
+    """How long each hop may get, and how much of it may be on the wrong side."""
+
+    def __init__(
+        self, usual: Itinerary, edges: Mapping[str, Edge], sides: Sides, any_side: Collection[int] = ()
+    ) -> None:
+        self._sides, self._longest = sides, _longest(usual, _DETOUR)
+        self._most_wrong = [inf if hop in any_side else _WRONG_SIDE_METRES for hop in range(len(self._longest))]
+        self._own = {part.edge for part in usual.path}
+        position = 0.0
+        for part in usual.path:
+            length = part.end_offset - part.start_offset
+            if share := 1.0 if edges[part.edge].wrong_way else sides.against(part.edge):
+                for hop in _hops_between(usual.positions, position, position + length):
+                    self._most_wrong[hop] += length * share
+            position += length
+
+    def _further(
+        self, hop: int, edge: Edge, length: float, left: float, run: float, wrong: float
+    ) -> tuple[float, float] | None:
+        """The metres run in this hop, and those on the wrong side. None if either are too many."""
+        run, wrong = run + length, wrong + length * (1.0 if edge.wrong_way else self._sides.against(edge.id))
+        return None if run + left > self._longest[hop] or wrong > self._most_wrong[hop] else (run, wrong)
+
+
+class Elsewhere(_Leeway):
+    """Keeps off the usual route wherever the train could."""
+
+    def __call__(
+        self, hop: int, edge: Edge, start: float, end: float, left: float, carried: Any
+    ) -> tuple[float, Any] | None:
+        metres = self._further(hop, edge, end - start, left, *(carried or (0.0, 0.0)))
+        return metres and (end - start if edge.id in self._own else 0.0, metres)
+
+
+class FreeTrack(_Leeway):
+    """Keeps clear of other trains in the `busy` hops. In the `closed` ones it may run on the wrong side of works."""
 
     def __init__(
         self,
@@ -81,41 +116,42 @@ class FreeTrack:
         sides: Sides,
         clashes: Clashes,
         price_of: Callable[[str], float],
-        closed_hops: Collection[int],
+        busy: Collection[int],
+        closed: Collection[int],
     ) -> None:
+        super().__init__(usual.itinerary, edges, sides, closed)
         self._positions, self._train_length = usual.itinerary.positions, usual.journey.train.length
-        self._sides, self._clashes, self._price_of = sides, clashes, price_of
-        self._longest = _longest(usual.itinerary, _DETOUR)
-        self._most_wrong = [inf if hop in closed_hops else _WRONG_SIDE_METRES for hop in range(len(self._longest))]
-        position = 0.0
-        for part in usual.itinerary.path:
-            length = part.end_offset - part.start_offset
-            if share := 1.0 if edges[part.edge].wrong_way else sides.against(part.edge):
-                for hop in hops_between(self._positions, position, position + length):
-                    self._most_wrong[hop] += length * share
-            position += length
+        self._clashes, self._price_of, self._busy = clashes, price_of, busy
+        self._own |= {place.edge for place in usual.itinerary.served}
 
     def __call__(
         self, hop: int, edge: Edge, start: float, end: float, left: float, carried: Any
     ) -> tuple[float, Any] | None:
+        if hop not in self._busy:
+            return (0.0, None) if edge.id in self._own else None
         run, wrong, met = carried or (0.0, 0.0, frozenset())
-        length, against = end - start, self._sides.against(edge.id)
-        run, wrong = run + length, wrong + length * (1.0 if edge.wrong_way else against)
-        if run + left > self._longest[hop] or wrong > self._most_wrong[hop]:
+        if (metres := self._further(hop, edge, end - start, left, run, wrong)) is None:
             return None
-        position = self._positions[hop + 1] - left if left < run else self._positions[hop] + run
+        position = self._positions[hop + 1] - left if left < metres[0] else self._positions[hop] + metres[0]
         under = start - self._train_length if carried is None and hop == 0 else start
-        cost = length * against * WRONG_SIDE
+        cost = (end - start) * self._sides.against(edge.id) * WRONG_SIDE
         for names in self._clashes.on(edge, under, end, position - end):
             cost += _PER_ZONE
             if not names <= met:
                 cost += sum(map(self._price_of, names - met))
                 met |= names
-        return cost, (run, wrong, met)
+        return cost, (*metres, met)
 
 
-def hops_between(positions: tuple[float, ...], start: float, end: float) -> range:
-    """The hops, each from one call to the next, that overlap a stretch of the path."""
+def hops_around(path: TrainPath, zones: Collection[str]) -> set[int]:
+    """The hops, each from one call to the next, that run through these zones, and those next to them."""
+    positions = path.itinerary.positions
+    ends = [max(need.position, 1.0) for need in path.needs if need.zone in zones]
+    hops = {hop for end in ends for hop in _hops_between(positions, end - 1.0, end)}
+    return {near for hop in hops for near in (hop - 1, hop, hop + 1) if 0 <= near < len(positions) - 1}
+
+
+def _hops_between(positions: tuple[float, ...], start: float, end: float) -> range:
     return range(max(bisect_right(positions, start) - 1, 0), min(bisect_left(positions, end), len(positions) - 1))
 
 

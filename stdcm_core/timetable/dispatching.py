@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
+from functools import partial
 from typing import NamedTuple
 
 from stdcm_core.model import Hold, Location, Scenario
 from stdcm_core.model.rails import Rails
 from stdcm_core.physics.traction import Stall
 from stdcm_core.timetable.bookings import Bookings
-from stdcm_core.timetable.detours import Clashes, FreeTrack, OwnSide, hops_between
+from stdcm_core.timetable.detours import Clashes, Elsewhere, FreeTrack, OwnSide, hops_around
 from stdcm_core.timetable.distances import WRONG_SIDE
 from stdcm_core.timetable.holds import holds_from
 from stdcm_core.timetable.layout import Layout
@@ -25,6 +26,8 @@ _WORKS = 100_000.0
 _SHUNNED = 10.0
 _PER_SECOND = 0.05
 _MOST_ROUTES = 3
+_PLAIN_LINE = 1000.0
+"""A longer zone lies in no station throat."""
 
 
 class NeverLeaves(Exception):
@@ -34,6 +37,8 @@ class NeverLeaves(Exception):
 class Placement(NamedTuple):
     path: TrainPath
     holds: tuple[Hold, ...]
+    usual: Itinerary
+    waypoints: _Waypoints
     turns_in_place: bool = True
     """False if it cannot start from the platform where the working before it ends."""
 
@@ -48,6 +53,7 @@ class Dispatcher:
         self._paths = TrainPaths(scenario.infrastructure, layout)
         self._routers: dict[object, Router] = {}
         self._usual: dict[object, Itinerary] = {}
+        self._plain_line: dict[tuple[Itinerary, _Waypoints], set[str]] = {}
         self._ends: dict[tuple[Pattern, Pattern], tuple[Location, ...]] = {}
         self._works = {works.name for works in scenario.scheduled_works}
         self._earlier = {train.next_working: train.name for train in scenario.scheduled_trains if train.next_working}
@@ -84,9 +90,8 @@ class Dispatcher:
             except (NoRoute, NeverLeaves, Stall):
                 continue
             path, holds = self._best(working, usual, waypoints, shunned, closed)
-            self.book(
-                working, Placement(path, holds, working.before is None or (start is starts and starts is not first))
-            )
+            turns_in_place = working.before is None or (start is starts and starts is not first)
+            self.book(working, Placement(path, holds, usual.itinerary, waypoints, turns_in_place))
             return
 
     def book(self, working: Working, placement: Placement) -> None:
@@ -129,11 +134,21 @@ class Dispatcher:
 
         options: dict[Itinerary, tuple[float, TrainPath, tuple[Hold, ...]]] = {}
         barred = set(closed)
-        if met := tried(usual):
+        met = tried(usual)
+        if avoidable := self._avoidable(working.pattern, usual.itinerary, waypoints, met):
             clashes = Clashes(usual, self._layout, self._bookings, working.start_time, working.stays_until)
-            hops, positions = self._closed_hops(usual, met), usual.itinerary.positions
+            closed = [zone for zone in met if not self._works.isdisjoint(met[zone])]
+            hops, positions = hops_around(usual, closed), usual.itinerary.positions
             edges = self._infrastructure.edge_by_id
-            surcharge = FreeTrack(usual, edges, self._sides, clashes, lambda name: self._price(name, shunned), hops)
+            surcharge = FreeTrack(
+                usual,
+                edges,
+                self._sides,
+                clashes,
+                partial(self._price, shunned=shunned),
+                hops_around(usual, avoidable),
+                hops,
+            )
             slack = max(((positions[hop + 1] - positions[hop]) * WRONG_SIDE for hop in hops), default=0.0)
             while len(options) <= _MOST_ROUTES and any(not clashes.known.get(zone) for zone in met):
                 clashes.known |= {zone: set(others) for zone, others in met.items()}
@@ -150,12 +165,31 @@ class Dispatcher:
     def _price(self, name: str, shunned: Collection[str]) -> float:
         return _WORKS if name in self._works or not name else _A_TRAIN * (_SHUNNED if name in shunned else 1.0)
 
-    def _closed_hops(self, usual: TrainPath, met: dict[str, dict[str, float]]) -> set[int]:
-        """Those with works on them, and the ones next to these, where the train may have to change sides."""
-        positions = usual.itinerary.positions
-        closed = [need.position for need in usual.needs if not self._works.isdisjoint(met.get(need.zone, ()))]
-        hops = {hop for position in closed for hop in hops_between(positions, position - 1.0, position)}
-        return {near for hop in hops for near in (hop - 1, hop, hop + 1) if 0 <= near < len(positions) - 1}
+    def escapable(self, working: Working) -> set[str]:
+        """Those in a placed train's way that another route might get clear of."""
+        placement = self.placements[working]
+        met = self.met(working, placement.holds)
+        avoidable = self._avoidable(working.pattern, placement.usual, placement.waypoints, met)
+        stuck_with = {name for zone, others in met.items() if zone not in avoidable for name in others}
+        return {name for zone in avoidable for name in met[zone]} - stuck_with
+
+    def _avoidable(
+        self, pattern: Pattern, usual: Itinerary, waypoints: _Waypoints, met: dict[str, dict[str, float]]
+    ) -> set[str]:
+        """Of the zones that are `met`, all but plain line with no other track beside it. Works open more ways."""
+        if met and (usual, waypoints) not in self._plain_line:
+            elsewhere = Elsewhere(usual, self._infrastructure.edge_by_id, self._sides)
+            other = self._router(pattern).beside(usual, waypoints, elsewhere)
+            shared = {part.edge for part in usual.path} & {part.edge for part in other.path}
+            crossings = (crossing for edge in shared for crossing in self._layout.crossings[edge])
+            self._plain_line[usual, waypoints] = {
+                each.zone for each in crossings if each.end - each.start > _PLAIN_LINE
+            }
+        return {
+            zone
+            for zone, others in met.items()
+            if zone not in self._plain_line[usual, waypoints] or not self._works.isdisjoint(others)
+        }
 
     def _starts(self, working: Working) -> tuple[Location, ...]:
         """Where the working before it stands, facing either way."""

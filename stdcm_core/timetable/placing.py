@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from stdcm_core.model import Scenario, ScenarioError, ScheduledCall, ScheduledTrain, Signalling
 from stdcm_core.physics.traction import Stall
 from stdcm_core.timetable.checks import Problem, signalling_problems, works_problems
-from stdcm_core.timetable.dispatching import Dispatcher, NeverLeaves, Placement
+from stdcm_core.timetable.dispatching import Dispatcher, NeverLeaves
 from stdcm_core.timetable.holds import holds_from
 from stdcm_core.timetable.plan import Timetable, Train
 from stdcm_core.timetable.routing import NoRoute
@@ -163,7 +163,7 @@ class _Placing:
         if is_in_the_way or not (working.after and dispatcher.placements[working.after].turns_in_place):
             dispatcher.cancel(working)
             unlink(working)
-            dispatcher.book(working, Placement(placement.path, alone, placement.turns_in_place))
+            dispatcher.book(working, placement._replace(holds=alone))
 
     def _calls(self, working: Working) -> tuple[ScheduledCall, ...]:
         path = self._dispatcher.placements[working].path

@@ -28,7 +28,7 @@ class _Untangling:
 
     def run(self) -> None:
         for _ in range(_ROUNDS):
-            met = {working: self._met(working) for working in self._by_name.values()}
+            met = {working: self._dispatcher.escapable(working) for working in self._by_name.values()}
             is_better = False
             # Those with the fewest others in their way are the likeliest to be freed.
             for working in sorted((each for each in met if met[each]), key=lambda each: len(met[each])):
@@ -39,7 +39,7 @@ class _Untangling:
                 return
 
     def _mend(self, working: Working) -> bool:
-        if not (met := self._met(working)):
+        if not (met := self._dispatcher.escapable(working)):
             return False
         if self._attempt(working, met):
             return True
