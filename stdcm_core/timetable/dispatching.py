@@ -176,20 +176,21 @@ class Dispatcher:
     def _avoidable(
         self, pattern: Pattern, usual: Itinerary, waypoints: _Waypoints, met: dict[str, dict[str, float]]
     ) -> set[str]:
-        """Of the zones that are `met`, all but plain line with no other track beside it. Works open more ways."""
+        """Of the zones that are `met`, all but plain line and junctions with no way round. Works open more ways."""
         if met and (usual, waypoints) not in self._plain_line:
             elsewhere = Elsewhere(usual, self._infrastructure.edge_by_id, self._sides)
             other = self._router(pattern).beside(usual, waypoints, elsewhere)
-            shared = {part.edge for part in usual.path} & {part.edge for part in other.path}
-            crossings = (crossing for edge in shared for crossing in self._layout.crossings[edge])
-            self._plain_line[usual, waypoints] = {
-                each.zone for each in crossings if each.end - each.start > _PLAIN_LINE
-            }
+            self._plain_line[usual, waypoints] = self._plain_zones(usual) & self._plain_zones(other)
         return {
             zone
             for zone, others in met.items()
             if zone not in self._plain_line[usual, waypoints] or not self._works.isdisjoint(others)
         }
+
+    def _plain_zones(self, itinerary: Itinerary) -> set[str]:
+        crossings = (crossing for part in itinerary.path for crossing in self._layout.crossings[part.edge])
+        junctions = self._layout.junctions
+        return {each.zone for each in crossings if each.end - each.start > _PLAIN_LINE or each.zone in junctions}
 
     def _starts(self, working: Working) -> tuple[Location, ...]:
         """Where the working before it stands, facing either way."""

@@ -1,5 +1,6 @@
 """A scheduled train's run: the fastest one, slowed to its allowances and to the times it must keep."""
 
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from math import ceil, inf
@@ -98,19 +99,23 @@ def drive(infrastructure: Infrastructure, journey: Journey, known: KnownRuns | N
 
 def drawn(run: Envelope) -> list[tuple[float, float]]:
     """Positions and times of the run, no more than a chart needs."""
-    points = [(0.0, run.time[0])]
-    for index, (position, time, speed) in enumerate(zip(run.position, run.time, run.speed, strict=True)):
-        is_last = index + 1 == len(run.time)
-        if speed == 0 or is_last or run.time[index + 1] - points[-1][1] > _DRAWN_EVERY:
-            if round(position, 1) != points[-1][0] or time > points[-1][1] + 0.05:
-                points.append((round(position, 1), time))
-            # A braking curve is one long step, which a straight line would cut short.
-            if not is_last and speed != (onward := run.speed[index + 1]):
-                length, duration = run.position[index + 1] - position, run.time[index + 1] - time
-                parts = ceil(duration / _DRAWN_EVERY) if length > 0 else 0
-                for share in (part / parts for part in range(1, parts)):
-                    covered = share * (2 * speed + share * (onward - speed)) / (speed + onward)
-                    points.append((round(position + length * covered, 1), time + duration * share))
+    positions, times, speeds = run.position, run.time, run.speed
+    kept = {index for index, speed in enumerate(speeds) if not speed}
+    index, last = 0, len(times) - 1
+    while index < last:
+        kept.add(index)
+        index = max(bisect_right(times, times[index] + _DRAWN_EVERY, index) - 1, index + 1)
+    points: list[tuple[float, float]] = []
+    for index in sorted(kept | {last}):
+        position, time, speed = positions[index], times[index], speeds[index]
+        if not points or time > points[-1][1] + 0.05 or round(position, 1) != points[-1][0]:
+            points.append((round(position, 1), time))
+        # A braking curve is one long step, which a straight line would cut short.
+        if index < last and (duration := times[index + 1] - time) > _DRAWN_EVERY and speed != speeds[index + 1]:
+            length, onward, parts = positions[index + 1] - position, speeds[index + 1], ceil(duration / _DRAWN_EVERY)
+            for share in (part / parts for part in range(1, parts)):
+                covered = share * (2 * speed + share * (onward - speed)) / (speed + onward)
+                points.append((round(position + length * covered, 1), time + duration * share))
     return points
 
 
