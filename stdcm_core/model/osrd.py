@@ -28,8 +28,8 @@ class OsrdRun(Struct, frozen=True, omit_defaults=True):
 class OsrdConflict(Struct, frozen=True, omit_defaults=True):
     """One entry of a ranking that OSRD makes when it finds no slot."""
 
-    ranking: Literal["largest", "closest"]
-    """By the time that it would cost, or by how near it lies to the destination."""
+    ranking: Literal["largest", "closest", "met"]
+    """By the time that it would cost, or by how near it lies to the destination. In 2025: `met` by the free run."""
     cause: str
     """The name of the train or works, as in the scenario if it is there."""
     time: float | None = None
@@ -56,3 +56,5 @@ class OsrdImport(Struct, frozen=True, omit_defaults=True):
     speed_limit_tag: str | None = None
     comfort: str = "STANDARD"
     answer: OsrdAnswer | None = None
+    has_temporary_limits: bool = False
+    """Whether the edges' speed limits include some that OSRD's scheduled trains do not have."""

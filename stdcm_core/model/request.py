@@ -5,6 +5,7 @@ from typing import Literal
 from msgspec import Struct
 
 from stdcm_core.model.infrastructure import Location
+from stdcm_core.model.rolling_stock import RollingStock
 
 
 class Allowance(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -43,6 +44,8 @@ class Via(Struct, frozen=True, omit_defaults=True):
     """Whether the train leaves this stop the way it came, its tail now its head. It halts even without a `stop`."""
     may_reverse: bool = False
     """Whether it may do so. The search then takes the quicker way."""
+    rolling_stock: RollingStock | None = None
+    """The train that leaves this stop, where its consist changes."""
 
 
 class Request(Struct, frozen=True, omit_defaults=True):

@@ -15,6 +15,8 @@ from stdcm_core.model import (
     ScheduledTrain,
     SwitchedOff,
 )
+from stdcm_core.model.consists import longest_length
+from stdcm_core.timetable.cab_signals import has_cab_signals
 from stdcm_core.timetable.fitting import fitted, for_train_length
 from stdcm_core.timetable.stored import derived_again
 
@@ -24,16 +26,26 @@ _NAMED = "scheduled_runs", "scheduled_trains", "scheduled_works"
 
 def with_request(scenario: Scenario, **fields: Any) -> Scenario:
     changed = replace(scenario, request=replace(scenario.request, **fields))
+    if changed.request.origins != scenario.request.origins:
+        changed = _with_cab_signals_anew(changed)
     return changed if fields.keys().isdisjoint(("origins", "destinations", "via")) else fitted(changed)
 
 
 def with_train(scenario: Scenario, train: RollingStock) -> Scenario:
     """The blocks that stand for the new train's tail take its length."""
-    if train.length == scenario.rolling_stock.length:
-        return replace(scenario, rolling_stock=train)
-    off = replace(scenario.switched_off, occupancy=for_train_length(scenario.switched_off.occupancy, train.length))
-    occupancy = for_train_length(scenario.occupancy, train.length)
-    return replace(scenario, rolling_stock=train, occupancy=occupancy, switched_off=off)
+    changed = replace(scenario, rolling_stock=train)
+    if train != scenario.rolling_stock:
+        changed = _with_cab_signals_anew(changed)
+    if (length := longest_length(changed)) == longest_length(scenario):
+        return changed
+    off = replace(changed.switched_off, occupancy=for_train_length(changed.switched_off.occupancy, length))
+    return replace(changed, occupancy=for_train_length(changed.occupancy, length), switched_off=off)
+
+
+def _with_cab_signals_anew(scenario: Scenario) -> Scenario:
+    """How far back they close the line depends on how fast the new train can be there."""
+    names = {each.name for each in scenario.scheduled_trains} | {each.name for each in scenario.scheduled_works}
+    return derived_again(scenario, names) if names and has_cab_signals(scenario.infrastructure) else scenario
 
 
 def blocks_of(scenario: Scenario, cause: str | None) -> tuple[int, ...]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from msgspec.structs import replace
 
 from stdcm_core.model import Block, Location, Scenario
+from stdcm_core.model.consists import longest_length
 from stdcm_core.physics.envelope import SAME_PLACE
 
 
@@ -12,7 +13,7 @@ def fitted(scenario: Scenario) -> Scenario:
     """The same blocks in the same order, right for the scenario's train and request. The same scenario if they are."""
     if not (scenario.scheduled_trains or scenario.scheduled_works):
         return scenario
-    length, blocks = scenario.rolling_stock.length, scenario.occupancy
+    length, blocks = longest_length(scenario), scenario.occupancy
     ends = {place.edge: place.offset for place in sorted(scenario.request.destinations, key=lambda at: at.offset)}
     is_final: dict[str, bool] = {}
     changed: dict[int, Block] = {}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from stdcm_core.model import Crossing, Hold, PathRange, Signal
 from stdcm_core.physics.envelope import SAME_PLACE, Envelope
+from stdcm_core.timetable.cab_signals import as_met_by
 from stdcm_core.timetable.layout import ROUTE_SETTING, Layout
 from stdcm_core.timetable.running import Journey
 
@@ -58,6 +59,7 @@ def _on_leg(
     """Between two reversals."""
     train_length, is_first, is_final = journey.train.length, start == 0, end == run.position[-1]
     crossings, signals = along(layout, path, start)
+    signals = as_met_by(run, signals, start, end)
     tail = start
     if is_first and journey.behind is not None:
         under, _ = along(layout, journey.behind, -sum(part.end_offset - part.start_offset for part in journey.behind))
@@ -120,7 +122,7 @@ def along(layout: Layout, path: Sequence[PathRange], position: float = 0.0) -> t
             start = crossings.pop().start if continued else zero + crossing.start
             crossings.append(Crossing(crossing.zone, start, zero + crossing.end))
         signals += [
-            Signal(zero + signal.offset, signal.sight, signal.blocks)
+            Signal(zero + signal.offset, signal.sight, signal.blocks, signal.speeds)
             for signal in layout.signals[part.edge]
             if signal.offset >= part.start_offset - SAME_PLACE
         ]

@@ -6,7 +6,9 @@ from math import inf
 from msgspec.structs import replace
 
 from stdcm_core.model import Block, Hold, Scenario, ScheduledCall, ScheduledRun, ScheduledTrain, ScheduledWorks
+from stdcm_core.model.consists import longest_length
 from stdcm_core.physics.envelope import Envelope
+from stdcm_core.timetable.cab_signals import for_new_train
 from stdcm_core.timetable.closures import Closures
 from stdcm_core.timetable.fitting import fitted
 from stdcm_core.timetable.holds import Need, holds_from, zone_needs
@@ -38,7 +40,9 @@ class Traffic:
 
     def __init__(self, scenario: Scenario, layout: Layout, waits: Mapping[str, float]) -> None:
         self._scenario, self._layout = scenario, layout
-        self._closures = Closures(scenario.infrastructure, layout, scenario.rolling_stock.length, waits)
+        self._closures = Closures(
+            scenario.infrastructure, for_new_train(layout, scenario), longest_length(scenario), waits
+        )
         self._blocks: list[Block] = []
         self._runs: list[ScheduledRun] = []
         self._trains: list[ScheduledTrain] = []

@@ -1,125 +1,99 @@
 """OSRD files in, one scenario out."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import UTC, date, datetime, tzinfo
+from datetime import UTC, datetime, tzinfo
 from pathlib import PurePath
 
-from msgspec import Struct
 from msgspec.structs import replace
 
 from stdcm_core.model import Request, Scenario, ScenarioError, Signalling
-from stdcm_core.readers.decoding import decode_json
-from stdcm_core.readers.import_options import ImportOptions, MissingRequest
-from stdcm_core.readers.osrd.dates import in_zone
+from stdcm_core.model.osrd import OsrdImport
+from stdcm_core.readers.import_options import ImportOptions, MissingRequest, Report, no_report
+from stdcm_core.readers.osrd.answers import Reply, read_reply
+from stdcm_core.readers.osrd.consists import Depot
+from stdcm_core.readers.osrd.dates import ANY_DAY, in_zone
 from stdcm_core.readers.osrd.demand import Demand, typed_request
 from stdcm_core.readers.osrd.fleet import Fleet
-from stdcm_core.readers.osrd.kinds import Kind, kind_of
+from stdcm_core.readers.osrd.kept_answer import KeptAnswer
+from stdcm_core.readers.osrd.known_as import KnownAs
 from stdcm_core.readers.osrd.network import Network
 from stdcm_core.readers.osrd.reading import Document, within
 from stdcm_core.readers.osrd.requests import Asked, read_request
+from stdcm_core.readers.osrd.sources import Sources
 from stdcm_core.readers.osrd.speeds import known_tags
-from stdcm_core.readers.osrd.stock import Stock, read_stock
-from stdcm_core.readers.osrd.works import Closure, add_core_closures, read_works
+from stdcm_core.readers.osrd.stock import REQUESTED_CONSIST
+from stdcm_core.readers.osrd.works import Closure, core_works, read_works
+from stdcm_core.timetable.signalling import layout_of
 from stdcm_core.timetable.traffic import Traffic
 from stdcm_core.validation.checks import validate
 from stdcm_core.words.clock import parse_date, parse_zone
 from stdcm_core.words.quoting import quoted, suggestion
 from stdcm_core.words.units import DAY
 
-_ANY_DAY = date(2000, 1, 1)
 
-
-class Sources(Struct, frozen=True):
-    infra: Document
-    rolling_stock: Sequence[tuple[str | None, Document]]
-    """Each with the name that timetables use for it, if that is not its own."""
-    timetables: Sequence[Document] = ()
-    works: Sequence[Document] = ()
-    request: Document | None = None
-
-
-def import_dropped(files: Sequence[tuple[str, bytes]], options: ImportOptions | None = None) -> Scenario:
+def import_dropped(
+    files: Sequence[tuple[str, bytes]], options: ImportOptions | None = None, report: Report = no_report
+) -> Scenario:
     """From names and contents. A rolling stock also answers to its file's name, without the extension."""
-    by_kind: defaultdict[Kind, list[Document]] = defaultdict(list)
-    for name, data in files:
-        value = decode_json(data, name)
-        if (kind := kind_of(value)) is None:
-            raise ScenarioError(f"{name}: not an OSRD infrastructure, rolling stock, timetable, works or request")
-        by_kind[kind].append(Document(name, value))
-    for kind, found in by_kind.items():
-        if kind in ("infrastructure", "request") and len(found) > 1:
-            raise ScenarioError(f"{found[0].name} and {found[1].name}: give one {kind}, not two")
-    if not by_kind["infrastructure"]:
+    sources = Sources()
+    sources.add(files)
+    return import_sources(sources, options or ImportOptions(), report)
+
+
+def import_sources(sources: Sources, options: ImportOptions, report: Report = no_report) -> Scenario:
+    if sources.infra is None:
         raise ScenarioError("none of the files is an OSRD infrastructure; give all the files together")
-    sources = Sources(
-        by_kind["infrastructure"][0],
-        [(None, file) for file in by_kind["rolling stock"]],
-        by_kind["timetable"],
-        by_kind["work schedule"],
-        next(iter(by_kind["request"]), None),
-    )
-    return import_sources(sources, options or ImportOptions())
-
-
-def import_sources(sources: Sources, options: ImportOptions) -> Scenario:
+    report("Reading the infrastructure")
     with within(sources.infra.name):
         network = Network(sources.infra.value)
-    stocks = _stocks(sources.rolling_stock)
-    fleet = Fleet(network, stocks, sources.timetables)
+    report("Reading the timetable")
+    depot, fleet, reply = Depot(sources.rolling_stock), Fleet(network, sources.timetables), read_reply(sources.answers)
     closures: list[Closure] = []
     for works in sources.works:
         with within(works.name):
             closures += read_works(works.value, network.topology)
     dated = fleet.starts() or [closure.start for closure in closures]
     asked, zone, notes = _asked(sources.request, options, network, dated)
-    stock = asked.stock or _new_train(stocks, options.train)
-    with within(sources.request.name if sources.request else "request"):
-        demand = Demand(network, asked, stock, zone)
-        waits = _waits(demand.scenario.request)
-        traffic = Traffic(demand.scenario, network.layout, waits)
-        if asked.core:
-            add_core_closures(traffic, asked.core, network.topology, demand.clock)
+    request_name = sources.request.name if sources.request else "request"
+    with within(request_name):
+        consists = depot.consists(asked, options.train, goes_by_ids=not sources.is_stock_in_order)
+        demand = Demand(network, asked, consists, zone)
+        if core := asked.core:
+            closures = [*core_works(core, network.topology), *closures]
+            for key, entry in (core.trains_requirements or {}).items():
+                fleet.add(f"{request_name}: trains_requirements.{key}", entry, key)
+    notes += _absent(asked, sources, reply, fleet)
+    waits = _waits(demand.scenario.request)
+    # The signalling is kept so that the new train can wait at its stops for trains that are added later too.
+    empty = replace(demand.scenario, signalling=Signalling(loops=tuple(waits)) if waits else None)
+    traffic, names = Traffic(empty, layout_of(empty), waits), KnownAs()
     for closure in closures:
-        traffic.add_works(closure.name, closure.zones, *map(demand.clock.seconds, (closure.start, closure.end)))
-    fleet.place(traffic, demand.clock, options.skip_unplaced)
-    notes += [*fleet.notes(), *_absent(asked, sources), *_on_other_days(fleet, demand)]
-    notes += [*demand.notes(), *network.notes()]
-    if any(each.needs_electrical_profiles for each in (stock, *fleet.stocks_in_use())):
+        period = demand.clock.seconds(closure.start), demand.clock.seconds(closure.end)
+        traffic.add_works(closure.name, closure.zones, *period)
+        names.add("WORK_SCHEDULE", closure.keys, closure.name, *period)
+    stocks = depot.stocks | ({REQUESTED_CONSIST: consists[0]} if REQUESTED_CONSIST in fleet.stock_names() else {})
+    fleet.place(traffic, stocks, demand.clock, names, report)
+    if not options.skip_unplaced:
+        fleet.require_all_placed()
+    kept = KeptAnswer(reply, empty, network, demand.clock, names)
+    notes += [*fleet.notes(), *_on_other_days(fleet, demand), *demand.notes(), *depot.notes, *network.notes()]
+    if any(stocks[name].needs_electrical_profiles for name in fleet.stock_names() if name in stocks) or any(
+        consist.needs_electrical_profiles for consist in consists
+    ):
         notes.append("Electrical profiles are not modelled: trains have full power everywhere, and may run fast.")
+    has_temporary_limits = bool(core and core.temporary_speed_limits)
     scenario = replace(
-        traffic.scenario(notes),
+        traffic.scenario([*notes, *kept.notes, *sources.notes]),
         description=f"Imported from {PurePath(sources.infra.name).name}.",
         scheduled_stock=tuple(replace(each.train(), name=name) for name, each in stocks.items()),
-        # So that the new train can wait at its stops for the trains of a spreadsheet too.
-        signalling=Signalling(loops=tuple(waits)) if waits else None,
+        osrd=OsrdImport(
+            consists[0].name, asked.request.speed_limit_tags, asked.request.comfort, kept.answer, has_temporary_limits
+        ),
     )
     if asked.is_typed and not (dated or options.date):
         scenario = replace(scenario, date=None, time_zone=options.time_zone and scenario.time_zone)
     validate(scenario, "the imported scenario")
     return scenario
-
-
-def _stocks(files: Sequence[tuple[str | None, Document]]) -> dict[str, Stock]:
-    """In the order given. A stock also answers to its file's name and its own, unless another has taken them."""
-    stocks: dict[str, Stock] = {}
-    spare: dict[str, Stock] = {}
-    for alias, file in files:
-        with within(file.name):
-            stock, stem = read_stock(file.value), PurePath(file.name).stem
-            name = alias or stock.name or stem
-            if stocks.setdefault(name, stock) != stock:
-                raise ScenarioError(f"another rolling stock is called {quoted(name)} too; rename one, as NAME=FILE")
-        spare |= {stem: stock, stock.name or stem: stock}
-    return stocks | {name: stock for name, stock in spare.items() if name not in stocks}
-
-
-def _new_train(stocks: dict[str, Stock], name: str | None) -> Stock:
-    if not stocks:
-        raise ScenarioError("there is no rolling stock for the new train")
-    if name is not None and name not in stocks:
-        raise ScenarioError(f"no rolling stock is called {quoted(name)}{suggestion(name, stocks)}")
-    return stocks[name or next(iter(stocks))]
 
 
 def _asked(
@@ -140,7 +114,7 @@ def _asked(
         with within("the first date"):
             days = sorted({in_zone(moment, zone).date() for moment in dated}) if not options.date else []
         with within("date"):
-            day = parse_date(options.date) if options.date else days[0] if days else _ANY_DAY
+            day = parse_date(options.date) if options.date else days[0] if days else ANY_DAY
         asked = typed_request(options, day, zone)
         if len(days) > 1:
             notes.append(f"No date was given, so the request is for {day}, the first day with traffic.")
@@ -165,15 +139,25 @@ def _waits(request: Request) -> dict[str, float]:
     return {stop.edge: stop.offset for stop in sorted(stops, key=lambda stop: -stop.offset)}
 
 
-def _absent(asked: Asked, sources: Sources) -> Iterator[str]:
+def _absent(asked: Asked, sources: Sources, reply: Reply, fleet: Fleet) -> Iterator[str]:
+    """Notes on the traffic that was not given. Without a timetable, what OSRD saved beside its run joins the fleet."""
     if asked.request.work_schedule_group_id is not None and not sources.works:
         yield "The request names a group of works, but no OSRD works were given: the slot may run through them."
-    has_trains = sources.timetables or (asked.core and asked.core.trains_requirements)
-    if asked.request.timetable_id is not None and not has_trains:
+    has_trains = sources.timetables or (asked.core and asked.core.trains_requirements is not None)
+    if not has_trains and reply.simulation and reply.simulation.other_requirements:
+        fleet.add_seen_by(reply.simulation, with_works=not (asked.core or sources.works))
+        yield (
+            "No timetable was given, so the other trains are those of OSRD's simulation data. They are known only "
+            "on its route and within an hour of its run: a slot elsewhere, or at another time, may be false."
+        )
+    elif not has_trains and asked.request.timetable_id is not None:
         yield "The request names a timetable, but no OSRD timetable was given: the slot may conflict with its trains."
     for file in (*sources.timetables, *sources.works):
         page = file.value if isinstance(file.value, dict) else {}
-        if "results" in page and (page.get("next") or page.get("previous")):
+        given = len(sources.timetables if file in sources.timetables else sources.works)
+        count = page.get("page_count")
+        is_partial = count > given if isinstance(count, int) else page.get("next") or page.get("previous")
+        if "results" in page and is_partial:
             yield f"{file.name} is one page of a longer list: the slot may conflict with any page that was not given."
 
 

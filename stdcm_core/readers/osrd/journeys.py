@@ -6,25 +6,31 @@ from typing import NamedTuple
 import msgspec
 from msgspec.structs import replace
 
-from stdcm_core.model import Allowance, Infrastructure, PathRange, RollingStock, ScenarioError
+from stdcm_core.model import Allowance, Infrastructure, PathRange, RollingStock, ScenarioError, ScheduledCall
+from stdcm_core.model.rails import Rails
 from stdcm_core.physics.envelope import SAME_PLACE, Envelope
 from stdcm_core.physics.track import Range
 from stdcm_core.physics.traction import Stall
+from stdcm_core.readers.osrd.calls import Calls
 from stdcm_core.readers.osrd.network import Network
 from stdcm_core.readers.osrd.reading import parse_margin, within
-from stdcm_core.readers.osrd.schedules import Margins, Schedule, ScheduleItem
+from stdcm_core.readers.osrd.schedules import Margins, Options, Schedule, ScheduleItem
 from stdcm_core.readers.osrd.stock import Stock
-from stdcm_core.timetable.holds import along
+from stdcm_core.readers.osrd.stops import at_block_ends
+from stdcm_core.timetable.holds import Need, along, zone_needs
+from stdcm_core.timetable.layout import Layout
 from stdcm_core.timetable.routing import Itinerary, NoRoute, Router
 from stdcm_core.timetable.running import Journey, Timing, drive
 from stdcm_core.words.quoting import quoted, suggestion
 
-_DRIVERS_CAUTION = 100.0, 50.0
+DRIVERS_CAUTION = 100.0, 50.0
 """OSRD's scheduled trains keep each speed limit from this far before it to this far after it."""
 _BEFORE_A_STOP_SIGNAL = 200.0, 30 / 3.6
 _BEFORE_A_SHORT_SLIP = 100.0, 10 / 3.6
 _MARGINS_ARE_CLOSE_SINCE = (3, 4, 12)
 """OSRD's runs on older infrastructures miss their margin by up to 2 s on each leg."""
+_REVERSING = 1e-3
+"""The least cost, so that a train which may reverse does so only where that is quicker."""
 _CAREFUL_AT_BUFFERS_SINCE = (3, 4, 13)
 """OSRD's runs on older infrastructures do not slow down before a buffer stop."""
 
@@ -33,6 +39,8 @@ class Simulated(NamedTuple):
     journey: Journey
     run: Envelope
     shortfall: float
+    calls: tuple[ScheduledCall, ...]
+    needs: list[Need]
 
 
 class Simulator:
@@ -40,6 +48,7 @@ class Simulator:
 
     def __init__(self, network: Network, stocks: Mapping[str, Stock]) -> None:
         self._network, self._stocks = network, stocks
+        self._calls = Calls(network)
         self._routers: dict[RollingStock, Router] = {}
         self._known: dict[bytes, Simulated] = {}
 
@@ -47,41 +56,43 @@ class Simulator:
         """From time 0. Trains that differ only in name and start share one run."""
         key = msgspec.json.encode(replace(schedule, train_name="", start_time=0))
         if key not in self._known:
-            infrastructure = self._network.infrastructure(schedule.speed_limit_tag)
-            journey = self._journey(schedule, infrastructure)
-            try:
-                self._known[key] = Simulated(journey, *drive(infrastructure, journey))
-            except Stall as stall:
-                raise ScenarioError(str(stall)) from None
+            self._known[key] = self._simulated(schedule)
         return self._known[key]
 
-    def _journey(self, schedule: Schedule, infrastructure: Infrastructure) -> Journey:
-        stock = self._stock(schedule.rolling_stock_name)
-        train = stock.train(schedule.comfort)
-        itinerary = self._itinerary(schedule, train)
-        items = _schedule_items(schedule)
-        timings = tuple(
-            Timing(
-                position,
-                None if item.stop_for is None else item.stop_for.total_seconds(),
-                None if item.arrival is None else item.arrival.total_seconds(),
-                allowance,
-                _is_held(item),
-            )
-            for position, item, allowance in zip(itinerary.positions, items, _allowances(schedule), strict=True)
-        )
+    def _simulated(self, schedule: Schedule) -> Simulated:
+        network, stock, items = self._network, self._stock(schedule.rolling_stock_name), _schedule_items(schedule)
+        is_limited = (schedule.options or Options()).use_speed_limits_for_simulation is not False
+        infrastructure = network.infrastructure(schedule.speed_limit_tag) if is_limited else network.unlimited
+        train, layout = stock.train(schedule.comfort), network.layout(stock.systems)
+        itinerary = self._itinerary(schedule, train, items)
+        timings = tuple(_timings(itinerary, items, list(_allowances(schedule))))
+        stops = [
+            (timing.position, item.reception_signal == "SHORT_SLIP_STOP")
+            for timing, item in zip(timings, items, strict=True)
+            if timing.is_held
+        ]
+        last_node = infrastructure.edge_by_id[itinerary.path[-1].edge].target
+        at_buffer = network.railjson.release >= _CAREFUL_AT_BUFFERS_SINCE and last_node in network.buffer_stops
         modes = modes_along(infrastructure, itinerary.path, stock)
-        return Journey(
+        journey = Journey(
             train,
             itinerary.path,
             timings,
             schedule.initial_speed or 0.0,
             tuple((position, stock.effort([mode], schedule.comfort)) for position, mode in modes),
-            tuple(self._safety_speeds(itinerary, items, infrastructure)),
-            _DRIVERS_CAUTION,
+            tuple(safety_speeds(network.rails, layout, itinerary.path, stops, at_buffer)) if is_limited else (),
+            DRIVERS_CAUTION,
             coasts=schedule.constraint_distribution == "MARECO",
-            settles_margins=self._network.railjson.release < _MARGINS_ARE_CLOSE_SINCE,
+            settles_margins=network.railjson.release < _MARGINS_ARE_CLOSE_SINCE,
+            leaves_running=timings[-1].dwell is None,
         )
+        try:
+            run, shortfall = drive(infrastructure, journey)
+        except Stall as stall:
+            raise ScenarioError(str(stall)) from None
+        # OSRD frees all track when a run ends, wherever the tail is.
+        needs = [need._replace(end_time=min(need.end_time, run.time[-1])) for need in zone_needs(layout, journey, run)]
+        return Simulated(journey, run, shortfall, self._calls.of(schedule, itinerary, timings), needs)
 
     def _stock(self, name: str | None) -> Stock:
         if not name:
@@ -91,14 +102,18 @@ class Simulator:
             raise ScenarioError(f"no rolling stock is called {quoted(name)}{advice}; give its file, as {name}=FILE")
         return self._stocks[name]
 
-    def _itinerary(self, schedule: Schedule, train: RollingStock) -> Itinerary:
+    def _itinerary(self, schedule: Schedule, train: RollingStock, items: Sequence[ScheduleItem]) -> Itinerary:
         places, waypoints = [item.location or item for item in schedule.path], []
         for index, place in enumerate(places):
             with within(f"path[{index}]"):
                 waypoints.append(self._network.places.find(place))
-        router = self._routers.setdefault(train, Router(self._network.as_routed(), train))
+        infrastructure = self._network.as_routed()
+        if schedule.options and schedule.options.stops_at_end_of_block:
+            waypoints[1:-1] = [at_block_ends(infrastructure, at, train.length, waypoints[-1]) for at in waypoints[1:-1]]
+        if train not in self._routers:
+            self._routers[train] = Router(infrastructure, train, self._network.rails)
         try:
-            itinerary = router.through(waypoints)
+            itinerary = self._routers[train].through(waypoints, reversals_at([item.can_backtrack for item in items]))
         except NoRoute as fault:
             before, missed = map(self._network.places.title, places[fault.waypoint - 1 : fault.waypoint + 1])
             raise ScenarioError(f"it {fault.cause} from {before} to {missed}") from None
@@ -106,25 +121,31 @@ class Simulator:
             raise ScenarioError("its path has no length")
         return itinerary
 
-    def _safety_speeds(
-        self, itinerary: Itinerary, items: Sequence[ScheduleItem], infrastructure: Infrastructure
-    ) -> Iterator[Range]:
-        """A train that is to stop before a signal at danger approaches that signal slowly."""
-        network = self._network
-        crossings, signals = along(network.layout, itinerary.path)
-        ends = [*(signal.offset for signal in signals if signal.offset > SAME_PLACE), crossings[-1].end]
-        stops = [
-            (position, item.reception_signal == "SHORT_SLIP_STOP")
-            for position, item in zip(itinerary.positions, items, strict=True)
-            if _is_held(item)
-        ]
-        last_node = infrastructure.edge_by_id[itinerary.path[-1].edge].target
-        if network.railjson.release >= _CAREFUL_AT_BUFFERS_SINCE and last_node in network.buffer_stops:
-            stops.append((ends[-1], True))
-        for position, is_short_slip in stops:
-            signal = next((end for end in ends if end >= position - SAME_PLACE), ends[-1])
+
+def reversals_at(can_backtrack: Sequence[bool | None]) -> dict[int, float]:
+    """For the router: the waypoints where a train may reverse."""
+    return {index: _REVERSING for index, can in enumerate(can_backtrack[:-1]) if can and index}
+
+
+def safety_speeds(
+    rails: Rails, layout: Layout, path: Sequence[PathRange], stops: Sequence[tuple[float, bool]], at_buffer: bool
+) -> Iterator[Range]:
+    """A train that is to stop before a signal at danger approaches that signal slowly.
+
+    `stops` have their position, and whether the slip is short. So is that of a path whose route ends `at_buffer`.
+    """
+    start, legs = 0.0, rails.legs(path)
+    for leg in legs:
+        end = start + sum(part.end_offset - part.start_offset for part in leg)
+        crossings, signals = along(layout, leg, start)
+        ends = [*(signal.offset for signal in signals if signal.offset > start + SAME_PLACE), crossings[-1].end]
+        here = [stop for stop in stops if (not start or stop[0] > start + SAME_PLACE) and stop[0] <= end + SAME_PLACE]
+        for position, is_short_slip in [*here, (ends[-1], True)] if at_buffer and leg is legs[-1] else here:
+            signal = next((each for each in ends if each >= position - SAME_PLACE), ends[-1])
             for reach, speed in (_BEFORE_A_STOP_SIGNAL, _BEFORE_A_SHORT_SLIP)[: 1 + is_short_slip]:
-                yield signal - reach, signal, speed
+                if signal - reach < end:
+                    yield signal - reach, min(signal, end), speed
+        start = end
 
 
 def modes_along(infrastructure: Infrastructure, path: Sequence[PathRange], stock: Stock) -> list[tuple[float, str]]:
@@ -141,8 +162,13 @@ def modes_along(infrastructure: Infrastructure, path: Sequence[PathRange], stock
     return modes
 
 
-def _is_held(item: ScheduleItem) -> bool:
-    return item.stop_for is not None and (item.reception_signal != "OPEN" or item.on_stop_signal)
+def _timings(itinerary: Itinerary, items: Sequence[ScheduleItem], allowances: Sequence[Allowance]) -> Iterator[Timing]:
+    turns = dict(itinerary.reversals)
+    for index, (position, item, allowance) in enumerate(zip(itinerary.positions, items, allowances, strict=True)):
+        dwell = (0.0 if index in turns else None) if item.stop_for is None else item.stop_for.total_seconds()
+        arrival = None if item.arrival is None else item.arrival.total_seconds()
+        is_held = item.stop_for is not None and (item.reception_signal != "OPEN" or item.on_stop_signal)
+        yield Timing(position, dwell, arrival, allowance, is_held, index in turns)
 
 
 def _schedule_items(schedule: Schedule) -> list[ScheduleItem]:

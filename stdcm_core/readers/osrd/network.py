@@ -1,8 +1,8 @@
 """A RailJSON infrastructure as edges, with their zones and signals."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import accumulate
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import TypeVar
 
 from msgspec.structs import replace
@@ -19,27 +19,32 @@ from stdcm_core.model import (
     SpeedLimit,
     TrackPiece,
 )
+from stdcm_core.model.rails import Rails
 from stdcm_core.readers.osrd.places import Places, track_name
 from stdcm_core.readers.osrd.profile import XY, Profile
 from stdcm_core.readers.osrd.railjson import PointReference, RailJson, SpeedSection
-from stdcm_core.readers.osrd.reading import typed
+from stdcm_core.readers.osrd.reading import check_version, newer_version_note, typed
 from stdcm_core.readers.osrd.sections import Section, Sections
+from stdcm_core.readers.osrd.signals import BLOCKS_NEEDED, ETCS, signals_for
 from stdcm_core.readers.osrd.speeds import Speeds
 from stdcm_core.readers.osrd.splitting import split_by_approach
 from stdcm_core.readers.osrd.topology import Cut, Piece, Topology
 from stdcm_core.timetable.layout import Layout
-from stdcm_core.words.quoting import quoted
 from stdcm_core.words.units import listed
 
+Fitted = tuple[str, ...] | None
+"""A train's signalling systems. None for all."""
 _Value = TypeVar("_Value")
 _ROUTED_BY_TIME_SINCE = (3, 4, 4)
+_OLDEST, _NEWEST = (3, 4), (3, 5)
 _SHORTEST_EDGE = 0.001
 """Two detectors on either side of a switch can enclose no track at all."""
 
 
 class Network:
     def __init__(self, value: object) -> None:
-        self.railjson = infra = _read(value)
+        check_version(value, "version", _OLDEST)
+        self.railjson = infra = typed(value, RailJson)
         self.topology = Topology(infra)
         self._profile, self._sections = Profile(infra), Sections(infra, self.topology)
         if not self._sections.all:
@@ -54,9 +59,11 @@ class Network:
         for edge in edges:
             for start, piece in _placed(self._section_of[edge.id]):
                 self._pieces_on[piece.track].append((edge.id, edge.length, start, piece))
-        self.layout = Layout({edge.id: edge.zones for edge in edges}, {edge.id: edge.signals for edge in edges})
-        self.places = Places(infra, self.topology, self._locations)
-        self._unlimited = Infrastructure(tuple(edges), self._nodes(edges), self.places.stations())
+        self._systems = {each.signaling_system for signal in infra.signals for each in signal.logical_signals or ()}
+        self._layouts: dict[Fitted, Layout] = {}
+        self.places = Places(infra, self.topology, self.locations)
+        self.unlimited = Infrastructure(tuple(edges), self._nodes(edges), self.places.stations())
+        self.rails = Rails(self.unlimited)
         self._by_tag: dict[str | None, Infrastructure] = {}
 
     def infrastructure(self, tag: str | None = None, temporary: Sequence[SpeedSection] = ()) -> Infrastructure:
@@ -64,21 +71,52 @@ class Network:
         if temporary:
             return self._limited(self.infrastructure(tag), Speeds(temporary), None)
         if tag not in self._by_tag:
-            self._by_tag[tag] = self._limited(self._unlimited, Speeds(self.railjson.speed_sections), tag)
+            self._by_tag[tag] = self._limited(self.unlimited, Speeds(self.railjson.speed_sections), tag)
         return self._by_tag[tag]
 
     def as_routed(self) -> Infrastructure:
         """OSRD routes a scheduled train the quickest way, whatever its tag. In 2023 it took the shortest."""
-        return self.infrastructure() if self.railjson.release >= _ROUTED_BY_TIME_SINCE else self._unlimited
+        return self.infrastructure() if self.railjson.release >= _ROUTED_BY_TIME_SINCE else self.unlimited
+
+    def signalled_for(self, base: Infrastructure, fitted: Fitted) -> Infrastructure:
+        """With the signals that one train obeys, where track has several systems."""
+        if len(self._systems) < 2:
+            return base
+        signals = self.layout(fitted).signals
+        return replace(base, edges=tuple(replace(edge, signals=signals[edge.id]) for edge in base.edges))
+
+    def layout(self, fitted: Fitted = None) -> Layout:
+        fitted = fitted if len(self._systems) > 1 else None
+        if fitted not in self._layouts:
+            signals = {edge: signals_for(fitted, section.signals) for edge, section in self._section_of.items()}
+            self._layouts[fitted] = Layout({edge.id: edge.zones for edge in self.unlimited.edges}, signals)
+        return self._layouts[fitted]
+
+    def locations(self, at: Cut, forwards: bool | None = None) -> list[Location]:
+        """On each edge over a point of a track, or on those that run one way."""
+        return [
+            Location(edge_id, min(round(start + piece.distance_to(at.position), 6), length))
+            for edge_id, length, start, piece in self._pieces_on.get(at.track, ())
+            if min(piece.start, piece.end) <= at.position <= max(piece.start, piece.end)
+            and forwards in (None, piece.forwards)
+        ]
 
     def notes(self) -> Iterator[str]:
         infra = self.railjson
-        systems = {each.signaling_system for signal in infra.signals for each in signal.logical_signals or ()}
-        if others := sorted(systems - {"BAL"}):
+        if infra.release[:2] > _NEWEST:
+            yield newer_version_note("The infrastructure", infra.version, _NEWEST)
+        if ETCS in self._systems:
             yield (
-                f"Signalling of type {listed(others)} is treated as BAL (two free blocks ahead), and is open to "
-                "every train. Headways there may differ from OSRD's."
+                "As in OSRD's search, the new train keeps off track that has only ETCS. A schedule's train reserves "
+                "two blocks there: later than in OSRD where it needs more than one to brake, and otherwise earlier."
             )
+        if any(system.startswith("TVM") for system in self._systems):
+            yield (
+                "Under TVM the new train needs the free blocks of the highest speed that it could have at each "
+                "signal. Where it runs slower OSRD asks for fewer, so the slot may be later than OSRD's, or be missed."
+            )
+        if others := sorted(self._systems.difference(BLOCKS_NEEDED)):
+            yield f"Signalling of type {listed(others)} is treated as BAL, so headways may be too short or too long."
         if infra.neutral_sections:
             yield "Neutral sections are not modelled: electric trains keep their power there, and run a little fast."
         if broken := self._sections.broken_routes:
@@ -107,19 +145,22 @@ class Network:
             Restriction(a, b, "electrification", names) for a, b, names in _along(section, profile.supplies)
         ]
         restrictions += [Restriction(a, b, "loading_gauge", names) for a, b, names in _along(section, profile.gauges)]
+        length = max(round(sum(piece.length for piece in section.pieces), 6), _SHORTEST_EDGE)
+        if systems := self._sections.systems_on(index):
+            restrictions.append(Restriction(0.0, length, "signalling", tuple(sorted(systems))))
         longest = max(section.pieces, key=lambda piece: piece.length)
         return Edge(
             id=ids[index],
             source=self._node(section.entry[0]),
             target=self._node(section.exit[0]),
-            length=max(round(sum(piece.length for piece in section.pieces), 6), _SHORTEST_EDGE),
+            length=length,
             gradients=tuple(Gradient(*span) for span in _along(section, profile.gradients)),
             next=tuple(ids[onward] for onward in self._sections.after(section)),
             restrictions=tuple(restrictions),
             name=track_name(self.topology.tracks[longest.track]),
             geometry=tuple(dict.fromkeys(point for piece in section.pieces for point in profile.line(piece))),
             zones=tuple(_crossings(section)),
-            signals=(section.signal,) if section.signal else (),
+            signals=signals_for(None, section.signals),
             pieces=tuple(_track_pieces(section)),
         )
 
@@ -130,20 +171,18 @@ class Network:
                 points |= {edge.source: edge.geometry[0], edge.target: edge.geometry[-1]}
         return tuple(Node(node, None, x, y) for node, (x, y) in points.items())
 
-    def _locations(self, at: Cut) -> list[Location]:
-        return [
-            Location(edge_id, min(round(start + piece.distance_to(at.position), 6), length))
-            for edge_id, length, start, piece in self._pieces_on.get(at.track, ())
-            if min(piece.start, piece.end) <= at.position <= max(piece.start, piece.end)
-        ]
 
+def with_allowed_tracks(infrastructure: Infrastructure, allowed: Collection[str]) -> Infrastructure:
+    """All other track bars a train that `keeps_to_allowed_tracks`."""
 
-def _read(value: object) -> RailJson:
-    # The version comes first: it is the true reason why another release's fields do not fit.
-    version = value.get("version") if isinstance(value, dict) else None
-    if isinstance(version, str) and version.split(".")[:2] not in (["3", "4"], ["3", "5"]):
-        raise ScenarioError(f"version: RailJSON 3.4.0 to 3.5.x is read, not {quoted(version)}")
-    return typed(value, RailJson)
+    def bars(edge: Edge) -> Iterator[Restriction]:
+        ends = pairwise(accumulate((abs(piece.end - piece.start) for piece in edge.pieces), initial=0.0))
+        for (start, end), piece in zip(ends, edge.pieces, strict=True):
+            if piece.track not in allowed and end > start:
+                yield Restriction(round(start, 6), min(round(end, 6), edge.length), "not_allowed", ())
+
+    edges = (replace(edge, restrictions=(*edge.restrictions, *bars(edge))) for edge in infrastructure.edges)
+    return replace(infrastructure, edges=tuple(edges))
 
 
 def _placed(section: Section) -> Iterator[tuple[float, Piece]]:

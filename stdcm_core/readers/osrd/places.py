@@ -23,6 +23,7 @@ class TrackReference(Struct):
 class Place(Struct, kw_only=True):
     """In 2026, `operational_point` holds what stood beside it in 2025."""
 
+    type: str | None = None
     track: str | None = None
     offset: Number | None = None
     operational_point: "str | Place | None" = None
@@ -61,6 +62,7 @@ class Places:
         for point in self._points:
             for key in (("operational point", point.id), ("trigram", point.code), ("UIC code", point.uic)):
                 self._by_key[key].append(point)
+        self._by_part = {(part.track, round(part.position)): point for point in self._points for part in point.parts}
         namesakes = Counter(point.name for point in self._points)
         self._titles = {
             point.id: f"{point.name} {point.secondary_code or ''}".strip() if namesakes[point.name] > 1 else point.name
@@ -99,8 +101,13 @@ class Places:
 
     def title(self, place: Place | str) -> str:
         if not isinstance(place, str) and place.track is not None:
+            if point := self._by_part.get((place.track, round(place.metres))):
+                return self._titles[point.id]
             return f"{place.track} km {place.metres / 1000:.3f}".rstrip("0").rstrip(".")
         return self._titles[(self._named(place) if isinstance(place, str) else self._referred_to(place))[0].id]
+
+    def title_of(self, point_id: str) -> str:
+        return self._titles.get(point_id, point_id)
 
     def _named(self, text: str) -> list[_Point]:
         by_name = [(name, point) for point in self._points for name in (point.name, self._titles[point.id])]

@@ -1,4 +1,4 @@
-"""The parts of a RailJSON infrastructure, 3.4.0 to 3.5.x, that a search needs. Other keys are ignored."""
+"""The parts of a RailJSON infrastructure, from 3.4.0 on, that a search needs. Other keys are ignored."""
 
 import re
 from typing import Annotated, Literal
@@ -100,6 +100,8 @@ class ConditionalParameters(Struct):
 
 class LogicalSignal(Struct):
     signaling_system: str
+    next_signaling_systems: list[str] = []
+    settings: dict[str, str | bool] = {}
     default_parameters: dict[str, str | bool] = {}
     conditional_parameters: list[ConditionalParameters] = []
 
@@ -187,8 +189,12 @@ class RailJson(Struct):
 
     @property
     def release(self) -> tuple[int, ...]:
-        """The version as numbers, without a suffix such as `-rc1`."""
-        return tuple(int(number) for number in re.findall("[0-9]{1,4}", self.version)[:3])
+        return release_of(self.version)
+
+
+def release_of(version: str) -> tuple[int, ...]:
+    """As numbers, without a suffix such as `-rc1`."""
+    return tuple(int(number) for number in re.findall("[0-9]{1,4}", version)[:3])
 
 
 def supply_name(voltage: str | int) -> str:

@@ -1,13 +1,14 @@
 """From an OSRD file to typed data, with errors that name file, field and cause."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 import msgspec
 
 from stdcm_core.model import Allowance, ScenarioError
+from stdcm_core.readers.osrd.railjson import release_of
 from stdcm_core.words.quoting import quoted
 
 _Typed = TypeVar("_Typed")
@@ -20,6 +21,10 @@ MILLI = 0.001
 class Document(NamedTuple):
     name: str
     value: Any
+
+
+class Checked(msgspec.Struct):
+    """Its unknown fields are reported by `unread`: one that is new or misspelt could change the answer."""
 
 
 @contextmanager
@@ -41,6 +46,34 @@ def typed(value: object, kind: type[_Typed], field: str = "") -> _Typed:
         cause = cause.replace("Object missing required", "lacks the").replace("enum value", "value")
         path = (field + path.removesuffix("`")).removeprefix(".")
         raise ScenarioError(f"{path}{': ' if path else ''}{cause[0].lower()}{cause[1:200]}") from None
+
+
+def unread(value: Any, read: object, without_effect: Collection[str], path: str = "") -> Iterator[str]:
+    """The fields of `value` that were not taken into `read`."""
+    if isinstance(read, list):
+        for index, (item, read_item) in enumerate(zip(value, read, strict=True)):
+            yield from unread(item, read_item, without_effect, f"{path}[{index}]")
+    elif isinstance(read, Checked):
+        for key, member in value.items():
+            inner = f"{path}.{key}".removeprefix(".")
+            if key in read.__struct_fields__:
+                yield from unread(member, getattr(read, key), without_effect, inner)
+            elif member is not None and key not in without_effect:
+                yield inner
+
+
+def check_version(value: object, key: str, oldest: tuple[int, int]) -> None:
+    """It comes before the other fields: it is the true reason why those of another release do not fit."""
+    version = value.get(key) if isinstance(value, dict) else None
+    if isinstance(version, str) and not oldest <= release_of(version) < (oldest[0] + 1,):
+        raise ScenarioError(f"{key}: versions {oldest[0]}.{oldest[1]} to {oldest[0]}.x are read, not {quoted(version)}")
+
+
+def newer_version_note(what: str, version: str, newest: tuple[int, int]) -> str:
+    return (
+        f"{what} has version {version}, and is read as the newest that is known, {newest[0]}.{newest[1]}. "
+        "What has been added since is ignored, so the slot may be too early or too late."
+    )
 
 
 def parse_margin(text: str | None, field: str) -> Allowance:

@@ -12,12 +12,16 @@ from stdcm_core.model import ScenarioError
 from stdcm_core.readers.osrd.dates import in_zone
 from stdcm_core.readers.osrd.places import Place
 from stdcm_core.readers.osrd.railjson import Amount
-from stdcm_core.readers.osrd.reading import MILLI, within
+from stdcm_core.readers.osrd.reading import MILLI, Checked, within
 
 _Value = TypeVar("_Value")
 _LISTS = ("train_schedules", "paced_trains", "results")
 _MOST_OCCURRENCES = 2_000
 _LONGEST = timedelta(days=366)
+WITHOUT_EFFECT = frozenset(
+    """id key labels category rolling_stock_category main_category sub_category locked deleted timetable_id
+    train_schedule_set_id train_schedule_id use_electrical_profiles""".split()  # noqa: SIM905
+)
 
 StartTime = datetime | Annotated[float, Meta(ge=0, le=7e12)]
 """A number is in milliseconds since 1970."""
@@ -28,13 +32,14 @@ class PathItem(Place, kw_only=True):
     location: Place | None = None
 
 
-class ScheduleItem(Struct):
+class ScheduleItem(Checked):
     at: str
     arrival: timedelta | None = None
     stop_for: timedelta | None = None
     reception_signal: Literal["OPEN", "STOP", "SHORT_SLIP_STOP"] = "OPEN"
     on_stop_signal: bool = False
     """What `reception_signal` replaced."""
+    can_backtrack: bool | None = None
 
     def __post_init__(self) -> None:
         if not all(timedelta() <= span <= _LONGEST for span in (self.arrival, self.stop_for) if span):
@@ -46,9 +51,9 @@ class Margins(Struct):
     values: list[str] = field(default_factory=lambda: ["0%"])
 
 
-class Course(Struct, kw_only=True):
+class Course(Checked, kw_only=True):
     path: Annotated[list[PathItem], Meta(min_length=2)]
-    schedule: list[ScheduleItem] = []
+    schedule: list[ScheduleItem] = field(default_factory=list)
     margins: Margins | None = None
     power_restrictions: list[Any] | None = None
 
@@ -62,7 +67,12 @@ class ChangedStock(Struct):
     comfort: str | None = None
 
 
-class Change(Struct):
+class Options(Checked):
+    use_speed_limits_for_simulation: bool | None = None
+    stops_at_end_of_block: bool | None = None
+
+
+class Change(Checked):
     """An exception to the run at `occurrence_index` or, if that is None, an extra run."""
 
     occurrence_index: int | None = None
@@ -72,22 +82,19 @@ class Change(Struct):
     speed_limit_tag: Changed[str | None] | None = None
     initial_speed: Changed[Amount] | None = None
     constraint_distribution: Changed[Literal["STANDARD", "MARECO"]] | None = None
+    options: Changed[Options] | None = None
     rolling_stock: ChangedStock | None = None
     path_and_schedule: Course | None = None
 
 
-class Paced(Struct):
+class Paced(Checked):
     """`duration` and `step` in 2025, which round the count down; `time_window` and `interval` in 2026, up."""
 
     duration: timedelta | None = None
     step: timedelta | None = None
     time_window: timedelta | None = None
     interval: timedelta | None = None
-    exceptions: list[Change] = []
-
-
-class Options(Struct):
-    use_speed_limits_for_simulation: bool | None = None
+    exceptions: list[Change] = field(default_factory=list)
 
 
 class Schedule(Course, kw_only=True):
@@ -100,7 +107,7 @@ class Schedule(Course, kw_only=True):
     comfort: str = "STANDARD"
     options: Options | None = None
     paced: Paced | None = None
-    exceptions: list[Change] = []
+    exceptions: list[Change] = field(default_factory=list)
     """Where they stood before they moved into `paced`."""
 
     def __post_init__(self) -> None:
@@ -115,7 +122,7 @@ class Schedule(Course, kw_only=True):
 
 def schedule_entries(value: object) -> list[tuple[str, object]]:
     """Each train of a timetable file, with its field, still unread so that one bad train does not hide the rest."""
-    if isinstance(value, dict) and "train_name" in value:
+    if isinstance(value, dict) and ("train_name" in value or "spacing_requirements" in value):
         return [("", value)]
     lists: dict[str, Any] = (
         {"": value} if not isinstance(value, dict) else {key: value[key] for key in _LISTS if key in value}

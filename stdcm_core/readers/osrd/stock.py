@@ -1,16 +1,21 @@
-"""OSRD rolling stock, 3.2 and 3.3."""
+"""OSRD rolling stock from version 3.2 on, and towed stock."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import Annotated
 
 import numpy as np
 from msgspec import Meta, Struct
 
 from stdcm_core.model import Effort, Resistance, RollingStock, ScenarioError
-from stdcm_core.readers.osrd.railjson import Amount, Positive, supply_name
-from stdcm_core.readers.osrd.reading import typed
+from stdcm_core.readers.osrd.railjson import Amount, Positive, release_of, supply_name
+from stdcm_core.readers.osrd.reading import check_version, newer_version_note, typed
 from stdcm_core.validation.ranges import BOUNDS
 from stdcm_core.words.quoting import quoted
+
+REQUESTED_CONSIST = "STDCM consist"
+"""What a schedule calls the new train where the request gives its physics and no name."""
+_OLDEST, _NEWEST = (3, 2), (3, 4)
+_OF_ENGINES = ("effort_curves", "supported_signaling_systems", "loading_gauge")
 
 
 class Curve(Struct):
@@ -66,18 +71,48 @@ class Gamma(Struct):
     value: Positive
 
 
-class Stock(Struct):
+class _System(Struct):
+    type: str
+
+
+Systems = Sequence[str | _System]
+
+
+class _Vehicle(Struct, kw_only=True):
     length: Positive
     mass: Positive
-    max_speed: Positive
     rolling_resistance: Davis
-    effort_curves: EffortCurves
     inertia_coefficient: Positive = 1.0
     const_gamma: Positive | None = None
     gamma: Gamma | None = None
     name: str | None = None
+    id: int | str | None = None
+
+    @property
+    def deceleration(self) -> float:
+        return self.const_gamma or (self.gamma.value if self.gamma else 0.0)
+
+
+class Towed(_Vehicle, kw_only=True):
+    max_speed: Positive | None = None
+
+
+class Stock(_Vehicle, kw_only=True):
+    max_speed: Positive
+    effort_curves: EffortCurves
     loading_gauge: str | None = None
+    supported_signaling_systems: Systems | None = None
     railjson_version: str = "3.3"
+
+    @property
+    def systems(self) -> tuple[str, ...] | None:
+        if self.supported_signaling_systems is None:
+            return None
+        return tuple(each if isinstance(each, str) else each.type for each in self.supported_signaling_systems)
+
+    def version_notes(self, file: str) -> list[str]:
+        is_newer = release_of(self.railjson_version)[:2] > _NEWEST
+        return [newer_version_note(file, self.railjson_version, _NEWEST)] if is_newer else []
 
     @property
     def needs_electrical_profiles(self) -> bool:
@@ -103,21 +138,42 @@ class Stock(Struct):
             length=self.length,
             mass=self.mass,
             max_speed=self.max_speed,
-            deceleration=self.const_gamma or (self.gamma.value if self.gamma else 0.0),
+            deceleration=self.deceleration,
             resistance=Resistance(davis.a, davis.b, davis.c),
             effort=modes[self.effort_curves.default_mode].effort(comfort),
             inertia_coefficient=self.inertia_coefficient,
             name=self.name,
             power_supplies=tuple(map(supply_name, modes)) if is_electric else (),
             loading_gauge=self.loading_gauge,
+            signalling_systems=self.systems,
         )
 
 
 def read_stock(value: object) -> Stock:
-    stock = typed(value, Stock)
-    if stock.railjson_version.split(".")[:2] not in (["3", "2"], ["3", "3"]):
-        raise ScenarioError(f"railjson_version: versions 3.2 and 3.3 are read, not {quoted(stock.railjson_version)}")
-    return checked(stock)
+    check_version(value, "railjson_version", _OLDEST)
+    return checked(typed(value, Stock))
+
+
+def is_towed(value: object) -> bool:
+    return isinstance(value, dict) and "rolling_resistance" in value and value.keys().isdisjoint(_OF_ENGINES)
+
+
+def stock_of(train: RollingStock) -> Stock:
+    """One of our own trains, such as a preset."""
+    curve = Curve(list(train.effort.speeds), list(train.effort.forces))
+    modes = {name: Mode(bool(train.power_supplies), curve) for name in train.power_supplies or ("thermal",)}
+    return Stock(
+        name=train.name,
+        length=train.length,
+        mass=train.mass,
+        max_speed=train.max_speed,
+        rolling_resistance=Davis(train.resistance.a, train.resistance.b, train.resistance.c),
+        effort_curves=EffortCurves(next(iter(modes)), modes),
+        inertia_coefficient=train.inertia_coefficient,
+        const_gamma=train.deceleration,
+        loading_gauge=train.loading_gauge,
+        supported_signaling_systems=train.signalling_systems,
+    )
 
 
 def checked(stock: Stock) -> Stock:

@@ -1,9 +1,10 @@
 """How RailJSON tracks join, and the zones that detectors and buffer stops cut them into."""
 
+import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from stdcm_core.model import ScenarioError
 from stdcm_core.readers.osrd.railjson import Endpoint, Point, PointReference, RailJson, Route, Switch
@@ -17,6 +18,8 @@ _BUILT_IN_SWITCHES = {
     "single_slip_switch": {"STATIC": _CROSSING, "A1_B2": [("A1", "B2")]},
     "double_slip_switch": {f"{a}_{b}": [(a, b)] for a in ("A1", "A2") for b in ("B1", "B2")},
 }
+_POINTS: tuple[Literal["Detector", "BufferStop"], ...] = ("Detector", "BufferStop")
+_BORDER = re.compile(r"(?:^zone\.\[|, ?)(.+?):(INCREASING|DECREASING)(?=[,\]])")
 _ROUNDING = 1.0
 """Metres by which a point may lie off its track, as after a track was split."""
 
@@ -74,6 +77,7 @@ class Topology:
         self._joined_to: dict[tuple[str, int], tuple[str, int]] = {}
         self._ways: defaultdict[Endpoint, list[tuple[str, str, Endpoint]]] = defaultdict(list)
         self._join_tracks(infra)
+        self._zones_by_name: dict[str, tuple[str, ...]] = {}
 
     def place(self, point: Point, field: str) -> Cut:
         length = self.length_of(point.track, field)
@@ -91,8 +95,24 @@ class Topology:
         indices = range(bisect_left(cuts, begin), bisect_right(cuts, end) + 1)
         return list(dict.fromkeys(self._zone(track, index) for index in indices))
 
-    def zone_after(self, cut: Cut, forwards: bool) -> str:
-        return self._piece_from(cut, forwards, leaves_cut=True)[0].zone
+    def zones_called(self, name: str) -> tuple[str, ...]:
+        """OSRD names a zone after its borders, each with the direction that enters it.
+
+        They lead into several zones where detectors have been added since.
+        """
+        if name not in self._zones_by_name:
+            zones = []
+            for point, direction in _BORDER.findall(name):
+                cut = next(filter(None, (self.cut_of.get(PointReference(kind, point)) for kind in _POINTS)), None)
+                if cut is None:
+                    raise ScenarioError(
+                        f"the infrastructure has no zone {quoted(name)}, nor a detector {quoted(point)}"
+                    )
+                zones.append(self._piece_from(cut, direction == "INCREASING", leaves_cut=True)[0].zone)
+            if not zones:
+                raise ScenarioError(f"the infrastructure has no zone {quoted(name)}")
+            self._zones_by_name[name] = tuple(dict.fromkeys(zones))
+        return self._zones_by_name[name]
 
     def walk(self, route: Route) -> Iterator[tuple[Piece, Cut | None]]:
         """A route's pieces, each with the cut at its end if it has one. Raises `BrokenRoute`."""
@@ -118,12 +138,13 @@ class Topology:
                 at = cut
             leaves_cut = cut is not None
 
-    def cuts_ahead(self, at: Cut, forwards: bool) -> list[tuple[Cut, bool, float]]:
+    def cuts_ahead(self, at: Cut, forwards: bool, leaves_cut: bool = False) -> list[tuple[Cut, bool, float]]:
         """The first cut on each way on from a position, with the direction there and the distance to it."""
         found, entered, pending = [], set(), [(at, forwards, 0.0)]
         while pending:
             at, forwards, distance = pending.pop()
-            piece, cut = self._piece_from(at, forwards, leaves_cut=False)
+            piece, cut = self._piece_from(at, forwards, leaves_cut)
+            leaves_cut = False
             if cut is not None:
                 found.append((cut, forwards, distance + piece.length))
                 continue

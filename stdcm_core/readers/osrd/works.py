@@ -1,6 +1,5 @@
-"""Closures that come ready made: work schedules, and the requirements of other trains in a core request."""
+"""Work schedules, from their own files or from core's request."""
 
-import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import NamedTuple
@@ -8,14 +7,11 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from stdcm_core.model import ScenarioError
-from stdcm_core.readers.osrd.dates import Clock
-from stdcm_core.readers.osrd.railjson import PointReference, TrackRange
-from stdcm_core.readers.osrd.reading import MILLI, typed, within
+from stdcm_core.readers.osrd.dates import counted_from
+from stdcm_core.readers.osrd.railjson import TrackRange
+from stdcm_core.readers.osrd.reading import typed
 from stdcm_core.readers.osrd.requests import CoreRequest
 from stdcm_core.readers.osrd.topology import Topology
-from stdcm_core.timetable.holds import Hold
-from stdcm_core.timetable.traffic import Traffic
-from stdcm_core.words.quoting import quoted
 from stdcm_core.words.units import listed
 
 
@@ -24,6 +20,7 @@ class _WorkSchedule(Struct):
     end_date_time: datetime
     track_ranges: list[TrackRange]
     obj_id: str | None = None
+    id: int | str | None = None
 
 
 class Closure(NamedTuple):
@@ -31,6 +28,8 @@ class Closure(NamedTuple):
     zones: list[str]
     start: datetime
     end: datetime
+    keys: tuple[object, ...]
+    """What OSRD's answer may call it."""
 
 
 def read_works(value: object, topology: Topology) -> Iterator[Closure]:
@@ -46,27 +45,22 @@ def read_works(value: object, topology: Topology) -> Iterator[Closure]:
         if end < start:
             raise ScenarioError(f"{field}.end_date_time: is before start_date_time")
         zones = _zones_of(works.track_ranges, topology, field)
-        yield Closure(_works_name(works.track_ranges, works.obj_id), zones, start, end)
+        yield Closure(_works_name(works.track_ranges, works.obj_id), zones, start, end, (works.obj_id, works.id))
 
 
-def add_core_closures(traffic: Traffic, core: CoreRequest, topology: Topology, clock: Clock) -> None:
-    zero = clock.seconds(core.start_time)
+def core_works(core: CoreRequest, topology: Topology) -> Iterator[Closure]:
     for index, works in enumerate(core.work_schedules):
-        ranges = [part.in_metres() for part in works.track_ranges]
-        zones = _zones_of(ranges, topology, f"work_schedules[{index}]")
-        traffic.add_works(_works_name(ranges), zones, zero + works.start_time * MILLI, zero + works.end_time * MILLI)
-    for name, train in core.trains_requirements.items():
-        zero = clock.seconds(train.start_time)
-        with within(f"trains_requirements.{name}"):
-            holds = [
-                Hold(zone_called(need.zone, topology), zero + need.begin_time * MILLI, zero + need.end_time * MILLI)
-                for need in train.spacing_requirements
-            ]
-        traffic.add_holds(f"Train {name}", holds)
+        field, ranges = f"work_schedules[{index}]", [part.in_metres() for part in works.track_ranges]
+        if works.end_time < works.start_time:
+            raise ScenarioError(f"{field}.end_time: is before start_time")
+        start, end = counted_from(core.start, works.start_time), counted_from(core.start, works.end_time)
+        yield Closure(
+            _works_name(ranges, works.obj_id), _zones_of(ranges, topology, field), start, end, (works.obj_id,)
+        )
 
 
-def _works_name(ranges: Iterable[TrackRange], label: str | None = None) -> str:
-    return f"Works {label + ' ' if label else ''}({listed((part.track for part in ranges), limit=3)})"
+def _works_name(ranges: Iterable[TrackRange], label: object) -> str:
+    return f"Works {f'{label} ' if label else ''}({listed((part.track for part in ranges), limit=3)})"
 
 
 def _zones_of(ranges: Iterable[TrackRange], topology: Topology, field: str) -> list[str]:
@@ -77,12 +71,3 @@ def _zones_of(ranges: Iterable[TrackRange], topology: Topology, field: str) -> l
         begin, end = (min(max(position, 0.0), length) for position in sorted((part.begin, part.end)))
         zones += topology.zones_touching(part.track, begin, end)
     return zones
-
-
-def zone_called(name: str, topology: Topology) -> str:
-    """OSRD names a zone after its borders, each with the direction that enters it."""
-    if match := re.match(r"zone\.\[(.*?):(INCREASING|DECREASING)[,\]]", name):
-        for reference in (PointReference("Detector", match[1]), PointReference("BufferStop", match[1])):
-            if reference in topology.cut_of:
-                return topology.zone_after(topology.cut_of[reference], match[2] == "INCREASING")
-    raise ScenarioError(f"the infrastructure has no zone {quoted(name)}")

@@ -32,7 +32,7 @@ class OsrdSource(ImportSource):
     def load(self, files: Sequence[NamedFile], options: ImportOptions, report: Report, warn: Warn) -> Scenario:
         documents = [(_aliased(name), data) for name, data in files if not is_spreadsheet(name, data)]
         sheets = [file for file in files if is_spreadsheet(*file)]
-        return with_spreadsheets(import_dropped(documents, options), sheets, warn=warn)
+        return with_spreadsheets(import_dropped(documents, options, report), sheets, warn=warn)
 
 
 def _aliased(name: str) -> str:

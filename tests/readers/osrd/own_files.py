@@ -111,9 +111,13 @@ def stock(name="unit", max_speed=30, modes=None, **changes):
     } | changes
 
 
-def schedule(name="T1", start="10:00:00", path=("WES", "EAS"), **changes):
+def schedule(name="T1", start="10:00:00", path=("WES", "EAS"), ends_at_rest=True, **changes):
     items = [{"id": item, "trigram": item} if isinstance(item, str) else item for item in path]
     start_time = f"2026-03-14T{start}Z"
+    if ends_at_rest:
+        calls = {item["at"]: item for item in changes.get("schedule", ())}
+        calls[items[-1]["id"]] = {"at": items[-1]["id"], "stop_for": "PT0S"} | calls.get(items[-1]["id"], {})
+        changes["schedule"] = list(calls.values())
     return {"train_name": name, "rolling_stock_name": "unit", "start_time": start_time, "path": items} | changes
 
 

@@ -111,7 +111,7 @@ def test_what_is_not_modelled_is_noted_once():
     profiled = {"cond": {"electrical_profile_level": "O"}, "curve": {"speeds": [0], "max_efforts": [1]}}
     notes = imported(document, stock(modes={"thermal": mode(200_000, curves=[profiled])}), request()).notes
     assert [note.split()[:4] for note in notes] == [
-        ["Signalling", "of", "type", "TVM430"],
+        ["Under", "TVM", "the", "new"],
         ["Neutral", "sections", "are", "not"],
         ["Electrical", "profiles", "are", "not"],
     ]
@@ -120,7 +120,7 @@ def test_what_is_not_modelled_is_noted_once():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": "2.3.1", "routes": 7}, 'version: RailJSON 3.4.0 to 3.5.x is read, not "2.3.1"'),
+        ({"version": "2.3.1", "routes": 7}, 'version: versions 3.4 to 3.x are read, not "2.3.1"'),
         ({"routes": []}, "routes: there is no route, so no train can run"),
         ({"track_sections": [track("W", "long")]}, r"track_sections\[0\].length: expected a number, got text"),
         ({"detectors": [{"id": "D", "track": "X", "position": 1}]}, r'detectors\[0\]: .* no track "X"'),

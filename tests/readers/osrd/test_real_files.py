@@ -15,7 +15,7 @@ from stdcm_core.readers.osrd import ImportOptions, import_dropped
 from stdcm_core.readers.osrd.network import Network
 from stdcm_core.readers.osrd.speeds import fallbacks
 from stdcm_core.readers.osrd.stock import read_stock
-from stdcm_core.readers.osrd.works import read_works, zone_called
+from stdcm_core.readers.osrd.works import read_works
 from stdcm_core.timetable.closures import Closures
 from stdcm_core.timetable.holds import Hold, along
 from stdcm_core.writers.scenario_json import dump_scenario
@@ -82,7 +82,9 @@ def test_works_at_the_destination_leave_no_slot_within_the_default_run_time():
     assert {scenario.occupancy[index].cause for index in result["explanation"]["blocking"]} == {"Works string (TH1)"}
     topology = Network(read(APRIL / "infras/small_infra.json")).topology
     _, at_the_destination = read_works(read(REQUESTS / "max_running_time.works.json"), topology)
-    assert {zone_called(zone, topology) for zone in expected["conflict_zones"]} <= set(at_the_destination.zones)
+    assert {zone for name in expected["conflict_zones"] for zone in topology.zones_called(name)} <= set(
+        at_the_destination.zones
+    )
     path = solve(on_small_infra("empty_timetable")).slot.path
     assert sum(part.end_offset - part.start_offset for part in path) * 1000 == expected["shortest_path_length_mm"]
     assert len(path) == expected["shortest_path_block_count"]
@@ -118,13 +120,13 @@ def test_timetables_are_placed_but_for_the_trains_that_are_broken_on_purpose(inf
 def test_on_any_path_a_held_zone_is_closed_from_the_sighting_of_the_signal_before_last(infra):
     network, random = Network(read(DATA / infra)), Random(1)
     infrastructure, checked = network.infrastructure(), 0
-    closures = Closures(infrastructure, network.layout, 400, {})
+    closures = Closures(infrastructure, network.layout(), 400, {})
     for _ in range(150):
         path = [random.choice(infrastructure.edges)]
         while len(path) < 4 and infrastructure.successors[path[-1].id]:
             path.append(random.choice(infrastructure.successors[path[-1].id]))
         zero = dict(zip((edge.id for edge in path), accumulate((e.length for e in path), initial=0), strict=False))
-        crossings, signals = along(network.layout, [PathRange(edge.id, 0, edge.length) for edge in path])
+        crossings, signals = along(network.layout(), [PathRange(edge.id, 0, edge.length) for edge in path])
         last = crossings[-1]
         if len(signals) < 2 or [crossing.zone for crossing in crossings].count(last.zone) > 1:
             continue

@@ -10,8 +10,6 @@ from stdcm_core.readers.osrd.network import Network
 from stdcm_core.readers.osrd.reading import typed
 from stdcm_core.readers.osrd.schedules import Schedule
 from stdcm_core.readers.osrd.stock import read_stock
-from stdcm_core.readers.osrd.works import zone_called
-from stdcm_core.timetable.holds import zone_needs
 from tests.readers.osrd.real_files import DATA, needs_real_files, read
 
 pytestmark = needs_real_files
@@ -65,15 +63,15 @@ class Recorded:
         }
         for stop, arrival in zip(reversed(schedule["schedule"]), reversed(arrivals), strict=False):
             stop["arrival"] = f"PT{arrival:.3f}S"
-        journey, run, _ = self.simulator.simulate(typed(schedule, Schedule))
+        _, run, _, _, holds = self.simulator.simulate(typed(schedule, Schedule))
         length, _, needs = self.theirs(kind)
         assert run.position[-1] == pytest.approx(length, abs=0.01)
-        holds, gaps = zone_needs(self.network.layout, journey, run), []
+        gaps = []
         # In 2023, OSRD also held the zone behind the last signal sighted, which the train never enters.
         assert len(needs) - len(holds) in (0, 1)
         for hold, (zone, start_time, end_time) in zip(holds, needs, strict=False):
             # The oldest files name a zone after one of its borders alone.
-            assert hold.zone == zone_called(zone.replace("zone.D", "zone.[D") + "]", self.network.topology)
+            assert (hold.zone,) == self.network.topology.zones_called(zone.replace("zone.D", "zone.[D") + "]")
             gaps += [abs(hold.start_time - start_time), abs(hold.end_time - end_time)]
         return run.duration - self.dwells.total(), max(gaps)
 

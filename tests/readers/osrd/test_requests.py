@@ -169,7 +169,7 @@ def test_what_a_user_mistypes_is_named(options, message):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"railjson_version": "4.0"}, "railjson_version: versions 3.2 and 3.3 are read"),
+        ({"railjson_version": "4.0"}, "railjson_version: versions 3.2 to 3.x are read"),
         ({"const_gamma": None}, "const_gamma: is missing"),
         ({"const_gamma": "hard"}, "const_gamma: expected a number or null, got text"),
         ({"rolling_resistance": {"A": 0, "B": 1e7, "C": 0}}, "rolling_resistance: .* cannot move"),
@@ -189,7 +189,7 @@ def test_a_bad_rolling_stock_is_refused_with_file_field_and_cause(changes, messa
         ([request(timetable_id=1)], "no OSRD timetable was given"),
         ([request(start_time="2025-03-14T10:00:00Z"), [schedule()]], "check the date"),
         ([request(), {"results": [schedule()], "next": 2}], "one page of a longer list"),
-        ([request(), [schedule(options={"use_speed_limits_for_simulation": False})]], "keep to them here"),
+        ([request(), [schedule(options={"tilting": True})]], "timetable are not known, and are ignored: tilting."),
     ],
 )
 def test_what_could_make_a_slot_false_gets_a_note(documents, said):
