@@ -44,7 +44,7 @@ def test_a_failure_with_a_name_that_stays_text(explain):
 def test_a_block_is_numbered_only_where_there_is_no_train_to_name(explain):
     assert "block 0" not in explain(named(held(BC, "09:00", None, "Bridge")))[1]
     assert (
-        "In the way - Block 0, on the line between Brook and Cross from 09:00 on How"
+        "In the way - Block 0, on the line between Brook and Cross from 09:00 on What"
         in (explain(named(held(BC, "09:00", None, None)))[1])
     )
 
