@@ -52,7 +52,9 @@ def derive_layout(infrastructure: Infrastructure, signalling: Signalling) -> Lay
             zones.insert(0, Crossing(junctions[edge.id], 0.0, min(_POINTS_LENGTH, cuts[1])))
         crossings[edge.id] = tuple(zones)
         signals[edge.id] = tuple(Signal(cut, signalling.sight_distance, signalling.blocks_ahead) for cut in cuts[:-1])
-    return Layout(crossings, signals, frozenset(junctions.values()), signalling.blocks_at_departure)
+    listed = (crossing.zone for edge in infrastructure.edges for crossing in edge.zones)
+    shared = frozenset((*junctions.values(), *(zone for zone in listed if zone.startswith("junction "))))
+    return Layout(crossings, signals, shared, signalling.blocks_at_departure)
 
 
 def _junctions(infrastructure: Infrastructure, rails: _Rails) -> dict[str, str]:
