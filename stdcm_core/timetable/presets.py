@@ -1,6 +1,7 @@
 """Kinds of train that can be asked for by name. The figures are plausible ones, and those of no real class."""
 
 import re
+from collections.abc import Mapping
 
 from msgspec.structs import replace
 
@@ -87,9 +88,7 @@ def adjusted(
     return replace(train, mass=mass, length=length, max_speed=max_speed or train.max_speed, resistance=resistance)
 
 
-_ADJUSTMENT = re.compile(
-    r"(?<![\w.])(\d{1,3}(?:[ ,]\d{3})+|\d+(?:\.\d+)?)\s*(t|m|km/h|kmh|mph)(?![\w/])", re.IGNORECASE
-)
+_ADJUSTMENT = re.compile(r"(?<![\w.])(\d\d?[ ,]\d{3}|\d+(?:\.\d+)?)\s*(t|m|km/h|kmh|mph)(?![\w/])", re.IGNORECASE)
 _UNITS = {
     "t": ("mass", 1000.0),
     "m": ("length", 1.0),
@@ -97,7 +96,11 @@ _UNITS = {
     "kmh": ("max_speed", _KMH),
     "mph": ("max_speed", 0.44704),
 }
-_PLAUSIBLE = {"mass": (5, 50_000, "t"), "length": (5, 5000, "m"), "max_speed": (5, 600, "km/h")}
+_PLAUSIBLE = {
+    "mass": ("mass", 5, 50_000, "t"),
+    "length": ("length", 5, 5000, "m"),
+    "max_speed": ("top speed", 5, 600, "km/h"),
+}
 
 
 def _letters(name: str) -> str:
@@ -118,13 +121,22 @@ def preset(text: str) -> RollingStock:
             f"there is no train {quoted(text)}; the presets are {listed(PRESETS, limit=len(PRESETS))}, "
             'and may be adjusted as in "heavy freight, 1600 t, 500 m, 100 km/h"'
         )
-    train, changes, words = _BY_LETTERS[_letters(_ADJUSTMENT.sub("", text))], dict[str, float](), []
+    changes: dict[str, float] = {}
     for digits, unit in _ADJUSTMENT.findall(text):
-        (field, size), amount = _UNITS[unit.lower()], float(re.sub("[ ,]", "", digits))
-        low, high, symbol = _PLAUSIBLE[field]
-        if field in changes or not low <= amount * size / _UNITS[symbol][1] <= high:
-            what = field.replace("max_", "top ")
-            raise ScenarioError(f"{quoted(text)}: give one {what}, between {low} and {high:,} {symbol}")
-        changes[field] = amount * size
-        words.append(f"{amount:g} {unit.lower()}")
-    return replace(adjusted(train, **changes), name=", ".join([train.name or "", *words])) if changes else train
+        field, size = _UNITS[unit.lower()]
+        if field in changes:
+            raise ScenarioError(f"{quoted(text)}: gives the {_PLAUSIBLE[field][0]} twice")
+        changes[field] = float(re.sub("[ ,]", "", digits)) * size
+    return changed(_BY_LETTERS[_letters(_ADJUSTMENT.sub("", text))], changes)
+
+
+def changed(train: RollingStock, changes: Mapping[str, float]) -> RollingStock:
+    """As `adjusted`, once the figures are seen to be plausible, under a name that tells them."""
+    name = train.name or "train"
+    for field, (what, low, high, symbol) in _PLAUSIBLE.items():
+        if field in changes:
+            amount = changes[field] / _UNITS[symbol][1]
+            if not low <= amount <= high:
+                raise ScenarioError(f"the {what} must be between {low} and {high:,} {symbol}, not {amount:,g} {symbol}")
+            name += f", {round(amount, 1):g} {symbol}"
+    return replace(adjusted(train, **changes), name=name) if changes else train

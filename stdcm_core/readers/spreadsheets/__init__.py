@@ -1,6 +1,6 @@
-"""Occupancy, works and timetables from CSV and xlsx, as people save them."""
+"""Occupancy, works and timetables from CSV files and workbooks, as people print, type and save them."""
 
-from stdcm_core.readers.spreadsheets.tables import is_spreadsheet
-from stdcm_core.readers.spreadsheets.traffic import examine_spreadsheet, with_spreadsheets
+from stdcm_core.readers.spreadsheets.adding import examine_spreadsheet, with_spreadsheets
+from stdcm_core.readers.spreadsheets.sheets import is_spreadsheet
 
 __all__ = ["examine_spreadsheet", "is_spreadsheet", "with_spreadsheets"]

@@ -7,9 +7,9 @@ from unicodedata import normalize
 from stdcm_core.words.quoting import quoted
 
 METRES = {"": 1.0, "m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1000.0}
-SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0, "mins": 60.0, "minutes": 60.0}
+SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0, "mn": 60.0, "mins": 60.0, "minutes": 60.0}
 
-_QUANTITY = re.compile(r"([-+]?[\d.,][\d.,' \u2019]{0,40}?(?:e[-+]?\d{1,3})?)\s*([a-z]*)")
+_QUANTITY = re.compile(r"([-+]?[\d.,][\d.,' \u2019]{0,40}?(?:e[-+]?\d{1,3})?)\s*([a-z/%‰]*)\.?")
 _FORMS = {
     mark: re.compile(
         rf"""[-+]? (?: \d+ | [1-9]\d{{0,2}} ([{other}' \u2019]) \d{{3}} (?: \1\d{{3}} )* | (?=[{mark}]\d) )

@@ -1,144 +1,158 @@
-"""The rows of spreadsheets as blocks, works and trains, added to a scenario."""
+"""The sheets of a file as blocks, works and trains, on the day where they meet the request."""
 
-import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from math import nan
-from typing import Any, get_args, get_type_hints
+from dataclasses import dataclass, field
+from functools import cached_property
 
 from msgspec.structs import replace
 
-from stdcm_core.model import Block, Request, Scenario
-from stdcm_core.readers.spreadsheets.cells import NEVER, Cells, Row
-from stdcm_core.readers.spreadsheets.tables import read_tables
-from stdcm_core.timetable import Call, Timetable, TimetableError, Train, Works, with_timetable
-from stdcm_core.validation.checks import Checks
-from stdcm_core.validation.findings import Findings, Warn, python_warning
-from stdcm_core.validation.ranges import OFFSET
+from stdcm_core.model import Block, RollingStock, Scenario, ScenarioError
+from stdcm_core.readers.spreadsheets.cells import Cells
+from stdcm_core.readers.spreadsheets.columns import TRAFFIC, expected_columns
+from stdcm_core.readers.spreadsheets.dates import clock_change
+from stdcm_core.readers.spreadsheets.grids import read_grid
+from stdcm_core.readers.spreadsheets.journeys import as_calls
+from stdcm_core.readers.spreadsheets.nights import Span, Undated, day_shifts, span_of
+from stdcm_core.readers.spreadsheets.periods import read_blocks, read_works, with_days_as_times
+from stdcm_core.readers.spreadsheets.sheets import Sheet, read_sheets
+from stdcm_core.readers.spreadsheets.stations import Stations
+from stdcm_core.readers.spreadsheets.tables import Row, Table, find_header, read_table
+from stdcm_core.readers.spreadsheets.trains import TrainReader
+from stdcm_core.timetable import Train, Works
+from stdcm_core.validation.findings import Findings
+from stdcm_core.words import units
 from stdcm_core.words.quoting import quoted
-from stdcm_core.words.units import DAY
-
-_KINDS = get_args(get_type_hints(Block)["kind"])
-_TIMETABLE_FIELD = re.compile(r"\w+\[(\d+)](?:\.calls\[(\d+)])?\.?(\w*)")
 
 
-def with_spreadsheets(
-    scenario: Scenario, files: Sequence[tuple[str, bytes]], *, warn: Warn = python_warning
-) -> Scenario:
-    """The scenario with the traffic of each file, given as its name and content. Raises `ScenarioError`."""
-    for name, data in files:
-        findings = Findings(name)
-        scenario = examine_spreadsheet(scenario, data, findings)
-        findings.settle(warn)
-    return scenario
+@dataclass
+class Origin:
+    """Where a train or works was read: a row for each call."""
+
+    cells: Cells
+    rows: list[Row]
 
 
-def examine_spreadsheet(scenario: Scenario, data: bytes, findings: Findings) -> Scenario:
-    """Notes every problem in `findings`; with any, the answer is of no use. Raises if no table is found."""
-    for table in read_tables(data, set(_names(scenario)), findings):
-        cells, known = Cells(table, scenario, findings), len(scenario.occupancy)
-        scenario = {"occupancy": _with_blocks, "works": _with_works, "timetable": _with_trains}[table.header.kind](
-            scenario, cells
-        )
-        added = scenario.occupancy[known:]
-        if scenario.date and added and not any(_is_near(block, scenario.request) for block in added):
-            cause = f"no row is within a day of the departure window on {scenario.date}; check the dates"
-            findings.warning(table.place(table.rows[0][0]), cause)
-        if scenario.date is None and cells.calendar.first_day:
-            scenario = replace(scenario, date=cells.calendar.first_day.isoformat())
-    return scenario
+@dataclass
+class SheetTraffic:
+    """All that has been read so far, from any number of files."""
+
+    scenario: Scenario
+    """Without that traffic, but with the date that a sheet gave it."""
+    blocks: list[Block] = field(default_factory=list)
+    works: list[tuple[Works, Origin]] = field(default_factory=list)
+    trains: list[tuple[Train, Origin]] = field(default_factory=list)
+    stock: dict[str, RollingStock] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def stations(self) -> Stations:
+        return Stations(self.scenario.infrastructure)
+
+    @cached_property
+    def _span(self) -> Span:
+        return span_of(self.scenario)
+
+    def read_file(self, data: bytes, findings: Findings) -> None:
+        self.read(read_sheets(data, set(_names(self.scenario)), findings), findings)
+
+    def read(self, sheets: Sequence[Sheet], findings: Findings, *, must_hold_traffic: bool = True) -> None:
+        """Notes every problem in `findings`. Raises if no table is found."""
+        tables = [self._table(sheet, findings, len(sheets) == 1 and must_hold_traffic) for sheet in sheets]
+        if must_hold_traffic and not any(tables):
+            raise ScenarioError(f"{findings.name}: no row names the columns; expected {expected_columns(TRAFFIC)}")
+        for sheet in (sheet for sheet, table in zip(sheets, tables, strict=True) if table is None):
+            findings.warning(f"sheet {quoted(sheet.name)}", "ignored, as no row names the columns")
+        periods = [period for table in tables if table and table.rows for period in self._add(table, findings)]
+        if periods and not findings.problems:
+            self._check_times(periods, findings)
+
+    def _table(self, sheet: Sheet, findings: Findings, is_alone: bool) -> Table | None:
+        heading = find_header(sheet, TRAFFIC)
+        if (heading is None or heading.header.missing) and (grid := read_grid(sheet, self.stations, findings)):
+            return grid
+        line = find_header(sheet, ["line"])
+        if line and not line.header.missing and (heading is None or heading.header.missing):
+            if is_alone:
+                cause = "this is a list of stations; give it to `stdcm import` as --line"
+                raise ScenarioError(f"{findings.name}: {cause}")
+            return None
+        if heading is None:
+            return None
+        table = read_table(sheet, heading, TRAFFIC, findings)
+        return {"journeys": as_calls, "works": with_days_as_times}.get(table.header.kind, lambda same: same)(table)
+
+    def _add(self, table: Table, findings: Findings) -> list[Undated]:
+        """Returns when each thing in the table is on the track."""
+        cells = Cells(table, self.scenario, self._span, findings)
+        periods = self._add_trains(cells) if table.header.kind == "timetable" else self._add_periods(cells)
+        if self.scenario.date is None and cells.calendar.first_day:
+            self.scenario = replace(self.scenario, date=cells.calendar.first_day.isoformat())
+        return periods
+
+    def _add_trains(self, cells: Cells) -> list[Undated]:
+        reader = TrainReader(self.scenario, cells, self.stations)
+        trains, periods = reader.read(), []
+        for each in trains:
+            times = [time for call in each.train.calls for time in (call.arrival, call.departure) if time is not None]
+            is_open_ended = each.train.calls[-1].arrival is None and each.train.calls[-1].departure is None
+            end = max(times, default=0.0) + (1800.0 if is_open_ended else 0.0)
+            periods.append(Undated(each.train.name, min(times, default=0.0), end))
+        shifts = self._shifts(periods, [each.is_undated for each in trains], cells)
+        self.trains += [
+            (_later(t.train, shift), Origin(cells, t.rows)) for t, shift in zip(trains, shifts, strict=True)
+        ]
+        self.stock |= reader.fleet.made
+        self.notes += reader.notes()
+        return periods
+
+    def _add_periods(self, cells: Cells) -> list[Undated]:
+        rows, is_works = cells.table.rows, cells.table.header.kind == "works"
+        items = read_works(self.scenario, cells, self.stations) if is_works else read_blocks(self.scenario, cells)
+        periods = [
+            Undated(item.name if isinstance(item, Works) else item.cause or item.edge, item.start_time, item.end_time)
+            for item in items
+        ]
+        shifts = self._shifts(periods, [cells.is_time_of_day(row, "start_time") for row in rows], cells)
+        for item, period, shift, row in zip(items, periods, shifts, rows, strict=False):
+            moved = replace(item, start_time=period.start, end_time=period.end) if shift else item
+            if isinstance(moved, Works):
+                self.works.append((moved, Origin(cells, [row])))
+            elif isinstance(moved, Block):
+                self.blocks.append(moved)
+        return periods
+
+    def _shifts(self, periods: list[Undated], undated: list[bool], cells: Cells) -> list[float]:
+        """Also moves the `periods`."""
+        movable = [period if is_undated else None for period, is_undated in zip(periods, undated, strict=False)]
+        shifts, doubts = day_shifts(movable, self._span)
+        for doubt in doubts:
+            cells.findings.warning("", doubt)
+        for index, (shift, (name, start, end)) in enumerate(zip(shifts, periods, strict=True)):
+            if shift and end is not None:
+                periods[index] = Undated(name, start + shift, end + shift)
+        return shifts
+
+    def _check_times(self, periods: list[Undated], findings: Findings) -> None:
+        scenario, request = self.scenario, self.scenario.request
+        if not any(self._span.is_near(start, end) for _, start, end in periods):
+            first, last = min(each.start for each in periods), max(each.end or each.start for each in periods)
+            window = units.window(request.earliest_departure, request.latest_departure)
+            day, what = (f" on {scenario.date}", "dates and times") if scenario.date else ("", "times")
+            cause = f"none of its traffic, which runs {units.period(first, last)}, is near a departure {window}{day}"
+            findings.warning("", f"{cause}; check the {what}")
+        elif (
+            hour := clock_change(scenario.date, scenario.time_zone, self._span.start - 3600, self._span.end)
+        ) is not None:
+            cause = f"the clocks change near {units.clock(hour)}; times are what the clock shows"
+            findings.warning("", f"{cause}, so a run across that hour is timed an hour wrong")
 
 
-def _is_near(block: Block, request: Request) -> bool:
-    is_over = block.end_time is not None and block.end_time < request.earliest_departure - DAY
-    return not (is_over or block.start_time > request.latest_departure + DAY)
+def _later(train: Train, shift: float) -> Train:
+    def moved(time: float | None) -> float | None:
+        return None if time is None else time + shift
 
-
-def _with_blocks(scenario: Scenario, cells: Cells) -> Scenario:
-    edges = scenario.infrastructure.edge_by_id
-    spellings = Counter(map(str.casefold, edges))
-    in_any_case = {name.casefold(): edge for name, edge in edges.items() if spellings[name.casefold()] == 1}
-    checks, blocks = Checks(scenario.infrastructure, cells.findings), []
-    for row in cells.table.rows:
-        if cells.findings.full:
-            break
-        name = cells.required(row, "edge")
-        edge = edges.get(name) or in_any_case.get(name.casefold())
-        start, end = cells.offset(row, "start_offset"), cells.offset(row, "end_offset")
-        kind: Any = (cells.text(row, "kind") or "occupied").lower()
-        if kind not in _KINDS:
-            cells.problem(row, "kind", f"must be {' or '.join(map(quoted, _KINDS))}, not {quoted(kind)}")
-        offsets = start or 0.0, (edge.length if edge else OFFSET.high) if end is None else end
-        blocks.append(
-            Block(edge.id if edge else name, *offsets, *_period(cells, row), row[1].get("cause") or None, kind)
-        )
-        checks.block(blocks[-1], cells.table.place(row[0]) + ", ")
-    return replace(scenario, occupancy=(*scenario.occupancy, *blocks))
-
-
-def _with_works(scenario: Scenario, cells: Cells) -> Scenario:
-    known, works = set(_names(scenario)), []
-    for row in cells.table.rows:
-        text = cells.required(row, "tracks")
-        tracks = [text] if text.casefold() in known else [part.strip() for part in re.split(r"[,;|\n]", text)]
-        works.append(Works(cells.required(row, "name"), tuple(filter(None, tracks)), *_period(cells, row)))
-    return _placed(scenario, Timetable(works=tuple(works)), cells, [[row] for row in cells.table.rows])
-
-
-def _with_trains(scenario: Scenario, cells: Cells) -> Scenario:
-    rows_by_train: dict[str, list[Row]] = {}
-    name = ""
-    for row in cells.table.rows:
-        # A train is often named only on its first row.
-        name = row[1]["train"] or name or cells.required(row, "train")
-        rows_by_train.setdefault(name, []).append(row)
-    trains = tuple(_train(cells, name, rows) for name, rows in rows_by_train.items())
-    return _placed(scenario, Timetable(trains=trains), cells, list(rows_by_train.values()))
-
-
-def _train(cells: Cells, name: str, rows: list[Row]) -> Train:
-    calls, previous, stock = [], None, None
-    for row in rows:
-        times = []
-        for column in ("arrival", "departure"):
-            times.append(cells.time(row, column, previous))
-            previous = previous if times[-1] is None else times[-1]
-        station, track = cells.required(row, "station"), cells.text(row, "track")
-        calls.append(Call(station, times[0], times[1], cells.dwell(row), track))
-        given = cells.text(row, "rolling_stock")
-        if stock and given and given.casefold() != stock.casefold():
-            cells.problem(row, "rolling_stock", f"{quoted(name)} already runs with {quoted(stock)}")
-        stock = stock or given
-    return Train(name, tuple(calls), stock)
-
-
-def _period(cells: Cells, row: Row) -> tuple[float, float | None]:
-    cells.required(row, "start_time")
-    start = cells.time(row, "start_time", None)
-    start = nan if start is None else start
-    if row[1]["end_time"].lower() in NEVER:
-        return start, None
-    end = cells.time(row, "end_time", start)
-    if end is None:
-        cells.findings.warning(
-            cells.table.place(row[0], "end_time"),
-            'is empty, so the track is never freed; write "never" if that is meant',
-        )
-    return start, end
-
-
-def _placed(scenario: Scenario, timetable: Timetable, cells: Cells, rows: list[list[Row]]) -> Scenario:
-    """`rows` holds the rows of each train or works."""
-    try:
-        return with_timetable(scenario, timetable)
-    except TimetableError as error:
-        for field, cause in error.problems:
-            if match := _TIMETABLE_FIELD.match(field):
-                column = match[3] if match[3] in cells.table.header.fields else ""
-                cells.problem(rows[int(match[1])][int(match[2] or 0)], column, cause)
-            else:
-                cells.findings.problem(field, cause)
-        return scenario
+    calls = (replace(call, arrival=moved(call.arrival), departure=moved(call.departure)) for call in train.calls)
+    return replace(train, calls=tuple(calls)) if shift else train
 
 
 def _names(scenario: Scenario) -> Iterator[str]:

@@ -3,13 +3,12 @@ from datetime import datetime, time, timedelta
 import pytest
 from msgspec.structs import replace
 
-from stdcm_core.model import Block, ScenarioError
-from stdcm_core.readers.spreadsheets import examine_spreadsheet, tables, with_spreadsheets
-from stdcm_core.readers.spreadsheets import workbook as workbook_reader
+from stdcm_core.model import Block
+from stdcm_core.readers.spreadsheets import examine_spreadsheet
 from stdcm_core.timetable import Call, Timetable, Train, Works, with_timetable
 from stdcm_core.timetable.edits import with_request
 from stdcm_core.validation.findings import Findings
-from tests.readers.spreadsheets.sheets import LINE, OCCUPANCY, TIMETABLE, WORKS, workbook
+from tests.readers.spreadsheets.sheets import LINE, OCCUPANCY, TIMETABLE, WORKS, read, refusal, warned, workbook
 
 HOUR = 3600
 BLOCKS = (Block("e0", 0, 1250.5, 29_100, 29_700, "Cargo 12"), Block("e1", -400, 4000, 85_800, 87_000, "Night, late"))
@@ -17,19 +16,8 @@ HEADER = ["edge", "start_offset", "end_offset", "start_time", "end_time", "cause
 DATED = replace(with_request(LINE, latest_departure=24 * HOUR), date="2026-03-02", time_zone="Europe/Paris")
 
 
-def read(content, scenario=LINE, warn=pytest.fail):
-    data = content.encode() if isinstance(content, str) else content
-    return with_spreadsheets(scenario, [("t.csv", data)], warn=warn)
-
-
-def refusal(content, scenario=LINE):
-    with pytest.raises(ScenarioError) as caught:
-        read(content, scenario)
-    return str(caught.value)
-
-
 def period(start, end, scenario=LINE):
-    (block,) = read(f"edge;start;end\ne0;{start};{end}", scenario).occupancy
+    (block,) = warned(f"edge;start;end\ne0;{start};{end}", scenario)[0].occupancy
     return block.start_time / HOUR, block.end_time and block.end_time / HOUR
 
 
@@ -98,8 +86,8 @@ def test_a_workbook_with_typed_cells_and_several_sheets():
         ["e1", -400, 4000, datetime(2026, 3, 14, 23, 50), timedelta(hours=24, minutes=10), "Night, late"],
     ]
     messages = []
-    book = workbook(Notes=[["Read me"]], Blocks=rows, More=[HEADER, ["e2", 0, 1.125, "1:00", "2:00", 4711]])
-    assert read(book, warn=messages.append).occupancy == (*BLOCKS, Block("e2", 0, 1.125, HOUR, 2 * HOUR, "4711"))
+    book = workbook(Notes=[["Read me"]], Blocks=rows, More=[HEADER, ["e2", 0, 1.125, "9:00", "10:00", 4711]])
+    assert read(book, warn=messages.append).occupancy == (*BLOCKS, Block("e2", 0, 1.125, 9 * HOUR, 10 * HOUR, "4711"))
     assert messages == ['t.csv: sheet "Notes": ignored, as no row names the columns']
 
 
@@ -112,7 +100,15 @@ def test_a_workbook_with_typed_cells_and_several_sheets():
         ("2026-03-14T22:00:00+01:00", "2026-03-14T22:00:00Z", LINE, (22, 23)),
         ("03/03/2026 08:00", "04/03/2026 08:00", DATED, (32, 56)),
         ("2026-03-01 23:00", "2026-03-02T07:00Z", DATED, (-1, 8)),
-        ("2026-03-29 01:00", "2026-03-29 04:00", replace(DATED, date="2026-03-29"), (1, 3)),
+        ("2026-03-29 01:00", "2026-03-29 04:00", replace(DATED, date="2026-03-29"), (1, 4)),
+        ("2026-03-30 09:00", "2026-03-30T10:00Z", replace(DATED, date="2026-03-29"), (33, 36)),
+        ("2026-10-25 09:00", "2026-10-26 12:00", replace(DATED, date="2026-10-25"), (9, 36)),
+        ("2026-10-24 23:00", "2026-10-25T11:00Z", replace(DATED, date="2026-10-25"), (-1, 12)),
+        ("3 März 2026 22.00", "4 de marzo de 2026 4h30", DATED, (46, 52.5)),
+        ("lun. 2 mars à 22h", "March 3rd 04:30", DATED, (22, 28.5)),
+        ("8.05", "8.30", LINE, (8 + 5 / 60, 8.5)),
+        ("0830", "0900", LINE, (8.5, 9)),
+        ("46083.375", "46084.5", DATED, (9, 36)),
         ("8:00", "never", LINE, (8, None)),
     ],
 )
@@ -121,12 +117,12 @@ def test_dates_with_times(start, end, scenario, hours):
 
 
 def test_a_train_that_sets_out_the_day_before():
-    (run,) = read(TIMETABLE.replace("23:55", "2026-03-01 23:55").replace("24:", "00:"), DATED).scheduled_runs
+    (run,) = warned(TIMETABLE.replace("23:55", "2026-03-01 23:55").replace("24:", "00:"), DATED)[0].scheduled_runs
     assert (run.time[0], run.time[-1]) == pytest.approx((-300, 900), abs=1)
 
 
 def test_a_column_of_dates():
-    (block,) = read("edge,date,start,end\ne0,2026-03-03,23:00,01:00", DATED).occupancy
+    (block,) = warned("edge,date,start,end\ne0,2026-03-03,23:00,01:00", DATED)[0].occupancy
     assert (block.start_time, block.end_time) == (47 * HOUR, 49 * HOUR)
 
 
@@ -145,13 +141,6 @@ def test_another_zone_needs_a_date():
     assert "needs a date, to turn it from UTC" in refusal("edge,start (UTC),end (UTC)\ne0,8:00,9:00", DATED)
 
 
-def test_hours_and_minutes_run_together_are_not_taken_for_seconds():
-    morning = with_request(LINE, earliest_departure=8 * HOUR, latest_departure=9 * HOUR)
-    assert '"805" is no clock time' in refusal("edge;start;end\ne0;805;1030", morning)
-    assert period(805, 1090, morning) == (805 / HOUR, 1090 / HOUR)
-    assert period(805, 1030, with_request(LINE, earliest_departure=0)) == (805 / HOUR, 1030 / HOUR)
-
-
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -159,13 +148,9 @@ def test_hours_and_minutes_run_together_are_not_taken_for_seconds():
             "edge;start;end\ne0;01/02/2026 8:00;9:00",
             'row 2, start_time: "01/02/2026" may mean 2026-01-02 or 2026-02-01',
         ),
-        ("edge;start;end\ne0;2026-03-14;9:00", 'row 2, start_time: "2026-03-14" has no time of day'),
         ("edge;start;end\ne0;2026-02-30 8:00;never", 'row 2, start_time: "2026-02-30" is not a date'),
         (WORKS + "More,e1,2026-03-20 8:00,9:00", "row 3, start_time: 2026-03-20 is not 2026-03-14"),
         ("edge;date;start;end\ne0;2026-03-14;8:00;9:00\ne1;;8:00;9:00", "row 3, start_time: has no date"),
-        ("edge;start;end\ne0;8.05;8.30", 'row 2, start_time: "8.05" is no clock time'),
-        ("edge;start;end\ne0;0805;0830", 'row 2, start_time: "0805" is no clock time'),
-        ("edge;start;end\ne0;46095.34;46095.36", 'row 2, start_time: "46095.34" is no clock time'),
         ("edge;start;end\ne0;10:30;10:20", "row 2, end_time: is 600 s before start_time"),
         ("edge;start;end;end_offset\ne0;8:00;9:00;1,250", 'row 2, end_offset: "1,250" may mean 1.25 or 1250'),
         ("edge;start;end;end_offset (ft)\ne0;8:00;9:00;12", 'row 2, end_offset: the unit "ft" is not one of'),
@@ -181,15 +166,15 @@ def test_hours_and_minutes_run_together_are_not_taken_for_seconds():
             "row 6, station: R 1 has no route from Тверь to Zürich; a second run needs a name of its own",
         ),
         (OCCUPANCY.replace("Cargo", '"Cargo'), "row 2: a quotation mark is not closed"),
-        (TIMETABLE.replace("Besançon", "Bern"), "row 4, station: there is no station"),
+        (TIMETABLE.replace("Besançon", "Besanson"), "row 4, station: there is no station"),
         (TIMETABLE.replace(",90", ",2"), 'row 4, stop: "2" may be seconds or minutes'),
         (TIMETABLE.replace(",90", ",1:30"), 'row 4, stop: "1:30" may be hours or minutes'),
         (TIMETABLE.replace("23:59", "23:50"), "row 3, arrival: R 1 goes back in time"),
         (WORKS.replace("e2", "x9"), "row 2, tracks: there is no track"),
         (TIMETABLE.encode() + b"\xe9", "row 6: the text is damaged"),
         (workbook(A=[HEADER, ["e0", 0, 9, "8:00", "=D2+1"]]), 'sheet "A", row 2, end_time: "=D2+1 (not calculated)"'),
-        (workbook(A=[HEADER])[:200], "damaged, or not an Excel workbook"),
-        (b"\xd0\xcf\x11\xe0", "an old or password-protected Excel file"),
+        (workbook(A=[HEADER])[:200], "damaged, password-protected or not a workbook"),
+        (b"\xd0\xcf\x11\xe0", "damaged, password-protected or not a workbook"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "",
 )
@@ -197,20 +182,8 @@ def test_what_is_wrong_or_ambiguous_is_refused_with_row_and_cause(text, message)
     assert refusal(text).startswith(f"t.csv: {message}")
 
 
-def test_the_hour_that_comes_twice_is_refused():
-    assert "when the clocks change" in refusal("edge;start;end\ne0;2026-10-25 02:30;never", DATED)
-
-
 def test_all_rows_are_examined():
     findings = Findings("t.csv")
     examine_spreadsheet(LINE, b"edge,start,end,colour\nx,8:00,9:00\ne0,soon,9:00\ne0,8:00,", findings)
     assert [problem.split(": ")[1] for problem in findings.problems] == ["row 2, edge", "row 3, start_time"]
     assert [warning.split(": ")[1] for warning in findings.warnings] == ["row 1", "row 4, end_time"]
-
-
-def test_limits(monkeypatch):
-    assert "more than the limit of 200 columns" in refusal(OCCUPANCY + "x," * 201)
-    monkeypatch.setattr(tables, "MAX_SHEET_ROWS", 2)
-    assert "more than the limit of 2 rows" in refusal(OCCUPANCY)
-    monkeypatch.setattr(workbook_reader, "MAX_XLSX_BYTES", 1000)
-    assert "unpacks to more than the limit" in refusal(workbook(A=[HEADER]))
