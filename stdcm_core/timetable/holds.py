@@ -3,7 +3,9 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from math import inf
+
+from msgspec import Struct
 
 from stdcm_core.model import Crossing, Hold, PathRange, Signal
 from stdcm_core.physics.envelope import SAME_PLACE, Envelope
@@ -11,12 +13,10 @@ from stdcm_core.timetable.cab_signals import as_met_by
 from stdcm_core.timetable.layout import ROUTE_SETTING, Layout
 from stdcm_core.timetable.running import Journey
 
-__all__ = ["Hold", "Need", "along", "holds_from", "zone_needs"]
-
 _SAME_STOP = 1e-3
 
 
-class Need(NamedTuple):
+class Need(Struct, frozen=True, gc=False):
     """A zone that a run needs, in the run's own times."""
 
     zone: str
@@ -39,18 +39,13 @@ def zone_needs(layout: Layout, journey: Journey, run: Envelope) -> list[Need]:
 
 def holds_from(needs: Sequence[Need], start_time: float, stays_until: float | None = None) -> tuple[Hold, ...]:
     """`stays_until` is when the train's next working takes over its last platform."""
-    return tuple(
-        [
-            Hold(
-                zone,
-                round(start_time + first, 2),
-                round(
-                    max(start_time + last, stays_until) if is_last and stays_until is not None else start_time + last, 2
-                ),
-            )
-            for zone, first, last, _, is_last in needs
-        ]
-    )
+    holds = []
+    for need in needs:
+        end_time = start_time + need.end_time
+        if need.is_last and stays_until is not None:
+            end_time = max(end_time, stays_until)
+        holds.append(Hold(need.zone, round(start_time + need.start_time, 2), round(end_time, 2)))
+    return tuple(holds)
 
 
 def _on_leg(
@@ -64,33 +59,43 @@ def _on_leg(
     if is_first and journey.behind is not None:
         under, _ = along(layout, journey.behind, -sum(part.end_offset - part.start_offset for part in journey.behind))
         crossings, tail = [*under, *crossings], -train_length
-    held_at = [timing.position for timing in journey.timings if timing.is_held and start <= timing.position < end]
-    offsets = [signal.offset for signal in signals]
-    farthest = max((signal.blocks for signal in signals), default=0)
-    at_the_start = bisect_right(offsets, start + SAME_PLACE)
-    earliest = run.time[0] if is_first else max(run.leaves(start) - ROUTE_SETTING, run.reaches(start))
+    offsets, needed_from = (
+        [signal.offset for signal in signals],
+        _block_starts(layout, journey, run, signals, start, end),
+    )
     for crossing in crossings:
         if crossing.end <= tail + SAME_PLACE or crossing.start >= end - SAME_PLACE:
             continue
-        passed = bisect_right(offsets, crossing.start + SAME_PLACE)
-        behind = signals[max(passed - farthest, 0) : passed][::-1]
-        sightings = [signal.offset - signal.sight for back, signal in enumerate(behind) if back < signal.blocks]
-        sighted = min(sightings, default=start)
-        if is_first and journey.enters_running:
-            start_time = _reaches(run, sighted)
-        elif passed - at_the_start < layout.blocks_at_departure:
-            start_time = earliest
-        else:
-            start_time = max(run.reaches(sighted), earliest)
-        if behind and (stops := bisect_right(held_at, behind[0].offset + SAME_PLACE)):
-            start_time = max(start_time, run.leaves(held_at[stops - 1]) - ROUTE_SETTING)
         clear = crossing.end + train_length
         stands_in_it = clear > end + SAME_PLACE
         if stands_in_it and not is_final:
             # The train backs out: its old head is the last to leave.
             clear = end + min(end - crossing.start, train_length)
-        is_last = clear > run.position[-1] + SAME_PLACE and not journey.leaves_running
+        start_time = needed_from[bisect_right(offsets, crossing.start + SAME_PLACE)]
+        is_last = stands_in_it and is_final and not journey.leaves_running
         yield Need(crossing.zone, start_time, _reaches(run, clear), min(crossing.end, end), is_last)
+
+
+def _block_starts(
+    layout: Layout, journey: Journey, run: Envelope, signals: Sequence[Signal], start: float, end: float
+) -> list[float]:
+    """From when the train needs the block that it starts a leg in, and then the one beyond each signal."""
+    sighted = [start, *[inf] * len(signals)]
+    for index, signal in enumerate(signals, 1):
+        for block in range(index, min(index + signal.blocks, len(sighted))):
+            sighted[block] = min(sighted[block], signal.offset - signal.sight)
+    if start == 0 and journey.enters_running:
+        times = [_reaches(run, position) for position in sighted]
+    else:
+        earliest = run.time[0] if start == 0 else max(run.leaves(start) - ROUTE_SETTING, run.reaches(start))
+        at_once = sum(signal.offset <= start + SAME_PLACE for signal in signals) + layout.blocks_at_departure
+        times = [earliest if block < at_once else max(run.reaches(at), earliest) for block, at in enumerate(sighted)]
+    stops = [timing.position for timing in journey.timings if timing.is_held and start <= timing.position < end]
+    routes_set = [run.leaves(stop) - ROUTE_SETTING for stop in stops]
+    for block, signal in enumerate(signals, 1):
+        if passed := bisect_right(stops, signal.offset + SAME_PLACE):
+            times[block] = max(times[block], routes_set[passed - 1])
+    return times
 
 
 def _reaches(run: Envelope, position: float) -> float:

@@ -10,14 +10,14 @@ from random import Random
 import pytest
 
 from stdcm_core.explain.solving import solve
-from stdcm_core.model import PathRange, ScenarioError
+from stdcm_core.model import Hold, PathRange, ScenarioError
 from stdcm_core.readers.osrd import ImportOptions, import_dropped
 from stdcm_core.readers.osrd.network import Network
 from stdcm_core.readers.osrd.speeds import fallbacks
 from stdcm_core.readers.osrd.stock import read_stock
 from stdcm_core.readers.osrd.works import read_works
 from stdcm_core.timetable.closures import Closures
-from stdcm_core.timetable.holds import Hold, along
+from stdcm_core.timetable.holds import along
 from stdcm_core.writers.scenario_json import dump_scenario
 from tests.readers.osrd.real_files import APRIL, DATA, files, needs_real_files, read
 
