@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from stdcm_core import events
 from stdcm_core.engine.astar import search
+from stdcm_core.explain.rejections import REASON_TITLES
 from stdcm_core.model import Infrastructure, Node
 from stdcm_core.readers.samples import load_sample
 from stdcm_core.recording.trace import Trace
@@ -218,3 +219,33 @@ def test_tabs_are_apart_and_names_stay_text(app, serve):
     second.to_end()
     page.bring_to_front()
     assert app.press("ArrowRight").step == step + 1
+
+
+def test_the_outcome_is_in_sight_from_the_first_step_and_one_click_away(app):
+    page = app.open("shift").page
+    expect(page.get_by_test_id("outcome")).to_contain_text("Slot 10:05")
+    app.choose("no_slot")
+    expect(page.get_by_test_id("outcome")).to_contain_text("No slot")
+    assert app.step == 1
+    page.get_by_test_id("outcome").click()
+    expect(page.get_by_test_id("why")).to_contain_text("Bridge repairs")
+    assert app.narration.startswith("No slot")
+
+
+def test_rows_of_the_frontier_and_the_tree_can_be_told_apart(app):
+    trace = Trace(load_sample("region")).pull()
+    step = max(range(len(trace)), key=lambda step: trace.frontier(step)[0])
+    page, network = app.open("region", step=step + 1).page, trace.scenario.infrastructure
+    rows = page.get_by_test_id("frontier").locator("[data-node]").all_inner_texts()
+    assert len(rows) > 3
+    for text, queued in zip(rows, trace.frontier(step)[1], strict=False):
+        assert text.startswith(f"#{queued.edge.id} ")
+        assert (network.edge_by_id[queued.edge.track].name or queued.edge.track) in text
+        assert re.search(r"behind \w+ \d+", text)
+        # The departure is the only figure that looks like a time of day.
+        assert len(re.findall(r"\d:\d\d", text)) == 1
+    assert len({text.partition(" ")[2] for text in rows}) == len(rows)
+
+    rejected = trace[trace.steps_of(events.CandidateRejected)[0]]
+    app.press("Home", "n")
+    expect(page.get_by_role("treeitem", selected=True)).to_contain_text(REASON_TITLES[type(rejected.reason)])
