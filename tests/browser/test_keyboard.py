@@ -32,7 +32,9 @@ def tabs_to(app, start, most):
 
 def test_every_pane_is_one_key_away(app):
     page = app.open("routes", step=20).page
-    for key, pane in zip("0123456", ("toolbar", "map", "left", "space_time", "lower", "right", "transport"), strict=True):
+    for key, pane in zip(
+        "0123456", ("toolbar", "map", "left", "space_time", "lower", "right", "transport"), strict=True
+    ):
         app.press(key)
         expect_focus_in(app, pane)
     app.press("F6", "F6")

@@ -38,8 +38,12 @@ def ui(
     """Open the debugger."""
     browser = find_browser() if window else None
     source, opener = _first_tab(task)
-
-    from stdcm_ui.serving.server import serve_in_thread
+    # Importing Panel makes many objects and frees few, and looking through them for garbage takes a fifth of its time.
+    gc.disable()
+    try:
+        from stdcm_ui.serving.server import serve_in_thread
+    finally:
+        gc.enable()
 
     _answer_promptly()
     address, stop = serve_in_thread(source, host=host, port=port, opener=opener)
@@ -63,7 +67,7 @@ def ui(
 def _answer_promptly() -> None:
     # A full collection goes through a whole search, and holds up the page. One is still made when a tab is closed.
     gc.freeze()
-    gc.set_threshold(*gc.get_threshold()[:2], 1000)
+    gc.set_threshold(20_000, 10, 1000)
     # While a search runs, the server waits this long for its turn after each write to the browser.
     sys.setswitchinterval(0.001)
 

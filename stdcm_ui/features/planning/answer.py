@@ -2,7 +2,6 @@
 
 from markupsafe import Markup
 
-from stdcm_core.explain.blocking import same_cause
 from stdcm_core.explain.failure import Failure, budget_spent
 from stdcm_ui.features.planning.other_slots import OtherSlots
 from stdcm_ui.features.planning.refusal import refusal_html
@@ -96,6 +95,6 @@ class AnswerTab(HtmlView):
             self._drawn = attempt
             if failure and attempt:
                 state.overlay(_OWNER, [attempt_overlay(state, "Blocked run", attempt, failure.blocking)])
-                state.select(None, sorted(same_cause(state.scenario, failure.blocking)))
+                state.select(None, [block for culprit in failure.culprits for block in culprit.whole])
             else:
                 state.overlay(_OWNER)

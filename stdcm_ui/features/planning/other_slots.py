@@ -6,7 +6,7 @@ from markupsafe import Markup
 from msgspec.structs import asdict
 
 from stdcm_core.explain.alternatives import Alternative, Alternatives, window_parts
-from stdcm_core.explain.slot_words import shown_departure
+from stdcm_core.explain.slot_words import leaves
 from stdcm_core.model import Scenario
 from stdcm_core.timetable.edits import with_request
 from stdcm_core.words import units
@@ -36,15 +36,10 @@ class OtherSlots:
 
     def adopt(self, rank: int) -> None:
         offer, _ = self._on_offer()
-        if offer and rank < len(offer.found.slots):
-            each = offer.found.slots[rank]
-            scenario = (
-                with_request(offer.asked, **asdict(getattr(each, "request", offer.asked.request)))
-                if rank
-                else offer.asked
-            )
+        if offer and (each := next(iter(offer.found.slots[rank:]), None)) and each.request:
+            scenario = with_request(offer.asked, **asdict(each.request)) if rank else offer.asked
             self._offer, offer.adopted[rank] = offer, scenario
-            self._state.change(f"Adopt the slot at {clock(shown_departure(each.slot))}", scenario)
+            self._state.change(f"Adopt the slot at {_leaves(each)}", scenario)
 
     def html(self) -> Markup:
         offer, current = self._on_offer()
@@ -71,16 +66,22 @@ class OtherSlots:
         return (_Offer(scenario, self.question.answer) if self.question.answer else None), 0
 
 
+def _leaves(each: Alternative) -> str:
+    return leaves(each.slot, each.departure)
+
+
 def _row(rank: int, each: Alternative, is_current: bool, is_drawn: bool) -> Markup:
-    slot, leaves = each.slot, clock(shown_departure(each.slot))
+    slot, departure = each.slot, _leaves(each)
     slower = f"{units.duration(each.slower_by)} slower" if each.slower_by >= 0.5 else units.duration(slot.run_time)
-    adopt = tag("button.small", "Adopt", data_action="adopt", data_value=rank, aria_label=f"Adopt the slot at {leaves}")
+    adopt = tag(
+        "button.small", "Adopt", data_action="adopt", data_value=rank, aria_label=f"Adopt the slot at {departure}"
+    )
     return tag(
         "div.item.row",
         is_drawn and tag(f"span.badge.{ALTERNATIVE_TONES[rank]}", rank + 1),
         tag(
             "div.grow",
-            tag("div", tag("b", f"{leaves} → {clock(slot.arrival_time)}"), " ", tag("span.muted", prose(slower))),
+            tag("div", tag("b", f"{departure} → {clock(slot.arrival_time)}"), " ", tag("span.muted", prose(slower))),
             tag("div.small.muted", units.capitalised(each.difference)),
         ),
         tag("span.badge.slot", "On show") if is_current else adopt,

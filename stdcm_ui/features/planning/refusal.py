@@ -9,6 +9,7 @@ from stdcm_core.words import units
 from stdcm_ui.features.planning.slot_summary import show_me_why
 from stdcm_ui.features.why.parts import section
 from stdcm_ui.features.why.refusal import CAUSE_TITLES
+from stdcm_ui.features.why.steps import step_against
 from stdcm_ui.markup import join, prose, tag
 from stdcm_ui.state.tab import State
 
@@ -45,20 +46,21 @@ def refusal_html(state: State, failure: Failure | None, is_final: bool) -> Marku
 
 def _culprits(state: State, failure: Failure) -> Markup:
     def why(culprit: Culprit) -> Markup | None:
-        step = failure.furthest.step if failure.furthest else None
+        step = step_against(state.trace, failure, culprit.blocks)
         return show_me_why(step, f"{culprit.name} is in the way", culprit.blocks)
 
     def named(culprit: Culprit) -> Markup:
-        if state.scenario.occupancy[culprit.blocks[0]].cause is None:
+        if culprit.kind == "blocks":
             return tag("b", culprit.name)
         return tag("button.link.name", culprit.name, data_train=culprit.name, title="Show its calls and tracks")
 
     def in_full(culprit: Culprit) -> Markup:
-        holds = f"on {culprit.place} {units.period(culprit.start_time, culprit.end_time)}"
+        holds = f"{culprit.where} {units.period(culprit.start_time, culprit.end_time)}"
         return tag(
             "div.item",
             tag("div.row", tag("span.dot.conflict"), tag("span.grow", named(culprit)), why(culprit)),
-            tag("div.small.indented", f"In the way {holds}."),
+            culprit.about and tag("div.small.indented", prose(f"Runs {culprit.about}.")),
+            tag("div.small.indented", prose(f"In the way {holds}.")),
             data_testid="in-the-way",
         )
 
@@ -75,7 +77,8 @@ def _remedy(remedy: Remedy, is_gentlest: bool) -> Markup:
         tag(
             "div.grow",
             tag("b" if is_gentlest else "span", prose(remedy.action)),
-            tag("div.small.muted", prose(f"Gives a slot from {remedy.outcome}. {remedy.caveat}".rstrip())),
+            tag("div.small.muted", prose(f"Gives a slot from {remedy.outcome}.")),
+            remedy.caveat and tag("div.small.caveat" if remedy.conflicts else "div.small.muted", prose(remedy.caveat)),
         ),
         tag(
             "button.primary" if is_gentlest else "button.small",

@@ -15,8 +15,6 @@ from stdcm_ui.features.why.steps import delaying_steps
 from stdcm_ui.markup import join, prose, tag
 from stdcm_ui.state.tab import State
 
-_MARGINS = 2
-
 
 def show_me_why(step: int | None, about: str, blocks: Sequence[int] = ()) -> Markup | None:
     """Opens the debugger at a step, with `blocks` lit."""
@@ -54,7 +52,7 @@ def slot_html(state: State, slot: Slot) -> Markup:
             data_testid="answer",
         ),
         tag("p.inset", prose(figures), tag("br"), tag("span.small.muted", places.route(slot.path, limit=8))),
+        (tag("p.inset.small.caveat", prose(warning)) for warning in parts.warnings),
         tag("p.inset.small", prose(parts.departure), " ", why(parts.departure_blocks, "it leaves then")),
         section("On the way", on_the_way),
-        section("Closest to other traffic", (tag("p.inset.small", each.text) for each in parts.margins[:_MARGINS])),
     )
