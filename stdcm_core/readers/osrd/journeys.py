@@ -91,7 +91,7 @@ class Simulator:
         except Stall as stall:
             raise ScenarioError(str(stall)) from None
         # OSRD frees all track when a run ends, wherever the tail is.
-        needs = [need._replace(end_time=min(need.end_time, run.time[-1])) for need in zone_needs(layout, journey, run)]
+        needs = [replace(need, end_time=min(need.end_time, run.time[-1])) for need in zone_needs(layout, journey, run)]
         return Simulated(journey, run, shortfall, self._calls.of(schedule, itinerary, timings), needs)
 
     def _stock(self, name: str | None) -> Stock:
