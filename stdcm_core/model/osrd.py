@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from stdcm_core.model.infrastructure import PathRange
 from stdcm_core.model.request import Request
+from stdcm_core.model.rolling_stock import Effort
 
 
 class OsrdSlowdown(Struct, frozen=True):
@@ -50,6 +51,13 @@ class OsrdAnswer(Struct, frozen=True, omit_defaults=True):
     """The last station that its search reached."""
 
 
+class OsrdMode(Struct, frozen=True):
+    """The effort of the new train under one power supply, or with none."""
+
+    name: str
+    effort: Effort
+
+
 class OsrdImport(Struct, frozen=True, omit_defaults=True):
     rolling_stock_name: str | None = None
     """None where the request gives only the train's physics."""
@@ -58,3 +66,5 @@ class OsrdImport(Struct, frozen=True, omit_defaults=True):
     answer: OsrdAnswer | None = None
     has_temporary_limits: bool = False
     """Whether the edges' speed limits include some that OSRD's scheduled trains do not have."""
+    modes: tuple[OsrdMode, ...] = ()
+    """The default one first. The search has one effort curve, but a schedule is driven with each in turn."""

@@ -1,4 +1,4 @@
-// Sends the content of files that are chosen or dropped anywhere on the page. No path ever leaves the browser.
+// Sends the content of files that are chosen or dropped anywhere on the page. No path outside a drop leaves the browser.
 
 const CHUNK = 4 << 20
 const root = document.documentElement
@@ -10,6 +10,17 @@ const base64 = (blob) =>
     reader.onerror = reject
     reader.readAsDataURL(blob)
   })
+
+// The files within a dropped folder, each named by its path from that folder.
+async function filesIn(entry) {
+  if (entry.isFile) return [new File([await new Promise((...settle) => entry.file(...settle))], entry.fullPath.slice(1))]
+  const reader = entry.createReader()
+  const files = []
+  for (let batch; (batch = await new Promise((...settle) => reader.readEntries(...settle))).length; ) {
+    for (const inner of batch) if (!inner.name.startsWith(".")) files.push(...(await filesIn(inner)))
+  }
+  return files
+}
 
 export function render({ model }) {
   const chooser = Object.assign(document.createElement("input"), { type: "file", multiple: true })
@@ -53,6 +64,11 @@ export function render({ model }) {
   onFiles("dragleave", (event) => event.relatedTarget || delete root.dataset.dropping)
   onFiles("drop", (event) => {
     delete root.dataset.dropping
-    enqueue(event.dataTransfer.files)
+    const dropped = [...event.dataTransfer.items].filter((item) => item.kind === "file")
+    const found = dropped.map((item) => {
+      const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()]
+      return entry?.isDirectory ? filesIn(entry).then((files) => (files.length ? files : file), () => file) : file
+    })
+    Promise.all(found).then((files) => enqueue(files.flat()))
   })
 }

@@ -16,6 +16,7 @@ from stdcm_ui.cli.commands.check import check
 from stdcm_ui.cli.commands.explain import explain
 from stdcm_ui.cli.commands.export import export
 from stdcm_ui.cli.commands.importing import import_files
+from stdcm_ui.cli.commands.osrd import compare, schedule
 from stdcm_ui.cli.commands.samples import samples
 from stdcm_ui.cli.commands.schema import schema
 from stdcm_ui.cli.commands.solve import solve
@@ -37,6 +38,8 @@ app.command()(trace)
 app.command()(explain)
 app.command()(export)
 app.command("import")(import_files)
+app.command()(compare)
+app.command()(schedule)
 app.command()(timetable)
 app.command()(blocks)
 app.command()(check)

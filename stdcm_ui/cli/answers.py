@@ -19,10 +19,10 @@ WIDTH = 100
 
 def failure_lines(failure: Failure) -> list[str]:
     return [
-        *_paragraph(failure.summary),
-        *_section("In the way", _bullets(culprit.whole_text for culprit in failure.culprits)),
-        *_section("What would work", _bullets(remedy.text for remedy in failure.remedies)),
-        *_section("How far the search got", _paragraph(failure.furthest.text, "  ") if failure.furthest else []),
+        *paragraph(failure.summary),
+        *section("In the way", bullets(culprit.whole_text for culprit in failure.culprits)),
+        *section("What would work", bullets(remedy.text for remedy in failure.remedies)),
+        *section("How far the search got", paragraph(failure.furthest.text, "  ") if failure.furthest else []),
         *_unconfirmed(failure.unconfirmed),
     ]
 
@@ -32,26 +32,26 @@ def breakdown_lines(breakdown: Breakdown) -> list[str]:
     shares = [
         line
         for share in breakdown.shares
-        for line in _paragraph(
+        for line in paragraph(
             share.label + (f": {share.detail}" if share.detail else ""),
             " " * (width + 4),
             f"  {duration(share.seconds):>{width}}  ",
         )
     ]
     return [
-        *_paragraph(f"{breakdown.summary} {breakdown.departure}"),
-        *_section(WARNINGS, [*_paragraph("".join(breakdown.warnings[:1]), "  "), *_bullets(breakdown.warnings[1:])]),
-        *_section("Where the time goes", shares),
-        *_section("Tightest margins", _bullets(margin.text for margin in breakdown.margins)),
-        *_section("Energy", _paragraph(breakdown.energy.text, "  ") if breakdown.energy else []),
+        *paragraph(f"{breakdown.summary} {breakdown.departure}"),
+        *section(WARNINGS, [*paragraph("".join(breakdown.warnings[:1]), "  "), *bullets(breakdown.warnings[1:])]),
+        *section("Where the time goes", shares),
+        *section("Tightest margins", bullets(margin.text for margin in breakdown.margins)),
+        *section("Energy", paragraph(breakdown.energy.text, "  ") if breakdown.energy else []),
     ]
 
 
 def verdict_lines(verdict: Verdict) -> list[str]:
     return [
         verdict.question,
-        *_paragraph(verdict.summary),
-        *_section("How far it gets", _paragraph(verdict.attempt.text, "  ") if verdict.attempt else []),
+        *paragraph(verdict.summary),
+        *section("How far it gets", paragraph(verdict.attempt.text, "  ") if verdict.attempt else []),
         *_unconfirmed(verdict.unconfirmed),
     ]
 
@@ -59,8 +59,8 @@ def verdict_lines(verdict: Verdict) -> list[str]:
 def alternative_lines(found: Alternatives) -> list[str]:
     strip = [(f"{clock(part.start)} to {clock(part.end)}", part.text) for part in found.strip]
     return [
-        *_section("Distinct slots", _bullets(each.text for each in found.slots) or ["  None was found."]),
-        *_section("By departure", table(strip)),
+        *section("Distinct slots", bullets(each.text for each in found.slots) or ["  None was found."]),
+        *section("By departure", table(strip)),
         *_unconfirmed(found.unconfirmed),
     ][1:]
 
@@ -77,27 +77,27 @@ def rejection_lines(
 
 
 def note_lines(notes: Iterable[str]) -> list[str]:
-    return _section(NOTES, _bullets(notes))
+    return section(NOTES, bullets(notes))
 
 
 def change_lines(scenario: Scenario) -> list[str]:
-    return _section("Left out of this search", _bullets(change.text for change in changes_to(scenario)))
+    return section("Left out of this search", bullets(change.text for change in changes_to(scenario)))
 
 
-def _paragraph(text: str, indent: str = "", first: str | None = None) -> list[str]:
+def paragraph(text: str, indent: str = "", first: str | None = None) -> list[str]:
     # `plain` lets no NUL through, so one can stand for a space that must not end a line.
     joined = FIGURE.sub(lambda figure: figure[0].replace(" ", "\0"), plain(text))
     lines = wrap(joined, WIDTH, initial_indent=first or indent, subsequent_indent=indent, break_on_hyphens=False)
     return [line.replace("\0", " ") for line in lines]
 
 
-def _bullets(texts: Iterable[str]) -> list[str]:
-    return [line for text in texts for line in _paragraph(text, "    ", "  - ")]
+def bullets(texts: Iterable[str]) -> list[str]:
+    return [line for text in texts for line in paragraph(text, "    ", "  - ")]
 
 
-def _section(title: str, lines: list[str]) -> list[str]:
+def section(title: str, lines: list[str]) -> list[str]:
     return ["", title, *lines] if lines else []
 
 
 def _unconfirmed(doubts: Iterable[str]) -> list[str]:
-    return _section("Not confirmed", _bullets(doubts))
+    return section("Not confirmed", bullets(doubts))

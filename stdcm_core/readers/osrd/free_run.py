@@ -38,7 +38,7 @@ def free_run(
         stock, steps = stocks[first], request.steps[first : last + 1]
         train = replace(stock.train(request.comfort), keeps_to_allowed_tracks=bool(request.allowed_track_sections))
         itinerary = _quickest(Router(infrastructure, train), waypoints[first : last + 1], steps)
-        met = modes_along(infrastructure, itinerary.path, stock) if itinerary else []
+        met = modes_along(infrastructure, itinerary.path, stock.modes) if itinerary else []
         modes = sorted({mode for _, mode in met}) or [stock.effort_curves.default_mode]
         if len(modes) > 1:
             notes.append(

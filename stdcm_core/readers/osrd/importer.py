@@ -7,7 +7,7 @@ from pathlib import PurePath
 from msgspec.structs import replace
 
 from stdcm_core.model import Request, Scenario, ScenarioError, Signalling
-from stdcm_core.model.osrd import OsrdImport
+from stdcm_core.model.osrd import OsrdImport, OsrdMode
 from stdcm_core.readers.import_options import ImportOptions, MissingRequest, Report, no_report
 from stdcm_core.readers.osrd.answers import Reply, read_reply
 from stdcm_core.readers.osrd.consists import Depot
@@ -21,7 +21,7 @@ from stdcm_core.readers.osrd.reading import Document, within
 from stdcm_core.readers.osrd.requests import Asked, read_request
 from stdcm_core.readers.osrd.sources import Sources
 from stdcm_core.readers.osrd.speeds import known_tags
-from stdcm_core.readers.osrd.stock import REQUESTED_CONSIST
+from stdcm_core.readers.osrd.stock import REQUESTED_CONSIST, Stock
 from stdcm_core.readers.osrd.works import Closure, core_works, read_works
 from stdcm_core.timetable.signalling import layout_of
 from stdcm_core.timetable.traffic import Traffic
@@ -81,14 +81,11 @@ def import_sources(sources: Sources, options: ImportOptions, report: Report = no
         consist.needs_electrical_profiles for consist in consists
     ):
         notes.append("Electrical profiles are not modelled: trains have full power everywhere, and may run fast.")
-    has_temporary_limits = bool(core and core.temporary_speed_limits)
     scenario = replace(
         traffic.scenario([*notes, *kept.notes, *sources.notes]),
         description=f"Imported from {PurePath(sources.infra.name).name}.",
         scheduled_stock=tuple(replace(each.train(), name=name) for name, each in stocks.items()),
-        osrd=OsrdImport(
-            consists[0].name, asked.request.speed_limit_tags, asked.request.comfort, kept.answer, has_temporary_limits
-        ),
+        osrd=replace(_kept_of(asked, consists[0]), answer=kept.answer),
     )
     if asked.is_typed and not (dated or options.date):
         scenario = replace(scenario, date=None, time_zone=options.time_zone and scenario.time_zone)
@@ -127,6 +124,17 @@ def _asked(
             raise ScenarioError(unknown)
         notes.append(f"The new train runs at the default speed limits, as {unknown}.")
     return asked, zone, notes
+
+
+def _kept_of(asked: Asked, train: Stock) -> OsrdImport:
+    request = asked.request
+    return OsrdImport(
+        train.name,
+        request.speed_limit_tags,
+        request.comfort,
+        has_temporary_limits=bool(asked.core and asked.core.temporary_speed_limits),
+        modes=tuple(OsrdMode(mode, train.effort([mode], request.comfort)) for mode in train.modes),
+    )
 
 
 def _zone_of(dated: list[datetime]) -> tzinfo:

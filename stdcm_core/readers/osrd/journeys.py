@@ -13,6 +13,7 @@ from stdcm_core.physics.track import Range
 from stdcm_core.physics.traction import Stall
 from stdcm_core.readers.osrd.calls import Calls
 from stdcm_core.readers.osrd.network import Network
+from stdcm_core.readers.osrd.railjson import supply_name
 from stdcm_core.readers.osrd.reading import parse_margin, within
 from stdcm_core.readers.osrd.schedules import Margins, Options, Schedule, ScheduleItem
 from stdcm_core.readers.osrd.stock import Stock
@@ -73,7 +74,7 @@ class Simulator:
         ]
         last_node = infrastructure.edge_by_id[itinerary.path[-1].edge].target
         at_buffer = network.railjson.release >= _CAREFUL_AT_BUFFERS_SINCE and last_node in network.buffer_stops
-        modes = modes_along(infrastructure, itinerary.path, stock)
+        modes = modes_along(infrastructure, itinerary.path, stock.modes)
         journey = Journey(
             train,
             itinerary.path,
@@ -148,14 +149,16 @@ def safety_speeds(
         start = end
 
 
-def modes_along(infrastructure: Infrastructure, path: Sequence[PathRange], stock: Stock) -> list[tuple[float, str]]:
-    """The positions from which the train uses each traction mode."""
+def modes_along(
+    infrastructure: Infrastructure, path: Sequence[PathRange], names: Sequence[str]
+) -> list[tuple[float, str]]:
+    """The positions from which a train uses each of its traction modes. The first of their `names` is the default."""
     modes: list[tuple[float, str]] = []
     position = 0.0
     for part in path:
         for wires in infrastructure.edge_by_id[part.edge].restrictions:
             if wires.kind == "electrification" and wires.start < part.end_offset and wires.end > part.start_offset:
-                mode = stock.mode_under(wires.admits)
+                mode = next((name for name in names if supply_name(name) in wires.admits), names[0])
                 if not modes or modes[-1][1] != mode:
                     modes.append((position + max(wires.start - part.start_offset, 0.0), mode))
         position += part.end_offset - part.start_offset

@@ -54,7 +54,7 @@ class Sources:
         strangers = []
         for name, data in files:
             try:
-                value = decoded(name, data)
+                value = decoded(name, data) if is_strict or is_named_like_osrd(name) else None
             except SavedTimetable as refusal:
                 self.notes.append(f"Left out {refusal}.")
                 continue
@@ -66,7 +66,9 @@ class Sources:
             else:
                 strangers.append(PurePath(name).name)
         if strangers:
-            self.notes.append(f"These files are not OSRD's, and were left out: {listed(strangers, limit=8)}.")
+            self.notes.append(
+                f"These files of the folder are not OSRD's, and were left out: {listed(strangers, limit=8)}."
+            )
 
     def _choose_request(self, named: list[Document], found: list[Document]) -> None:
         """Core's is what OSRD searched, so it is preferred to editoast's."""
@@ -85,10 +87,9 @@ class Sources:
 
 
 def files_in(folder: Path) -> list[Path]:
-    """Those that may be OSRD's, at any depth."""
+    """At any depth, other than hidden ones."""
     inside = (path for path in folder.rglob("*") if path.is_file())
-    visible = (path for path in inside if not any(part.startswith(".") for part in path.relative_to(folder).parts))
-    return sorted(path for path in visible if is_named_like_osrd(path.name))
+    return sorted(path for path in inside if not any(part.startswith(".") for part in path.relative_to(folder).parts))
 
 
 def is_named_like_osrd(name: str) -> bool:

@@ -1,6 +1,6 @@
 """OSRD rolling stock from version 3.2 on, and towed stock."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Annotated
 
 import numpy as np
@@ -119,9 +119,10 @@ class Stock(_Vehicle, kw_only=True):
         modes = self.effort_curves.modes.values()
         return any(curve.cond.electrical_profile_level for mode in modes for curve in mode.curves)
 
-    def mode_under(self, supplies: Collection[str]) -> str:
-        curves = self.effort_curves
-        return next((mode for mode in curves.modes if supply_name(mode) in supplies), curves.default_mode)
+    @property
+    def modes(self) -> list[str]:
+        """The default one first."""
+        return list(dict.fromkeys((self.effort_curves.default_mode, *self.effort_curves.modes)))
 
     def effort(self, modes: Iterable[str], comfort: str) -> Effort:
         """At each speed, the least that any of the modes gives."""

@@ -7,6 +7,7 @@ from markupsafe import Markup
 from stdcm_core.writers.posthoc import dump_posthoc
 from stdcm_core.writers.saved_search import EXTENSION, SavedSearch, dump_search
 from stdcm_core.writers.scenario_json import dump_scenario
+from stdcm_ui.features.files.osrd_export import offer_schedule
 from stdcm_ui.frame.downloads import Downloads, file_stem
 from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import icon, icon_button, tag
@@ -17,6 +18,7 @@ _SAVES = {
     "scenario": ("Download the scenario", "With your edits, as JSON"),
     "search": ("Save the search", "Scenario, steps, cursor and breakpoints (Ctrl+S)"),
     "posthoc": ("Export for Posthoc", "The steps, as a .trace.json file"),
+    "osrd": ("Export the slot for OSRD", "As a train schedule that it imports"),
 }
 
 
@@ -34,6 +36,7 @@ class FileBar(HtmlView):
         saves = (
             tag("button.quiet", title, tag("span.muted.small", detail), data_action="save", data_value=kind)
             for kind, (title, detail) in _SAVES.items()
+            if kind != "osrd" or self.state.scenario.osrd
         )
         advice = "Open a scenario, a saved search, OSRD files or a spreadsheet (Ctrl+O), or drop them on the page"
         return tag(
@@ -60,6 +63,8 @@ class FileBar(HtmlView):
         elif kind == "search":
             saved = SavedSearch(scenario, state.options, trace.events[:], state.cursor, state.breakpoints)
             offer("Saving the search", stem + EXTENSION, lambda _: dump_search(saved), kept)
+        elif kind == "osrd":
+            offer_schedule(state, self._downloads)
         else:
             offer("Exporting", f"{stem}.trace.json", lambda job: dump_posthoc(trace.pull(should_stop=job.should_stop)))
 

@@ -3,19 +3,23 @@
 from collections.abc import Mapping, Sequence
 from typing import ClassVar
 
+from stdcm_core.explain.osrd.comparison import answer_of
 from stdcm_core.model import Scenario
 from stdcm_core.readers.import_options import ImportOptions, Report
-from stdcm_core.readers.osrd import import_dropped, is_osrd_file
+from stdcm_core.readers.osrd import is_osrd_file
+from stdcm_core.readers.osrd.importer import import_sources
+from stdcm_core.readers.osrd.sources import Sources
 from stdcm_core.readers.spreadsheets import is_spreadsheet, with_spreadsheets
 from stdcm_core.validation.findings import Warn
 from stdcm_ui.features.files.import_source import ImportSource
 from stdcm_ui.features.files.uploads import NamedFile
+from stdcm_ui.state.tab import State
 
 
 class OsrdSource(ImportSource):
     title = "Import OSRD files"
     advice = (
-        "An infrastructure and rolling stock, with any timetables, works and request. Drop more here. "
+        "An infrastructure, with any request, rolling stock, timetables, works and answer of OSRD's. Drop more here. "
         "Where a timetable has another name for a rolling stock, change its line to NAME=FILE."
     )
     fields: ClassVar[Mapping[str, tuple[str, str]]] = {
@@ -30,9 +34,17 @@ class OsrdSource(ImportSource):
         return not is_spreadsheet(name, data) and is_osrd_file(data)
 
     def load(self, files: Sequence[NamedFile], options: ImportOptions, report: Report, warn: Warn) -> Scenario:
-        documents = [(_aliased(name), data) for name, data in files if not is_spreadsheet(name, data)]
-        sheets = [file for file in files if is_spreadsheet(*file)]
-        return with_spreadsheets(import_dropped(documents, options, report), sheets, warn=warn)
+        alone, sources = [file for file in files if "/" not in file[0]], Sources()
+        sheets = [file for file in alone if is_spreadsheet(*file)]
+        documents = ((_aliased(name), data) for name, data in alone if not is_spreadsheet(name, data))
+        sources.add(documents, (file for file in files if "/" in file[0]))
+        return with_spreadsheets(import_sources(sources, options, report), sheets, warn=warn, report=report)
+
+    def show(self, state: State, scenario: Scenario) -> None:
+        state.open(scenario)
+        if answer_of(scenario):
+            state.run_to_end()
+            state.show_tab("Compare")
 
 
 def _aliased(name: str) -> str:

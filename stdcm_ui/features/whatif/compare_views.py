@@ -2,15 +2,19 @@
 
 from markupsafe import Markup
 
+from stdcm_core.explain.changes import changes_between
+from stdcm_core.explain.osrd.comparison import answer_of, osrds_result
 from stdcm_core.explain.sentences import Narrator
 from stdcm_core.recording.comparison import Parting
 from stdcm_core.recording.trace import Trace
-from stdcm_ui.features.whatif.comparing import BASELINES, Comparing
-from stdcm_ui.features.whatif.differences import differences, tracks_of, verdict
+from stdcm_ui.features.whatif.comparing import Comparing
+from stdcm_ui.features.whatif.differences import changed_options, differences, tracks_of, verdict
+from stdcm_ui.features.whatif.osrd_html import osrd_html
 from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import hint, join, prose, select, table, tag
 
 COMPARE_TAB = "Compare"
+_MOST_CHANGES = 12
 
 
 class _ComparingView(HtmlView):
@@ -27,28 +31,47 @@ class Verdict(_ComparingView):
     sizing_mode = "stretch_width"
 
     def html(self) -> Markup:
-        before = self.comparing.before
-        if before is None or self.comparing.parting is None:
+        before, answer = self.comparing.before, answer_of(self.state.scenario)
+        if answer and self.comparing.baseline == "osrd":
+            text, invitation = osrds_result(answer), "Compare with OSRD"
+        elif before is not None and self.comparing.parting is not None:
+            text, invitation = verdict(before, self.state.trace), "Compare the runs"
+        else:
             return Markup()
-        sentence = tag("span", verdict(before, self.state.trace), data_testid="verdict")
-        link = tag("button.link", "Compare the runs", data_tab=COMPARE_TAB)
+        sentence, link = tag("span", text, data_testid="verdict"), tag("button.link", invitation, data_tab=COMPARE_TAB)
         return tag("div.verdict.small", tag("span.dot.other"), " ", sentence, " ", link)
 
 
 class CompareTab(_ComparingView):
+    _changes: tuple[Trace, Trace, list[str]] | None = None
+    """Kept, as finding them reads every block of both scenarios."""
+
+    def refresh(self) -> None:
+        if self.comparing.baseline == "osrd":
+            self.comparing.osrd.ask()
+        super().refresh()
+
     def html(self) -> Markup:
-        comparing, after = self.comparing, self.state.trace
-        if (before := comparing.before) is None:
+        comparing, before, after = self.comparing, self.comparing.before, self.state.trace
+        if comparing.baseline is None:
             return hint("Change the request or the traffic, and the new run is compared here with the one before.")
         overlaid = tag("input", type="checkbox", checked=comparing.is_overlaid, data_action="overlay")
         header = tag(
             "div.pad.row",
-            select(BASELINES, comparing.baseline, data_action="baseline", aria_label="Compare with", class_="grow"),
+            select(
+                comparing.baselines,
+                comparing.baseline,
+                data_action="baseline",
+                aria_label="Compare with",
+                class_="grow",
+            ),
             tag("label.row.small", overlaid, "Draw its slot"),
         )
+        if before is None:
+            return join(header, self._with_osrd())
         if comparing.parting is None:
             finish = tag("button", "Run both to the end", data_action="finish")
-            return join(header, hint("The runs are compared once both have ended."), hint(finish))
+            return join(header, self._inputs(before), hint("The runs are compared once both have ended."), hint(finish))
         headings = (tag("th.number", name) for name in ("", "Before", "Now", "Change"))
         rows = (
             tag("tr", tag("td", name), (tag("td.number", text) for text in texts))
@@ -57,6 +80,7 @@ class CompareTab(_ComparingView):
         lead, steps = self._parting(before, comparing.parting)
         return join(
             header,
+            self._inputs(before),
             tag("p.parting", lead, data_testid="parting"),
             table(headings, rows, class_="figures", data_testid="figures"),
             tag("div.pad", steps, self._routes(before)),
@@ -72,6 +96,24 @@ class CompareTab(_ComparingView):
 
     def on_finish(self, _: str) -> None:
         self.state.run_to_end(self.comparing.compare)
+
+    def _with_osrd(self) -> Markup:
+        osrd, outcome = self.comparing.osrd, self.state.trace.outcome
+        if osrd.comparison is None or outcome is None:
+            finish = tag("button", "Search to the end", data_action="finish")
+            return join(hint("The answers are compared once our search has ended."), hint(finish))
+        return osrd_html(osrd.comparison, osrd.is_open, outcome.status == "no_slot")
+
+    def _inputs(self, before: Trace) -> Markup:
+        after = self.state.trace
+        if self._changes is None or self._changes[:2] != (before, after):
+            texts = [change.text for change in changes_between(before.scenario, after.scenario)]
+            self._changes = before, after, [*texts, *changed_options(before.options, after.options)]
+        shown, more = self._changes[2][:_MOST_CHANGES], len(self._changes[2]) - _MOST_CHANGES
+        if not shown:
+            return tag("p.parting", "The two runs have the same inputs.", data_testid="inputs")
+        items = (tag("li", prose(text)) for text in (*shown, *([f"{more:,} more changes."] if more > 0 else ())))
+        return join(tag("h3.compared", "Inputs that differ"), tag("ul.inputs", items, data_testid="inputs"))
 
     def _parting(self, before: Trace, found: Parting) -> tuple[Markup, Markup | None]:
         """Where the searches part, and what each does there."""

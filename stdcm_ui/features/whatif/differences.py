@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from stdcm_core.engine.options import SearchOptions
 from stdcm_core.events import CandidateRejected, NodeTaken
 from stdcm_core.explain.energy import traction_energy
 from stdcm_core.recording.trace import Trace
@@ -11,6 +12,14 @@ from stdcm_core.slot import Slot
 from stdcm_core.words import units
 
 NONE = "\N{EN DASH}"
+_OPTIONS = {
+    "heuristic": "Heuristic",
+    "visited": "Visited rule",
+    "visited_tolerance": "Tolerance of the visited rule, in seconds",
+    "max_steps": "Most steps",
+    "max_seconds": "Most seconds",
+    "max_memory_mb": "Most memory, in MB",
+}
 _OUTCOMES = {"found": "a slot", "no_slot": "no slot", "gave_up": "gave up", None: "not ended"}
 
 
@@ -53,6 +62,19 @@ def verdict(before: Trace, after: Trace) -> str:
     if old:
         return f"The slot at {units.clock(old.departure_time)} is lost."
     return "There is still no slot." if _outcome(before) == "no slot" else "There is no slot."
+
+
+def changed_options(before: SearchOptions, after: SearchOptions) -> Iterator[str]:
+    for field, label in _OPTIONS.items():
+        old, new = (getattr(options, field) for options in (before, after))
+        if old != new:
+            yield f"{label}: {_option(new)}, instead of {_option(old)}."
+
+
+def _option(value: object) -> str:
+    return (
+        "none" if value is None else f"{value:,g}" if isinstance(value, int | float) else str(value).replace("_", " ")
+    )
 
 
 def tracks_of(slot: Slot) -> list[str]:

@@ -8,7 +8,7 @@ from stdcm_core.readers.import_options import Report
 from stdcm_core.readers.osrd.importer import import_sources
 from stdcm_core.readers.osrd.kinds import Kind, read_document
 from stdcm_core.readers.osrd.reading import Document
-from stdcm_core.readers.osrd.sources import Sources, files_in, infra_in_store
+from stdcm_core.readers.osrd.sources import Sources, files_in, infra_in_store, is_named_like_osrd
 from stdcm_core.readers.spreadsheets import is_spreadsheet, with_spreadsheets
 from stdcm_core.timetable.presets import is_preset, preset
 from stdcm_ui.cli.commands.importing.shared import Given
@@ -32,10 +32,13 @@ def load(given: Given, report: Report) -> Scenario:
     )
     sources.is_stock_in_order = bool(sources.rolling_stock)
     inside = dict.fromkeys(path for folder in folders for path in files_in(Path(folder)))
-    sources.add((file for file in loose if file not in sheets), ((str(path), read_file(path)) for path in inside))
+    sources.add(
+        (file for file in loose if file not in sheets),
+        ((str(path), read_file(path) if is_named_like_osrd(path.name) else b"") for path in inside),
+    )
     if sources.infra is None and sources.request and (stored := infra_in_store(sources.request)):
         sources.infra = _read(str(stored), "infrastructure")
-    return with_spreadsheets(import_sources(sources, given.options, report), sheets, warn=warn)
+    return with_spreadsheets(import_sources(sources, given.options, report), sheets, warn=warn, report=report)
 
 
 def _stock(text: str) -> Document:

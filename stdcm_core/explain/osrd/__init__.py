@@ -1,0 +1,1 @@
+"""OSRD's answer to a request, beside ours."""
