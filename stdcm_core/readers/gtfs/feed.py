@@ -31,6 +31,14 @@ class _Listed(NamedTuple):
     service: Service
 
 
+class Unread(NamedTuple):
+    """A trip that cannot be read."""
+
+    id: str
+    cause: str
+    stops: list[Stop]
+
+
 class Feed:
     """Buses, trams and metros are left out."""
 
@@ -45,17 +53,17 @@ class Feed:
         self.calendar = Calendar(archive, {trip.days for trip in self._listed.values()})
         self._periods = self._frequencies()
         self._calls: dict[str, tuple[StopTime, ...]] = {}
-        self._faults: dict[str, str] = {}
+        self._faults: list[Unread] = []
         stops, rows = self._stops(), read_rows(archive, self._listed, report)
         while rows:
             trip, its_rows = rows.popitem()
             try:
                 self._calls[trip] = timed_calls(its_rows, stops)
             except BadTrip as fault:
-                self._faults[trip] = str(fault)
+                self._faults.append(Unread(trip, str(fault), [stops[row.stop] for row in its_rows if row.stop in stops]))
         self._calls = dict(sorted(self._calls.items()))
         if not self._calls:
-            example = "".join(f"; {quoted(trip)} {cause}" for trip, cause in list(self._faults.items())[:1])
+            example = "".join(f"; {quoted(trip)} {cause}" for trip, cause, _ in self._faults[:1])
             raise ScenarioError(f"{name}: stop_times.txt has no rail trip that can be read{example}")
         self.patterns = list(dict.fromkeys(tuple(call.stop for call in calls) for calls in self._calls.values()))
         """Each sequence of stops that a train makes on any day."""
@@ -80,10 +88,9 @@ class Feed:
             within = ", but not on every day" if span and span[0] < day < span[1] else ""
             raise ScenarioError(f"{self.name}: no train runs on {day}; {covered}{within}")
 
-    def unread(self, day: date) -> list[tuple[str, str]]:
-        """The ids of that day's trips that cannot be read, each with the cause."""
+    def unread(self, day: date) -> list[Unread]:
         running = self.calendar.running(day)
-        return sorted((trip, cause) for trip, cause in self._faults.items() if self._listed[trip].days in running)
+        return [trip for trip in reversed(self._faults) if self._listed[trip.id].days in running]
 
     def trips(self, day: date, zone: tzinfo, start: float, end: float) -> list[Trip]:
         """Those under way between two times on the clock of `day` in `zone`, whichever day they set out on."""

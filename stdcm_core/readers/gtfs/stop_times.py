@@ -67,7 +67,9 @@ def timed_calls(rows: list[Row], stops: Mapping[str, Stop]) -> tuple[StopTime, .
     places = [stops[row.stop] for row in rows]
     distances = [0.0, *accumulate(_apart(*pair) + 1e-9 for pair in pairwise(places))]
     times = _rising(rows)
-    if len(rows) < 2 or 0 not in times or len(rows) - 1 not in times:
+    if len(rows) < 2:
+        raise BadTrip("has only one stop")
+    if 0 not in times or len(rows) - 1 not in times:
         raise BadTrip("lacks a time at its first or its last stop")
     calls: list[StopTime] = []
     for index, (row, stop) in enumerate(zip(rows, places, strict=True)):

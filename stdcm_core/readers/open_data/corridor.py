@@ -1,7 +1,7 @@
 """The part of the map that a scenario keeps: the new train's likely routes, and the track beside them."""
 
 from collections.abc import Collection, Iterable, Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 from math import inf
 
 import numpy as np
@@ -104,19 +104,18 @@ class Corridor:
         self.area = shapely.Polygon(max(shapely.get_parts(area.union(around)), key=lambda part: part.area))
         shapely.prepare(self.area)
 
-    def ranges(self, used: Iterable[tuple[Part, ...]]) -> Ranges:
-        """The running lines and sidings that are joined to the route, and whatever else trains have `used`."""
+    def ranges(self, used: Collection[tuple[Part, ...]]) -> Ranges:
+        """The track that leads to or from the route, without its yards; and the ways that trains `used` across that."""
         network = self._railway.network
-        ways = [*used, *self._route.ways]
-        wanted = {part.edge >> 1 for way in ways for part in way} | self._route.tracks
-        wanted |= {berth.edge >> 1 for place in self.stations for berth in place.berths if berth.doubt <= LIKELY}
-        within = {}
-        for track in network.index.query(self.area, predicate="intersects").tolist():
-            if track in wanted or network.tracks[track].use != "yard":
-                within[track] = self._range(track)
-        seeds = {part.edge >> 1 for way in self._route.ways for part in way}
+        seeds = {part.edge >> 1 for way in self._route.ways for part in way} | self._route.tracks
         seeds |= {berth.edge >> 1 for place in self.stations for berth in place.berths if berth.doubt <= LIKELY}
-        return {track: within[track] for track in sorted(self._joined(seeds & within.keys(), within))}
+        near = set(network.index.query(self.area, predicate="intersects").tolist())
+        within = {track: self._range(track) for track in near}
+        lines = {track for track in near if track in seeds or network.tracks[track].use != "yard"}
+        kept = self._reached(seeds & near, {track: within[track] for track in lines})
+        runs = [list(run) for way in used for _, run in groupby((part.edge >> 1 for part in way), near.__contains__)]
+        kept |= {track for run in runs if not kept.isdisjoint(run) for track in run}
+        return {track: within[track] for track in sorted(kept)}
 
     def _points(self, part: Part) -> np.ndarray:
         network = self._railway.network
@@ -139,17 +138,16 @@ class Corridor:
         start, end = max(min(start, end - _SHORTEST_STUB), 0.0), max(end, start + _SHORTEST_STUB)
         return 0.0 if start < 1 else round(start, 1), track.length if end > track.length - 1 else round(end, 1)
 
-    def _joined(self, seeds: set[int], within: Ranges) -> set[int]:
-        network, found, waiting = self._railway.network, set(seeds), list(seeds)
+    def _reached(self, seeds: set[int], within: Ranges) -> set[int]:
+        lengths, onward = self._railway.network.lengths, self._railway.moves.onward
+        found = {edge for track in seeds for edge in (2 * track, 2 * track + 1)}
+        waiting = list(found)
 
         def is_whole_at_start(edge: int) -> bool:
-            return edge >> 1 in within and kept_range(network.lengths, within, edge)[0] == 0
+            return edge >> 1 in within and kept_range(lengths, within, edge)[0] == 0
 
         while waiting:
-            track = waiting.pop()
-            for edge in filter(is_whole_at_start, (2 * track, 2 * track + 1)):
-                for other in filter(is_whole_at_start, network.leaving[network.source(edge)]):
-                    if other >> 1 not in found:
-                        found.add(other >> 1)
-                        waiting.append(other >> 1)
-        return found
+            if is_whole_at_start((edge := waiting.pop()) ^ 1):
+                waiting += (new := [after for after in onward[edge] if after not in found and is_whole_at_start(after)])
+                found.update(new)
+        return {edge >> 1 for edge in found}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
+from pathlib import PurePath
 
 from stdcm_core.model import Scenario
 from stdcm_core.readers.gtfs import Feed
@@ -128,18 +129,22 @@ def on_traffic(
             "timetable has next to none, so this shows where the guessed tracks, signals or times are wrong."
         )
     for feed in feeds:
-        yield from _on_feed(feed, day, start, end)
+        yield from _on_feed(feed, day, scenario)
 
 
-def _on_feed(feed: Feed, day: date, start: float, end: float) -> Iterator[str]:
-    if unread := feed.unread(day):
-        trips = listed((f"{quoted(trip)} {cause}" for trip, cause in unread), 6)
-        yield f"{feed.name} has trips that cannot be read, so the slot may conflict with them: {trips}."
+def _on_feed(feed: Feed, day: date, scenario: Scenario) -> Iterator[str]:
+    assert scenario.coverage
+    start, end, name = scenario.coverage.start_time, scenario.coverage.end_time, PurePath(feed.name).name
+    here = {station.name for station in scenario.infrastructure.stations}
+    if unread := [trip for trip in feed.unread(day) if len(trip.stops) != 1 or trip.stops[0].station in here]:
+        unread.sort(key=lambda trip: here.isdisjoint(stop.station for stop in trip.stops))
+        trips = listed((f"{quoted(trip)} {cause}" for trip, cause, _ in unread), 6)
+        yield f"{name} has trips that cannot be read, so the slot may conflict with them: {trips}."
     if feed.guessed_tables:
-        yield f"{feed.name} is not in UTF-8, so names from {listed(feed.guessed_tables)} may be misspelt."
+        yield f"{name} is not in UTF-8, so names from {listed(feed.guessed_tables)} may be misspelt."
     for days in range(int((start - 3 * 3600) // DAY), int(end // DAY) + 1):
         if not feed.calendar.running(other := day + timedelta(days)):
-            yield f"{feed.name} has no train on {other}, so the track may look free where that day's trains would run."
+            yield f"{name} has no train on {other}, so the track may look free where that day's trains would run."
     midnight = datetime.combine(day, time(), feed.zone)
     if len({(midnight + timedelta(seconds=at)).utcoffset() for at in (start, end)}) > 1:
         yield "The clocks change in this span of time. All times are on the clock in force at its start."

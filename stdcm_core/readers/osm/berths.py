@@ -119,8 +119,8 @@ class Berths:
     def _head(self, edge: int, middle: float) -> float:
         """Half a platform beyond its middle, clear of the points at both ends, and short of a mapped signal."""
         length = self._network.lengths[edge]
-        last = length - (5.0 if self._network.is_dead_end(edge) else POINTS_LENGTH + 5.0)
-        head = max(min(max(middle, _HALF_PLATFORM + POINTS_LENGTH) + _HALF_PLATFORM, last), length / 2)
+        last = max(length - (5.0 if self._network.is_dead_end(edge) else POINTS_LENGTH + 5.0), length / 2)
+        head = min(max(middle, _HALF_PLATFORM + POINTS_LENGTH) + _HALF_PLATFORM, last)
         signals = [
             signal - 5.0 for signal in self._signals.get(edge, ()) if max(middle - 20.0, 10.0) < signal < head + 5
         ]
