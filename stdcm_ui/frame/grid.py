@@ -102,6 +102,7 @@ class Page:
         for pane, deck in self._panes.items():
             template.add_panel(f"{pane}_pane", deck.panel)
         for side, deck in self._tabs.items():
+            deck.current = self.state.tab if self.state.tab in deck.factories else deck.current
             self._tab_bars.append(bar := TabBar(deck))
             template.add_panel(f"{side}_bar", bar.panel)
             template.add_panel(side, deck.panel)

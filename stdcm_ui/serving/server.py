@@ -109,7 +109,7 @@ def _own_addresses() -> list[str]:
 def _open_tab(source: Source, opener: Opener | None, shelf: Shelf) -> pn.Template:
     link = {name: values[0].decode(errors="replace") for name, values in pn.state.session_args.items()}
     state = state_at(link, source, opener, shelf, pn.state.curdoc)
-    shelf.add(state)
+    shelf.add(state, replaces=link.get("tab", ""))
 
     def close(_: object) -> None:
         state.jobs.drop()

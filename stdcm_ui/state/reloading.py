@@ -12,8 +12,11 @@ from stdcm_ui.state.tab import State
 VERSION = 1
 """Every key starts with it, so that a later release can tell the addresses of this one."""
 MOST_CLOSED = 10
-"""How many closed tabs are kept. Each holds a search, which may be large."""
-_FIELDS = ("sample", "first", "previous", "undo_stack", "redo_stack", "saved", "breakpoints", "graph", "kind", "pace")
+"""How many closed tabs are kept. Each holds a search, which may be large. Those with unsaved edits go last."""
+_FIELDS = (
+    "sample", "first", "previous", "undo_stack", "redo_stack", "saved", "breakpoints", "graph", "kind", "pace", "lower",
+    "tab",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -21,10 +24,12 @@ class Kept:
     trace: Trace
     step: int
     fields: dict[str, Any]
+    has_unsaved_edits: bool
 
     @classmethod
     def of(cls, state: State) -> "Kept":
-        return cls(state.trace, state.debugger_step, {name: getattr(state, name) for name in _FIELDS})
+        fields = {name: getattr(state, name) for name in _FIELDS}
+        return cls(state.trace, state.debugger_step, fields, bool(state.unsaved))
 
     def reopen(self, document: Document | None = None) -> State:
         state = State(self.trace, None, document)
@@ -39,8 +44,11 @@ class Shelf:
     def __init__(self) -> None:
         self._open: dict[str, State] = {}
         self._closed: dict[str, Kept] = {}
+        self._reloaded: set[str] = set()
 
-    def add(self, state: State) -> None:
+    def add(self, state: State, replaces: str = "") -> None:
+        """`replaces` is the key that it was reloaded by. That tab is kept too, but is the first to go."""
+        self._reloaded.add(replaces)
         state.key = f"{VERSION}.{secrets.token_urlsafe(9)}"
         self._open[state.key] = state
 
@@ -49,9 +57,11 @@ class Shelf:
         if not state.is_in_address:
             self._closed[state.key] = Kept.of(state)
         if len(self._closed) > MOST_CLOSED:
-            # Unsaved edits are the last to go.
-            spare = (key for key, kept in self._closed.items() if not kept.fields["undo_stack"])
-            del self._closed[next(spare, next(iter(self._closed)))]
+            del self._closed[min(self._closed, key=self._worth)]
+        self._reloaded &= {*self._open, *self._closed}
 
     def find(self, key: str) -> Kept | None:
         return Kept.of(self._open[key]) if key in self._open else self._closed.get(key)
+
+    def _worth(self, key: str) -> tuple[bool, bool]:
+        return key not in self._reloaded, self._closed[key].has_unsaved_edits

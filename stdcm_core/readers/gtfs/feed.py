@@ -60,7 +60,9 @@ class Feed:
             try:
                 self._calls[trip] = timed_calls(its_rows, stops)
             except BadTrip as fault:
-                self._faults.append(Unread(trip, str(fault), [stops[row.stop] for row in its_rows if row.stop in stops]))
+                self._faults.append(
+                    Unread(trip, str(fault), [stops[row.stop] for row in its_rows if row.stop in stops])
+                )
         self._calls = dict(sorted(self._calls.items()))
         if not self._calls:
             example = "".join(f"; {quoted(trip)} {cause}" for trip, cause, _ in self._faults[:1])

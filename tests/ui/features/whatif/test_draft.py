@@ -48,6 +48,22 @@ def test_a_preset_replaces_what_was_typed_for_the_train():
     assert state.undo_stack[-1].label == "Change “Margin after” and the train"
 
 
+def test_a_stop_can_reverse_the_train_and_a_pass_cannot():
+    draft = draft_of()
+    draft.arrange_waypoints([None])
+    draft.enter({"request.via.0.locations": "Brindle", "request.via.0.reverse": "yes"})
+    assert (draft.read(), list(draft.errors)) == (None, ["request.via.0.stop"])
+    draft.enter({"request.via.0.stop": "5"})
+    (via,) = draft.read()[0].request.via
+    assert (via.stop, via.reverse) == (300, True)
+
+
+def test_one_time_can_be_preferred_and_not_two():
+    assert draft_of(request__preferred_arrival="10:50").read()[0].request.preferred_arrival == 39_000
+    both = draft_of(request__preferred_arrival="10:50", request__preferred_departure="10:10")
+    assert (both.read(), list(both.errors)) == (None, ["request.preferred_arrival"])
+
+
 def test_a_planners_units_become_si():
     draft = draft_of(
         request__earliest_departure="9h30", request__arrival__latest="01:10 +1d", request__max_run_time="42,5",
