@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from msgspec.structs import asdict, replace
 
 from stdcm_core.engine.options import SearchOptions
-from stdcm_core.model import Scenario, Via
+from stdcm_core.model import Scenario, ScenarioError, Via
 from stdcm_core.timetable.edits import with_request, with_train
 from stdcm_core.validation.checks import validate
 from stdcm_core.words import units
@@ -90,7 +90,14 @@ class Draft:
         if self.errors:
             return None
         scenario = with_train(with_request(self.scenario, **asdict(settings.request)), settings.train)
-        validate(replace(scenario, occupancy=(), scheduled_runs=()))
+        try:
+            validate(replace(scenario, occupancy=(), scheduled_runs=()))
+        except ScenarioError as error:
+            where, _, cause = str(error).partition(": ")
+            if (path := where.replace("[", ".").replace("]", "")) not in paths_of(settings):
+                raise
+            self.errors = {path: cause}
+            return None
         self.settings, self.typed = settings, {}
         return scenario, settings.options
 

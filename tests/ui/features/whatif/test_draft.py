@@ -49,11 +49,13 @@ def test_a_preset_replaces_what_was_typed_for_the_train():
 
 
 def test_a_stop_can_reverse_the_train_and_a_pass_cannot():
-    draft = draft_of()
+    draft = draft_of(load_sample("region"))
     draft.arrange_waypoints([None])
-    draft.enter({"request.via.0.locations": "Brindle", "request.via.0.reverse": "yes"})
+    draft.enter({"request.via.0.locations": "Holt", "request.via.0.reverse": "yes"})
     assert (draft.read(), list(draft.errors)) == (None, ["request.via.0.stop"])
     draft.enter({"request.via.0.stop": "5"})
+    assert (draft.read(), list(draft.errors)) == (None, ["request.via.0.reverse"])
+    draft.enter({"request.via.0.locations": "Fernhill"})
     (via,) = draft.read()[0].request.via
     assert (via.stop, via.reverse) == (300, True)
 
