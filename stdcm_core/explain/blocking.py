@@ -1,7 +1,7 @@
 """Who is to blame for a refusal: the fewest trains and works, and those of their blocks that cannot be spared."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from math import inf
 from typing import Any, Literal
@@ -10,15 +10,16 @@ from msgspec import Struct, to_builtins
 
 from stdcm_core.explain.changes import journey
 from stdcm_core.explain.clearance import conflicts
-from stdcm_core.explain.fewest import FewestTrains
+from stdcm_core.explain.fewest import LONG_CLOSURE, FewestTrains
 from stdcm_core.explain.inquiry import CutShort, Inquiry, without
-from stdcm_core.model import PathRange, Scenario, ScheduledCall
+from stdcm_core.explain.printed import printed_departure
+from stdcm_core.model import Scenario, ScheduledCall
 from stdcm_core.slot import Slot
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
 
-PROOF_SHARE = 0.5
-"""Of the time that is left. The remedies need the rest."""
+PROOF_SHARE = 0.7
+"""Of the time that is left. The rest is for confirming the best answer so far."""
 MOST_SEARCHES = 1000
 MOST_SEARCHES_FOR_BARE_BLOCKS = 30
 """Where no block names a train, the fewest are of little interest."""
@@ -68,6 +69,8 @@ class Blame(Struct, frozen=True):
     """The slot without the blocking blocks."""
     without: Slot
     """The slot without their trains and works."""
+    departure: float
+    """Of that slot, as it is printed."""
     is_fewest: bool
     rivals: tuple[int, ...]
     """A block of each other train whose absence alone would do as well."""
@@ -89,7 +92,7 @@ def ever_less_blame(inquiry: Inquiry, places: Places, free_run: Slot) -> Iterato
         doubts.append(f"Fewer trains may be to blame: {cut}.")
     if len(fewest.best) == 1:
         # Any choice is true, so one that is cut short leaves no doubt.
-        with suppress(CutShort), inquiry.share(PROOF_SHARE):
+        with suppress(CutShort), inquiry.share(1 - PROOF_SHARE):
             fewest.choose_among_rivals()
     trains = fewest.best
     whole = fewest.slot or inquiry.slot(without(scenario, fewest.blocks(trains)))
@@ -97,14 +100,17 @@ def ever_less_blame(inquiry: Inquiry, places: Places, free_run: Slot) -> Iterato
         # The run that these trains prevent is one that the search does not find among the others.
         trains, whole, is_fewest = fewest.trains(range(len(scenario.occupancy))), free_run, False
         doubts.append("Fewer trains may be to blame: the search does not confirm the fewest.")
+    departure = printed_departure(inquiry, without(scenario, fewest.blocks(trains)), whole)
     for blocking, opened in _ever_fewer_blocks(inquiry, scenario, fewest.blocks(trains), whole):
         if (left := fewest.trains(blocking)) != trains:
-            trains, whole = left, inquiry.slot(without(scenario, fewest.blocks(left))) or opened
-        yield Blame(blocking, opened, whole, is_fewest, tuple(fewest.rivals), tuple(doubts))
+            cleared = without(scenario, fewest.blocks(left))
+            trains, whole = left, inquiry.slot(cleared) or opened
+            departure = printed_departure(inquiry, cleared, whole)
+        yield Blame(blocking, opened, whole, departure, is_fewest, tuple(fewest.rivals), tuple(doubts))
 
 
-def culprits(places: Places, blocks: Iterable[int], path: Sequence[PathRange]) -> tuple[Culprit, ...]:
-    """The blocks grouped by train or works, in order of time. They lie on the `path`."""
+def culprits(places: Places, blocks: Iterable[int]) -> tuple[Culprit, ...]:
+    """The blocks grouped by train or works, in order of time."""
     occupancy, holdings, by_cause = places.scenario.occupancy, places.holdings, defaultdict(list)
     for index in sorted(blocks, key=lambda index: (occupancy[index].start_time, index)):
         by_cause[places.cause(index)].append(index)
@@ -112,19 +118,18 @@ def culprits(places: Places, blocks: Iterable[int], path: Sequence[PathRange]) -
     for name, indices in by_cause.items():
         ends = [end for index in indices if (end := holdings.of(index).end_time) is not None]
         train, is_works = holdings.trains.get(name), holdings.of(indices[0]).way == "closed"
-        place, where = _place(places, indices, path)
         found.append(
             Culprit(
                 name,
                 tuple(indices),
-                place,
+                _few(map(places.block_section, indices)),
                 occupancy[indices[0]].start_time,
                 max(ends) if len(ends) == len(indices) else None,
                 kind="works" if is_works else "train" if train or name in holdings.runs else "blocks",
                 whole=tuple(holdings.blocks_by_cause.get(name, indices)),
                 calls=train.calls if train else (),
                 about=journey(train) if train and len(train.calls) > 1 else "",
-                where=where,
+                where=_few(map(places.block_where, indices)),
             )
         )
     return tuple(found)
@@ -136,25 +141,9 @@ def same_cause(scenario: Scenario, blocks: Collection[int]) -> frozenset[int]:
     return frozenset(blocks).union(index for index, block in enumerate(scenario.occupancy) if block.cause in causes)
 
 
-def _place(places: Places, blocks: Sequence[int], path: Sequence[PathRange]) -> tuple[str, str]:
-    """Without a preposition, and with one. A long row of places is told by the stations around it."""
-    sections = list(dict.fromkeys(map(places.block_section, blocks)))
-    if len(sections) <= 2:
-        return units.listed(sections), units.listed(map(places.block_where, blocks))
-    held = [places.holdings.of(block).track or places.scenario.occupancy[block] for block in blocks]
-    positions, position = [], 0.0
-    for part in path:
-        zero = position - part.start_offset
-        positions += [zero + (each.start_offset + each.end_offset) / 2 for each in held if each.edge == part.edge]
-        position = zero + part.end_offset
-    stations = places.stations_along(path) if positions else []
-    before = [name for at, name in stations if at <= min(positions)] or [name for _, name in stations[:1]]
-    after = [name for at, name in stations if at >= max(positions)] or [name for _, name in stations[-1:]]
-    if stations and before[-1] != after[0]:
-        place = f"the line between {before[-1]} and {after[0]}"
-    else:
-        place = f"{sections[0]} and {len(sections) - 1} other tracks"
-    return place, f"on {place}"
+def _few(names: Iterable[str]) -> str:
+    first, *others = dict.fromkeys(names)
+    return f"{first} and at {len(others)} other places" if len(others) > 1 else " and ".join([first, *others])
 
 
 def _ever_fewer_blocks(
@@ -166,11 +155,12 @@ def _ever_fewer_blocks(
     yield removed, slot
     # Short blocks are let off first, so that a long closure is blamed rather than the trains around it.
     for index in sorted(removed, key=lambda index: (_held_for(scenario, index), index)):
-        if index in removed and len(removed) > 1 and not inquiry.is_closed_by(scenario, [index]):
-            fewer = removed - {index}
-            if other := inquiry.slot(without(scenario, fewer)):
-                removed, slot = _only_conflicts(inquiry, scenario, fewer, other)
-                yield removed, slot
+        if index not in removed or len(removed) == 1:
+            continue
+        is_wall = _held_for(scenario, index) >= LONG_CLOSURE and inquiry.is_closed_by(scenario, [index])
+        if not is_wall and (other := inquiry.slot(without(scenario, removed - {index}))):
+            removed, slot = _only_conflicts(inquiry, scenario, removed - {index}, other)
+            yield removed, slot
 
 
 def _only_conflicts(

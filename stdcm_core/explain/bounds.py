@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from stdcm_core.model import Block, Scenario, Signalling
 from stdcm_core.reasons import Bound
+from stdcm_core.timetable.coverage import FENCES
 from stdcm_core.words.places import Places
 from stdcm_core.words.units import clock, duration, period
 
@@ -22,6 +23,8 @@ def not_before(places: Places, bound: Bound) -> str:
     if bound.block is None:
         return _window(places, bound, "may not arrive {} before {}", earliest=True)
     block, held = places.scenario.occupancy[bound.block], places.holdings.of(bound.block)
+    if block.cause in FENCES:
+        return _unknown_traffic(block)
     if block.end_time is None or held.end_time is None:
         return f"{in_the_way(places, bound.block)} {period(block.start_time, None)}"
     margin, route_setting = places.scenario.request.margin_before, block.end_time - held.end_time
@@ -35,6 +38,8 @@ def not_after(places: Places, bound: Bound) -> str:
     if bound.block is None:
         return _window(places, bound, "must arrive {} by {}", earliest=False)
     block, margin = places.scenario.occupancy[bound.block], places.scenario.request.margin_after
+    if block.cause in FENCES:
+        return _unknown_traffic(block)
     start = _with(block.start_time, block.start_time - margin, ["the margin"] if margin else [])
     return f"{places.holding(bound.block)} from {start}{' for good' if block.end_time is None else ''}"
 
@@ -56,11 +61,17 @@ def cap(places: Places, bound: Bound | None, otherwise: str) -> str:
     """What limits a delay, in a few words."""
     if bound is None:
         return otherwise
-    if bound.block is None:
+    if bound.block is None or places.cause(bound.block) in FENCES:
         return blamed(places, bound)
     start = places.scenario.occupancy[bound.block].start_time
     verb = "closing" if places.held_by(bound.block).startswith("closed") else "needing"
     return f"{places.cause(bound.block)}, {verb} {places.block_section(bound.block)} from {clock(start)}"
+
+
+def _unknown_traffic(fence: Block) -> str:
+    if fence.end_time is None:
+        return f"the traffic is not known after {clock(fence.start_time)}, where the imported timetable ends"
+    return f"the traffic is not known before {clock(fence.end_time)}, where the imported timetable starts"
 
 
 def _aspect(scenario: Scenario, approach: Block) -> str:

@@ -13,6 +13,7 @@ from stdcm_core.model import Scenario
 from stdcm_core.reasons import Bound
 from stdcm_core.slot import Slot
 from stdcm_core.timetable.conflicts import conflicts_passed, describe
+from stdcm_core.timetable.coverage import FENCES
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
 from stdcm_core.words.units import clock, duration
@@ -94,6 +95,9 @@ def break_down(places: Places, slot: Slot) -> Breakdown:
     turns = units.listed(places.waypoint(call.waypoint) for call in slot.calls if call.reverses)
     summary = f"The train {slot_figures(slot)}, over {units.distance(slot.envelope.position[-1])}."
     summary += f" It reverses at {turns}." if turns else ""
+    edges = scenario.infrastructure.edge_by_id
+    if wrong_way := sum(part.end_offset - part.start_offset for part in slot.path if edges[part.edge].wrong_way):
+        summary += f" For {units.distance(wrong_way)} it runs against the usual direction of its track."
     margins, warnings = _margins(places, slot), tuple(slot_warnings(places, slot))
     return Breakdown(summary, departure, _blocks(held), shares(places, slot), margins, energy, warnings)
 
@@ -107,7 +111,7 @@ def slot_warnings(places: Places, slot: Slot) -> list[str]:
     rest = [f"And {len(found) - len(said):,} more."] if len(found) > len(said) else []
     these = "a conflict" if len(found) == 1 else f"{len(found):,} conflicts"
     return [
-        f"The slot passes {these} among scheduled trains, and may not hold once the timetable is mended.",
+        f"The slot passes the place of {these} in the timetable, and may not hold if that is mended.",
         *said,
         *rest,
     ]
@@ -187,7 +191,7 @@ def _margins(places: Places, slot: Slot) -> tuple[Margin, ...]:
     closest: dict[str, Margin] = {}
     for clearance in sorted(clearances(places.scenario, slot), key=gap):
         name, block = places.cause(clearance.block), clearance.block
-        if name not in closest and len(closest) < MARGINS_LISTED:
+        if name not in closest and name not in FENCES and len(closest) < MARGINS_LISTED:
             side: Literal["behind", "ahead of"] = "behind" if clearance.follows else "ahead of"
             is_along = places.holdings.of(block).way in ("same", "unknown")
             order = side if is_along else "after" if clearance.follows else "before"

@@ -12,9 +12,8 @@ from stdcm_core.explain.attempts import Attempt, furthest_attempt
 from stdcm_core.explain.blocking import Blame, Culprit, culprits, ever_less_blame, same_cause
 from stdcm_core.explain.clearance import up_to_conflict
 from stdcm_core.explain.empty_network import Way, find_obstacle
-from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of, without
+from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, fences, only, slot_of
 from stdcm_core.explain.narrowing import Case
-from stdcm_core.explain.printed import printed_departure
 from stdcm_core.explain.remedies import Remedy
 from stdcm_core.explain.remedy_search import ever_more_remedies
 from stdcm_core.explain.sentences import BUDGET_ENDINGS
@@ -25,8 +24,11 @@ from stdcm_core.words import units
 from stdcm_core.words.places import Places
 
 Cause = Literal[
-    "no_route", "undrivable", "run_time_limit", "arrival_window", "capacity", "visited_rule", "budget", "unknown"
-]
+    "no_route", "undrivable", "run_time_limit", "arrival_window", "capacity", "coverage", "visited_rule", "budget",
+    "unknown",
+]  # fmt: skip
+BLAME_SHARE = 0.6
+"""Of the time that is left. The remedies need the rest."""
 NO_CAPACITY = "There is no capacity"
 
 
@@ -128,7 +130,7 @@ def failure_stages(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent])
     """The explanation of a search that was exhausted: the cause first, then again with each remedy."""
     failure, free_run, rivals, ways = diagnose(inquiry, places, events)
     yield failure
-    if ways or failure.cause in ("capacity", "run_time_limit", "arrival_window"):
+    if ways or failure.cause in ("capacity", "coverage", "run_time_limit", "arrival_window"):
         case = Case(inquiry, places, failure.blocking, free_run)
         blamed = [culprit.blocks[0] for culprit in failure.culprits]
         for remedies, doubts in ever_more_remedies(case, failure.cause, blamed, rivals, ways):
@@ -147,7 +149,15 @@ def diagnose(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent]) -> Di
                 )
                 return Diagnosis(Failure("visited_rule", summary))
         inquiry.purpose = "Searching with no other traffic"
-        free_run = inquiry.slot(replace(scenario, occupancy=())) if scenario.occupancy else None
+        unknown = fences(scenario)
+        free_run = inquiry.slot(only(scenario, unknown)) if len(scenario.occupancy) > len(unknown) else None
+        if not free_run and scenario.coverage and inquiry.slot(only(scenario, ())):
+            known = units.period(scenario.coverage.start_time, scenario.coverage.end_time)
+            summary = (
+                f"The timetable was imported only {known}, and no run of this request fits into that time. "
+                "A slot may exist: import the timetable again for this departure window."
+            )
+            return Diagnosis(Failure("coverage", summary))
         if not free_run:
             obstacle = find_obstacle(inquiry, places)
             stopped = furthest_attempt(places, events, ()) if obstacle.cause == "undrivable" else None
@@ -160,12 +170,11 @@ def diagnose(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent]) -> Di
 
 
 def _no_capacity(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent], free_run: Slot) -> Diagnosis:
-    scenario, blame, departure, doubts = places.scenario, None, None, []
+    scenario, blame, doubts = places.scenario, None, []
     try:
-        for blame in ever_less_blame(inquiry, places, free_run):  # noqa: B007
-            pass
-        assert blame
-        departure = printed_departure(inquiry, without(scenario, same_cause(scenario, blame.blocking)), blame.without)
+        with inquiry.share(BLAME_SHARE):
+            for blame in ever_less_blame(inquiry, places, free_run):  # noqa: B007
+                pass
     except CutShort as cut:
         doubt = "Fewer blocks may be to blame" if blame else "Which trains are to blame is not known"
         doubts.append(f"{doubt}: {cut}.")
@@ -176,13 +185,13 @@ def _no_capacity(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent], f
         )
         return Diagnosis(Failure("capacity", summary, furthest=furthest, unconfirmed=tuple(doubts)), free_run)
 
-    groups = culprits(places, blame.blocking, blame.opened.path)
+    groups = culprits(places, blame.blocking)
     furthest = furthest_attempt(places, events, same_cause(scenario, blame.blocking))
     if furthest:
         furthest = replace(furthest, path=blame.opened.path, envelope=up_to_conflict(scenario, blame.opened))
     failure = Failure(
         "capacity",
-        f"{NO_CAPACITY}. {_blocked_by(places, groups, blame, departure)}",
+        f"{NO_CAPACITY}. {_blocked_by(places, groups, blame)}",
         tuple(sorted(blame.blocking)),
         groups,
         furthest,
@@ -193,7 +202,7 @@ def _no_capacity(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent], f
     return Diagnosis(failure, free_run, blame.rivals)
 
 
-def _blocked_by(places: Places, groups: Sequence[Culprit], blame: Blame, departure: float | None) -> str:
+def _blocked_by(places: Places, groups: Sequence[Culprit], blame: Blame) -> str:
     blockers = [group.text for group in groups] if len(groups) <= 2 else [units.listed(g.name for g in groups)]
     these = groups[0].name if len(groups) == 1 else "both" if len(groups) == 2 else f"all {len(groups)}"
     slot, lost = blame.without, time_lost(blame.without)
@@ -203,6 +212,6 @@ def _blocked_by(places: Places, groups: Sequence[Culprit], blame: Blame, departu
         fewest = f" Taking out {' or '.join(map(places.cause, blame.rivals))} instead would also do."
     return (
         f"The way is blocked by {', and by '.join(blockers)}. With {these} taken out, the train would leave at "
-        f"{leaves(slot, departure)} and arrive at {units.clock(slot.arrival_time)}, after "
+        f"{leaves(slot, blame.departure)} and arrive at {units.clock(slot.arrival_time)}, after "
         f"{units.duration(slot.run_time)}{waiting}.{fewest}"
     )

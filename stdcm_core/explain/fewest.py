@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable
 from math import inf
 
 from stdcm_core.explain.clearance import ROUNDING, clearances
-from stdcm_core.explain.inquiry import Inquiry, only, without
+from stdcm_core.explain.inquiry import Inquiry, fences, only, without
 from stdcm_core.slot import Slot
 from stdcm_core.words.places import Places
 
@@ -18,7 +18,7 @@ Trains = frozenset[int]
 """A train or works goes by its first block. A block with no cause is a train of its own."""
 
 MOST_RIVALS = 6
-_LONG_CLOSURE = 3600.0
+LONG_CLOSURE = 3600.0
 _ONE_BY_ONE = 6
 """A barrier grows by one train a search up to this size, and then ever faster."""
 
@@ -28,6 +28,7 @@ class FewestTrains:
 
     def __init__(self, inquiry: Inquiry, places: Places, free_run: Slot) -> None:
         self._inquiry, self._scenario, self._by_cause = inquiry, places.scenario, places.holdings.blocks_by_cause
+        self._fences = fences(places.scenario)
         self.barriers: list[Trains] = []
         self._runs = [self._in_the_way_of(free_run)]
         self.best = Trains(self._runs[0])
@@ -61,7 +62,7 @@ class FewestTrains:
                 opened[train] = slot
 
         def rank(train: int) -> tuple[bool, float]:
-            return self._held_for(train) < _LONG_CLOSURE, self._dodges(opened[train]).get(train, inf)
+            return self._held_for(train) < LONG_CLOSURE, self._dodges(opened[train]).get(train, inf)
 
         if opened:
             first, *self.rivals = sorted(opened, key=rank)
@@ -72,7 +73,7 @@ class FewestTrains:
         return frozenset(index for train, cause in causes for index in (self._by_cause[cause] if cause else (train,)))
 
     def trains(self, blocks: Iterable[int]) -> Trains:
-        return Trains(map(self._train_of, blocks))
+        return Trains(self._train_of(block) for block in blocks if block not in self._fences)
 
     def _train_of(self, block: int) -> int:
         cause = self._scenario.occupancy[block].cause
@@ -82,7 +83,7 @@ class FewestTrains:
         """For each train in a run's way, the seconds by which the whole run would have to shift to clear it."""
         early, late = defaultdict[int, float](float), defaultdict[int, float](float)
         for gap in clearances(self._scenario, run):
-            if gap.spare < -ROUNDING:
+            if gap.spare < -ROUNDING and gap.block not in self._fences:
                 train = self._train_of(gap.block)
                 early[train], late[train] = max(early[train], -gap.behind), max(late[train], -gap.ahead)
         return {train: min(early[train], late[train]) for train in early}
@@ -101,7 +102,7 @@ class FewestTrains:
                 if not (others := [train for train in met if train not in absent]):
                     return self.trains(range(len(self._scenario.occupancy))) - absent
                 kept.update(others[: max(len(kept) - _ONE_BY_ONE, 1)])
-            elif run := self._inquiry.slot(only(self._scenario, self.blocks(kept))):
+            elif run := self._inquiry.slot(only(self._scenario, self.blocks(kept) | self._fences)):
                 self._runs.append([train for train in self._in_the_way_of(run) if train not in kept])
                 if len(absent) <= len(self._runs[-1]) < len(self.best) and set(self._runs[-1]) - absent:
                     self.best, self.slot = Trains(self._runs[-1]), None

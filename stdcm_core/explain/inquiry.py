@@ -12,6 +12,7 @@ from stdcm_core.events import AnyEvent, Budget, PathFound, SearchEnded
 from stdcm_core.explain.sentences import BUDGET_ENDINGS
 from stdcm_core.model import Scenario
 from stdcm_core.slot import Slot
+from stdcm_core.timetable.coverage import FENCES
 from stdcm_core.timetable.edits import with_request
 
 DEFAULT_SECONDS = 60.0
@@ -88,6 +89,13 @@ class Inquiry:
 def slot_of(events: Sequence[AnyEvent]) -> Slot | None:
     ended = events[-1]
     return ended.slot if isinstance(ended, SearchEnded) else None
+
+
+def fences(scenario: Scenario) -> frozenset[int]:
+    """The blocks that stand for the times whose traffic is not known. No answer may lift them."""
+    if scenario.coverage is None:
+        return frozenset()
+    return frozenset(index for index, block in enumerate(scenario.occupancy) if block.cause in FENCES)
 
 
 def only(scenario: Scenario, blocks: Collection[int]) -> Scenario:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from stdcm_core.model import Scenario
 from stdcm_core.model.rails import Rails
 from stdcm_core.timetable.conflicts import TOUCHING, conflicts_of, place_of
+from stdcm_core.timetable.coverage import FENCES
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
 
@@ -64,7 +65,7 @@ def caveat(before: Places, changed: Scenario, names: Sequence[str]) -> tuple[tup
         if kept := [other for other in first if other in old]:
             said.append(f"The conflict of {name} with {units.listed(kept, MOST_NAMED)} remains.")
     scheduled = after.holdings.trains.keys() | after.holdings.works.keys()
-    causes = {block.cause for block in changed.occupancy}
+    causes = {block.cause for block in changed.occupancy} - set(FENCES)
     has_junctions = any(len(onward) > 1 for onward in changed.infrastructure.successors.values())
     if names and has_junctions and len(causes) > 1 and not causes <= scheduled:
         said.append("Some traffic is known only by its blocks, so a conflict at a junction may go unseen.")
@@ -101,13 +102,13 @@ def _on_shared_track(places: Places, name: str) -> Iterator[tuple[_Use, _Use]]:
     """Blocks that were given with no train behind them hold no zones, so they are compared as blocks."""
     scenario, holdings = places.scenario, places.holdings
     scheduled = holdings.trains.keys() | holdings.works.keys()
-    if all(block.cause in scheduled for block in scenario.occupancy):
+    if all(block.cause in scheduled or block.cause in FENCES for block in scenario.occupancy):
         return iter(())
     twins, uses = Rails(scenario.infrastructure).twins, defaultdict(list)
     for index, block in enumerate(scenario.occupancy):
         first, is_reversed = twins[block.edge]
         start, end = max(block.start_offset, 0.0), min(block.end_offset, first.length)
-        if block.kind in ("occupied", "works") and end > start:
+        if block.kind in ("occupied", "works") and end > start and block.cause not in FENCES:
             span = (first.length - end, first.length - start) if is_reversed else (start, end)
             freed = inf if block.end_time is None else block.end_time
             uses[first.id].append(_Use(places.cause(index), block.start_time, freed, *span, index))

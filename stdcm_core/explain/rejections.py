@@ -5,6 +5,7 @@ from typing import assert_never
 from stdcm_core import reasons
 from stdcm_core.events import SearchEdge
 from stdcm_core.explain import bounds
+from stdcm_core.timetable.coverage import FENCES
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
 from stdcm_core.words.units import capitalised, clock, duration
@@ -119,7 +120,13 @@ def _too_late(places: Places, reason: reasons.TooLate) -> str:
         else f"it may not leave before {clock(places.scenario.request.earliest_departure)}"
     )
     block = None if reason.deadline.block is None else places.scenario.occupancy[reason.deadline.block]
-    misses = "is" if block is None else "would clear it over" if block.kind == "approach" else "would clear it"
+    misses = (
+        "is"
+        if block is None or block.cause in FENCES
+        else "would clear it over"
+        if block.kind == "approach"
+        else "would clear it"
+    )
     return (
         f"{capitalised(bounds.not_after(places, reason.deadline))}, and the train {misses} "
         f"{duration(reason.late_by)} too late. It cannot be earlier, because {held}."

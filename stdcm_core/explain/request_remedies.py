@@ -148,6 +148,12 @@ class RequestRemedies:
 def horizon(scenario: Scenario, direction: int) -> float:
     """The departure beyond which the train meets nothing new."""
     request, occupancy = scenario.request, scenario.occupancy
+    if known := scenario.coverage:
+        return (
+            max(known.end_time, request.latest_departure)
+            if direction > 0
+            else min(known.start_time, request.earliest_departure)
+        )
     windows = [waypoint.arrival for waypoint in request.waypoints if waypoint.arrival]
     if direction > 0:
         ends = [block.end_time + request.margin_before for block in occupancy if block.end_time is not None]

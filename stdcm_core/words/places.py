@@ -120,7 +120,10 @@ class Places:
     def route(self, path: Sequence[PathRange], limit: int = 6) -> str:
         """The stations along a path or, without any, its tracks."""
         names = [name for _, name in self.stations_along(path)]
-        if len(names) < 2:
+        if len(names) < 2 and self.stations:
+            ends = (self.name(path[0].edge, path[0].start_offset), self.name(path[-1].edge, path[-1].end_offset))
+            names = list(dict.fromkeys((ends[0], *names, ends[1])))
+        elif len(names) < 2:
             names = list(dict.fromkeys(self._network.edge_by_id[part.edge].name or part.edge for part in path))
         if len(names) > limit:
             names = [names[round(rank * (len(names) - 1) / (limit - 1))] for rank in range(limit)]

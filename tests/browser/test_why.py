@@ -8,9 +8,12 @@ from playwright.sync_api import expect
 from stdcm_core.explain import failure
 from stdcm_core.explain.failure import explain_failure
 from stdcm_core.readers.samples import load_sample
+from stdcm_core.timetable.edits import with_request
+from stdcm_core.timetable.plan import Works
 from stdcm_ui.features.why import questions
 from tests.browser.driver import App
 from tests.explain.lines import BC, CD, TEN, held, with_loop
+from tests.timetable.railways import railway, train, with_trains
 
 
 def lit_times(app):
@@ -21,7 +24,7 @@ def lit_times(app):
 def test_from_a_failed_search_to_the_blocking_train_to_a_remedy_to_a_slot(app):
     sample, page = load_sample("region_refused"), app.page
     expected = explain_failure(sample)
-    culprit, move = expected.culprits[0], next(remedy for remedy in expected.remedies if remedy.move)
+    culprit, move = expected.culprits[0], next(remedy for remedy in expected.remedies if remedy.kind == "reroute")
     app.open("region_refused").to_end()
     assert app.narration.startswith("No slot")
 
@@ -33,8 +36,11 @@ def test_from_a_failed_search_to_the_blocking_train_to_a_remedy_to_a_slot(app):
     page.get_by_test_id("culprit").first.click()
     expect(page.get_by_test_id("narration")).to_contain_text(culprit.name)
     assert app.settle().step == expected.furthest.step + 1
-    blocks = [sample.occupancy[index] for index in culprit.blocks]
-    assert lit_times(app) == [pytest.approx((block.start_time, block.end_time), abs=0.1) for block in blocks]
+    first, last = min(start for start, _ in lit_times(app)), max(end for _, end in lit_times(app))
+    assert first < culprit.start_time - 600 < culprit.end_time <= last, "the whole train is lit"
+    expect(page.get_by_test_id("culprit").first).to_contain_text(f"Runs {culprit.about}")
+    page.get_by_text(f"Calls of {culprit.name}").click()
+    expect(page.locator("details.calls tbody tr")).to_have_count(len(culprit.calls))
 
     page.get_by_role("button", name=f"Apply: {move.action}").click()
     expect(page.get_by_test_id("narration")).to_contain_text("Slot found")
@@ -42,9 +48,19 @@ def test_from_a_failed_search_to_the_blocking_train_to_a_remedy_to_a_slot(app):
     assert app.layer("space_time", "dashed_overlays")["xs"] == []
 
     delay = page.get_by_test_id("share").filter(has_text="Waiting for").first
-    train = delay.inner_text().splitlines()[0].removeprefix("Waiting for ")
+    name = delay.inner_text().splitlines()[0].removeprefix("Waiting for ")
     delay.click()
-    expect(page.get_by_test_id("narration")).to_contain_text(train)
+    expect(page.get_by_test_id("narration")).to_contain_text(name)
+
+
+def test_a_remedy_that_causes_a_conflict_says_so_and_so_does_its_slot(page, serve):
+    works = (Works("Night works", ("AB1",), 0, TEN - 10), Works("Tamping", ("AB1",), TEN + 490, 50_000))
+    timetable = with_trains(railway((2, 2)), train("R 2", "B 10:03, A"), works=works)
+    App(page, serve(with_request(timetable, latest_departure=TEN, max_run_time=300))).open().to_end().tab("Why")
+    expect(page.get_by_test_id("remedy").last).to_contain_text("R 2 would then conflict with Tamping")
+
+    page.get_by_role("button", name="Apply: Move R 2 later by 2 min").click()
+    expect(page.get_by_test_id("warning").last).to_contain_text("R 2 and Tamping")
 
 
 def test_why_not_typed_and_picked_the_strip_and_the_rejections(page, serve):
@@ -124,7 +140,7 @@ def test_stepping_goes_on_while_an_explanation_runs_and_cancel_says_what_is_unco
     expect(page.get_by_text("Whether a later departure would help is not known")).to_be_visible()
     expect(page.get_by_test_id("remedy")).to_have_count(0)
     page.get_by_role("button", name="Try again").click()
-    expect(page.get_by_test_id("remedy").first).to_contain_text("after the window closes")
+    expect(page.get_by_test_id("remedy").first).to_contain_text("before the window opens")
 
 
 def test_the_frontier_says_why_runs_are_left_beside_the_result(app):

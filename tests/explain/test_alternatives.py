@@ -1,6 +1,8 @@
 import pytest
+from msgspec.structs import replace
 
 from stdcm_core.explain.alternatives import MOST_PARTS, find_alternatives, window_parts
+from stdcm_core.explain.solving import solve
 from tests.explain.lines import BC, TEN, held, named, with_loop
 
 # Leaving by 10:01:10 stays ahead of the IC. From 10:06 the train can follow it within the limit, from 10:08 freely.
@@ -53,3 +55,12 @@ def test_cut_short_it_keeps_what_it_has():
     assert found.unconfirmed == (
         "Departures from 10:03 and other routes were not tried: the explanation was cancelled.",
     )
+
+
+def test_each_slot_comes_with_a_request_that_gives_it():
+    scenario = with_loop(held(BC, "10:05", "10:10:10", "IC 8"), minutes=10)
+    found = find_alternatives(scenario).slots
+    assert len(found) == 3
+    for each in found:
+        slot = solve(replace(scenario, request=each.request)).slot
+        assert (slot.path, slot.departure_time) == (each.slot.path, each.slot.departure_time)

@@ -55,3 +55,9 @@ def test_no_name_becomes_a_formula_whatever_the_spreadsheet_splits_at(name, deli
     cells = [cell for row in rows(written(name), delimiter) for cell in row]
     assert any("1+1" in cell or "SUM" in cell for cell in cells)
     assert not [cell for cell in cells if cell.lstrip(' "').startswith(("=", "+", "-", "@", "\uff1d"))]
+
+
+def test_remarks_follow_the_calls_and_stay_text():
+    line = SheetLine("Holt", 0.0, "departs", None, 0.0, 0.0, 0.0, 0.0, (), "=2")
+    _, call, gap, remark = rows(dump_sheet([line], {"Changes": ["=IC 1 is removed."]}))
+    assert (call[-1], gap, remark) == ("'=2", [], ["Changes", "'=IC 1 is removed."])

@@ -18,6 +18,7 @@ CAUSE_TITLES: dict[Cause, str] = {
     "run_time_limit": "Run time limit",
     "arrival_window": "Arrival window",
     "capacity": "No capacity",
+    "coverage": "Beyond the timetable",
     "visited_rule": "Lost by the visited rule",
     "budget": "Budget spent",
     "unknown": "No slot",
