@@ -123,7 +123,7 @@ class _Reader:
             if not is_flat or any((kind.cls, key) not in self.unknown for key in strangers):
                 return None
             items = _converted(batch, kind)
-        except (ValueError, OverflowError):
+        except (msgspec.ValidationError, ValueError, OverflowError):
             return None
         for key in strangers:
             self.repeats[kind.cls, key] += sum(key in members for members in batch)

@@ -25,6 +25,8 @@ def scenario_schema() -> dict[str, Any]:
         definition["additionalProperties"] = False
         for key, member in definition["properties"].items():
             options = member.get("anyOf", [member])
+            # Releases of msgspec differ in where they put null.
+            options.sort(key=lambda option: option.get("type") == "null")
             number = next((each for each in (*options, member.get("items", {})) if each.get("type") == "number"), None)
             if number is not None and (allowed := ranges.get(name, {}).get(key)):
                 number.update(minimum=allowed.low, maximum=allowed.high)

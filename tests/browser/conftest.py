@@ -70,7 +70,7 @@ def app(page, shared_server, caplog):
 
 
 @pytest.fixture
-def serve():
+def serve(page):
     """Starts a server for a scenario of the test's own, and returns its address."""
     stops = []
 
@@ -80,5 +80,8 @@ def serve():
         return url
 
     yield start
+    # Some releases of Panel report in the console that they cannot reconnect.
+    for tab in page.context.pages:
+        tab.close()
     for stop in stops:
         stop()
