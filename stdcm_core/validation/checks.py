@@ -27,6 +27,7 @@ from stdcm_core.validation import limits
 from stdcm_core.validation.findings import Findings
 from stdcm_core.validation.ranges import BLOCK_TIME, BOUNDS, COORDINATE, OFFSET, Range
 from stdcm_core.validation.same_place import Points
+from stdcm_core.validation.unit_hints import speed_limit_hints, stock_hints
 from stdcm_core.words.clock import parse_date, parse_zone
 from stdcm_core.words.quoting import quoted, suggestion
 
@@ -53,6 +54,8 @@ class Checks:
 
     def scenario(self, scenario: Scenario) -> None:
         self._infrastructure(scenario.infrastructure)
+        for field, hint in speed_limit_hints(scenario.infrastructure, scenario.rolling_stock):
+            self.findings.warning(f"infrastructure.{field}", hint)
         self._rolling_stock(scenario.rolling_stock, "rolling_stock")
         for index, train in enumerate(scenario.scheduled_stock):
             self._rolling_stock(train, f"scheduled_stock[{index}]")
@@ -214,10 +217,8 @@ class Checks:
             if higher <= lower:
                 cause = f"speeds must rise, but {quoted(higher)} follows {quoted(lower)}"
                 self.findings.problem(f"{path}.effort.speeds[{index}]", cause)
-        if train.max_speed >= 120:
-            self.findings.warning(f"{path}.max_speed", f"is in m/s, so this is {train.max_speed * 3.6:,.0f} km/h")
-        if train.mass <= 5000:
-            self.findings.warning(f"{path}.mass", f"is in kg, so this is only {train.mass / 1000:g} t")
+        for field, hint in stock_hints(train):
+            self.findings.warning(f"{path}.{field}", hint)
 
     def _suspects(self, blocks: Sequence[Block]) -> Iterator[tuple[int, Block]]:
         """The blocks that are not plainly right, in one quick pass since there may be millions."""

@@ -1,12 +1,15 @@
-"""How large an input may be. Each limit lies well above a national network with a day of traffic."""
+"""How large an input may be. A file at any one of these limits is read within 3 GB: see benchmarks/limits.py."""
+
+from stdcm_core.timetable.size import MAX_BLOCKS as MAX_BLOCKS
 
 MAX_FILE_BYTES = 1_500_000_000
+"""Of a map or a feed, of which only a part is kept."""
+MAX_JSON_BYTES = 500_000_000
 MAX_NESTING = 64
 MAX_JSON_CONTAINERS = 20_000_000
 MAX_EDGES = 500_000
-MAX_BLOCKS = 12_000_000
 MAX_WAYPOINTS = 1_000
-MAX_TRAINS = 200_000
+MAX_TRAINS = 30_000
 MAX_FINDINGS = 200
 """Problems, and warnings, that are listed for one file."""
 MAX_SHEET_BYTES = 50_000_000

@@ -6,6 +6,7 @@ import msgspec
 
 from stdcm_core.readers.fields import CLOCK_FIELDS
 from stdcm_core.readers.scenario_json import FORMAT, IGNORED_KEYS, ScenarioFile
+from stdcm_core.readers.shorthands import Preset
 from stdcm_core.validation.ranges import BOUNDS
 
 _CLOCK = {
@@ -32,6 +33,7 @@ def scenario_schema() -> dict[str, Any]:
                 number.update(minimum=allowed.low, maximum=allowed.high)
             if number is not None and key in CLOCK_FIELDS and "items" not in member:
                 definition["properties"][key] = {"anyOf": [*options, {"$ref": "#/$defs/Clock"}]}
+    _allow_shorthands(definitions)
     top = definitions.pop("ScenarioFile")
     del top["title"]
     top["properties"] |= {"format": {"const": FORMAT}, "based_on": {"type": "string"}}
@@ -39,3 +41,29 @@ def scenario_schema() -> dict[str, Any]:
     top["anyOf"] = [{"required": top.pop("required")}, {"required": ["based_on"]}]
     heading = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "stdcm scenario"}
     return {**heading, **top, "$defs": {**definitions, "Clock": _CLOCK}}
+
+
+def _allow_shorthands(definitions: dict[str, Any]) -> None:
+    """Presets for trains, and names for locations."""
+    text, preset = {"type": "string"}, {"$ref": "#/$defs/Preset"}
+    definitions["Preset"] = msgspec.json.schema(Preset)["$defs"]["Preset"] | {"additionalProperties": False}
+    station = {
+        "type": "object",
+        "properties": {"station": text},
+        "required": ["station"],
+        "additionalProperties": False,
+    }
+
+    def allow(holder: dict[str, Any], key: str, *others: dict[str, Any]) -> None:
+        holder[key] = {"anyOf": [holder[key], *others]}
+
+    file, request, via = (definitions[name]["properties"] for name in ("ScenarioFile", "Request", "Via"))
+    allow(file, "rolling_stock", text, preset)
+    allow(definitions["Timetable"]["properties"]["rolling_stock"], "items", text, preset)
+    allow(definitions["Train"]["properties"], "rolling_stock", preset)
+    for holder, key in ((request, "origins"), (request, "destinations"), (via, "locations")):
+        allow(holder[key], "items", text, station)
+        allow(holder, key, text)
+    allow(request["via"], "items", text)
+    via["station"] = text
+    definitions["Via"]["oneOf"] = [{"required": definitions["Via"].pop("required")}, {"required": ["station"]}]
