@@ -10,7 +10,7 @@ import msgspec
 
 from stdcm_core.model import ScenarioError
 from stdcm_core.readers.files import check_size
-from stdcm_core.validation.limits import MAX_JSON_CONTAINERS, MAX_NESTING
+from stdcm_core.validation.limits import MAX_JSON_BYTES, MAX_JSON_CONTAINERS, MAX_NESTING
 from stdcm_core.words.quoting import quoted
 
 _MARKS = (
@@ -56,6 +56,7 @@ def json_bytes(data: bytes, name: str) -> bytes:
 
 def decode_json(data: bytes, name: str) -> Any:
     """Plain values. Numbers that are not finite pass, so that the reader can name their field."""
+    check_size(len(data), name, MAX_JSON_BYTES)
     data = json_bytes(data, name)
     if len(data) > _HAND_WRITTEN_BYTES:
         try:

@@ -4,10 +4,11 @@ import os
 from pathlib import Path
 
 from stdcm_core.model import ScenarioError
-from stdcm_core.validation.limits import MAX_FILE_BYTES, MAX_SHEET_BYTES
+from stdcm_core.validation.limits import MAX_FILE_BYTES, MAX_JSON_BYTES, MAX_SHEET_BYTES
 
 AnyPath = str | os.PathLike[str]
 SHEET_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_LIMITS = {".json": MAX_JSON_BYTES} | dict.fromkeys(SHEET_SUFFIXES, MAX_SHEET_BYTES)
 _CHUNK = 1 << 24
 
 
@@ -18,13 +19,13 @@ def check_size(size: int, name: str, limit: int = MAX_FILE_BYTES) -> None:
 
 def read_file(path: AnyPath) -> bytes:
     name = file_name(path)
-    limit = MAX_SHEET_BYTES if Path(name).suffix.lower() in SHEET_SUFFIXES else MAX_FILE_BYTES
+    limit = _LIMITS.get(Path(name).suffix.lower(), MAX_FILE_BYTES)
     try:
         with Path(path).open("rb") as file:
-            check_size(os.fstat(file.fileno()).st_size, name, limit)
+            check_size(known := os.fstat(file.fileno()).st_size, name, limit)
             # A pipe tells no size beforehand.
             chunks, size = [], 0
-            while chunk := file.read(_CHUNK):
+            while chunk := file.read(max(known - size, _CHUNK)):
                 check_size(size := size + len(chunk), name, limit)
                 chunks.append(chunk)
             return b"".join(chunks)

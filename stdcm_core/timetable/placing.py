@@ -13,6 +13,7 @@ from stdcm_core.timetable.plan import Timetable, Train
 from stdcm_core.timetable.routing import NoRoute
 from stdcm_core.timetable.running import hurried_note
 from stdcm_core.timetable.signalling import layout_of, waits_of
+from stdcm_core.timetable.size import excess
 from stdcm_core.timetable.traffic import Traffic
 from stdcm_core.timetable.turnrounds import infer_turnrounds, link_turnrounds, unlink
 from stdcm_core.timetable.untangling import untangle
@@ -46,6 +47,8 @@ def placed(
     lookup.tracks("signalling.loops", signalling.loops)
     placing = _Placing(_with_works(scenario, timetable, lookup), lookup, on_unplaced)
     workings = [each for index, train in enumerate(timetable.trains) for each in placing.workings(index, train)]
+    if cause := excess(scenario, workings):
+        raise TimetableError([("trains", cause)])
     workings = placing.routed(workings)
     wrong_links = list(link_turnrounds(scenario, workings))
     if problems := lookup.problems + ([] if on_unplaced or lookup.problems else wrong_links):
