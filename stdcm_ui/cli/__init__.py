@@ -1,29 +1,33 @@
 """The `stdcm` command. Only the commands that draw import Panel, and only once they run."""
 
-import io
-import os
-import sys
-from collections.abc import Sequence
-from importlib.metadata import version
-from pathlib import Path
-from typing import Annotated
+from stdcm_ui.cli.interrupts import ending_at_ctrl_c
 
-import typer
+with ending_at_ctrl_c():
+    import io
+    import os
+    import sys
+    from collections.abc import Sequence
+    from importlib.metadata import version
+    from pathlib import Path
+    from typing import Annotated
 
-from stdcm_core.model import ScenarioError
-from stdcm_ui.cli.commands.blocks import blocks
-from stdcm_ui.cli.commands.check import check
-from stdcm_ui.cli.commands.explain import explain
-from stdcm_ui.cli.commands.export import export
-from stdcm_ui.cli.commands.importing import import_files
-from stdcm_ui.cli.commands.osrd import compare, schedule
-from stdcm_ui.cli.commands.samples import samples
-from stdcm_ui.cli.commands.schema import schema
-from stdcm_ui.cli.commands.solve import solve
-from stdcm_ui.cli.commands.timetable import timetable
-from stdcm_ui.cli.commands.trace import trace
-from stdcm_ui.cli.commands.ui import ui
-from stdcm_ui.cli.terminal import ExitCode, complain, say
+    import typer
+
+    from stdcm_core.model import ScenarioError
+    from stdcm_ui.cli.commands.blocks import blocks
+    from stdcm_ui.cli.commands.check import check
+    from stdcm_ui.cli.commands.explain import explain
+    from stdcm_ui.cli.commands.export import export
+    from stdcm_ui.cli.commands.importing import import_files
+    from stdcm_ui.cli.commands.osrd import compare, schedule
+    from stdcm_ui.cli.commands.samples import samples
+    from stdcm_ui.cli.commands.schema import schema
+    from stdcm_ui.cli.commands.solve import solve
+    from stdcm_ui.cli.commands.template import template
+    from stdcm_ui.cli.commands.timetable import timetable
+    from stdcm_ui.cli.commands.trace import trace
+    from stdcm_ui.cli.commands.ui import ui
+    from stdcm_ui.cli.terminal import ExitCode, complain, say
 
 app = typer.Typer(
     add_completion=False,
@@ -38,6 +42,7 @@ app.command()(trace)
 app.command()(explain)
 app.command()(export)
 app.command("import")(import_files)
+app.command()(template)
 app.command()(compare)
 app.command()(schedule)
 app.command()(timetable)

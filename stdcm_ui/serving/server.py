@@ -13,6 +13,7 @@ import psutil
 from panel.io.server import Server, get_server
 
 from stdcm_ui.serving.assembly import build_page
+from stdcm_ui.serving.host_names import is_loopback, refuse_other_names
 from stdcm_ui.serving.links import Opener, Source, state_at
 from stdcm_ui.serving.lost_updates import send_every_queued_update
 from stdcm_ui.state.reloading import Shelf
@@ -95,10 +96,13 @@ def _listen(open_tab: Callable[[], pn.Template], host: str, port: int) -> Server
         names |= {socket.gethostname().lower(), *_own_addresses()}
     # Pages from any other origin are refused the websocket.
     origins = [f"{name}:{port}" for name in names if name and ":" not in name]
-    return get_server(
+    server = get_server(
         {"/": open_tab}, port=port, address=host, websocket_origin=origins, location=False,
         websocket_max_message_size=MAX_MESSAGE_BYTES,
     )  # fmt: skip
+    if is_loopback(host):
+        refuse_other_names(server._tornado, host)  # Bokeh has no public name for its application.
+    return server
 
 
 def _own_addresses() -> list[str]:

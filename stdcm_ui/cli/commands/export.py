@@ -17,7 +17,7 @@ def export(
     task: Task, output: Annotated[str, typer.Option("-o", "--output", metavar="PAGE.html", help="The file to write.")]
 ) -> None:
     """Write one HTML file that replays the search, with no server and no network."""
-    check_output(output, task.inputs)
+    check_output(output, task.inputs, "replay")
     trace, warnings = reopen(task.saved) if task.saved else (Trace(task.scenario, task.options), [])
     for warning in warnings:
         warn(warning)

@@ -31,8 +31,10 @@ def trace(
 ) -> None:
     """Print each step of the search."""
     outputs = [path for path in (save, posthoc) if path is not None]
-    for output in outputs:
-        check_output(output, task.inputs)
+    if save is not None:
+        check_output(save, task.inputs, "saved search")
+    if posthoc is not None:
+        check_output(posthoc, task.inputs, "Posthoc trace")
     if as_json and outputs:
         raise typer.BadParameter("nothing is printed with --save or --posthoc", param_hint="--json")
     if save and posthoc and os.path.realpath(save) == os.path.realpath(posthoc):

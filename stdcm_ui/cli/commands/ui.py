@@ -14,6 +14,7 @@ from stdcm_core.engine.options import SearchOptions
 from stdcm_core.readers.samples import DEFAULT_SAMPLE
 from stdcm_core.recording.trace import Trace
 from stdcm_core.writers.saved_search import reopen
+from stdcm_ui.cli.interrupts import ending_at_ctrl_c
 from stdcm_ui.cli.task import Task, takes_task
 from stdcm_ui.cli.terminal import say, warn
 from stdcm_ui.serving.window import find_browser, show_window
@@ -38,16 +39,18 @@ def ui(
     """Open the debugger."""
     browser = find_browser() if window else None
     source, opener = _first_tab(task)
-    # Importing Panel makes many objects and frees few, and looking through them for garbage takes a fifth of its time.
-    gc.disable()
-    try:
-        from stdcm_ui.serving.server import serve_in_thread
-    finally:
-        gc.enable()
+    with ending_at_ctrl_c():
+        # Importing Panel makes many objects and frees few, and looking for garbage takes a fifth of its time.
+        gc.disable()
+        try:
+            from stdcm_ui.serving.host_names import is_loopback
+            from stdcm_ui.serving.server import serve_in_thread
+        finally:
+            gc.enable()
 
-    _answer_promptly()
-    address, stop = serve_in_thread(source, host=host, port=port, opener=opener)
-    if not (host == "localhost" or host.startswith("127.")):
+        _answer_promptly()
+        address, stop = serve_in_thread(source, host=host, port=port, opener=opener)
+    if not is_loopback(host):
         warn(f"there is no login, so anyone who can reach {host} can use the debugger")
     say(f"The debugger is at {address}", "Press Ctrl-C to stop it.")
     sys.stdout.flush()

@@ -1,8 +1,10 @@
 import asyncio
 import socket
+import subprocess
+import sys
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
-from urllib.request import ProxyHandler, build_opener
+from urllib.request import ProxyHandler, Request, build_opener
 
 import psutil
 import pytest
@@ -45,6 +47,31 @@ def test_the_websocket_is_refused_to_a_page_from_another_origin(url):
     assert "ACK" in asyncio.run(connect(url.rstrip("/")))
     with pytest.raises(HTTPClientError, match="403"):
         asyncio.run(connect(f"http://127.0.0.1:{urlsplit(url).port - 1}"))
+
+
+@pytest.mark.parametrize("path", ["", "ws", "static/js/bokeh.min.js"])
+@pytest.mark.parametrize("name", ["other.example", "localhost.example", "127.0.0.1.example"])
+def test_other_host_names_are_refused(url, name, path):
+    with pytest.raises(HTTPError, match="403: Unknown host name"):
+        fetch(Request(url + path, headers={"Host": f"{name}:{urlsplit(url).port}"}))
+
+
+@pytest.mark.parametrize("name", ["LocalHost", "127.0.0.1", "[::1]"])
+def test_the_names_of_the_loopback_are_served(url, name):
+    assert fetch(Request(f"{url}static/js/bokeh.min.js", headers={"Host": f"{name}:8000"})).status == 200
+
+
+@pytest.mark.parametrize("module", ["typer", "msgspec", "panel"])
+def test_ctrl_c_during_start_up_prints_nothing(module):
+    program = f"""
+import signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.addaudithook(lambda event, what: event == "import" and what[0] == "{module}" and signal.raise_signal(signal.SIGINT))
+from stdcm_ui.cli import main
+sys.exit(main(["ui", "braking", "--no-browser", "--port", "0"]))
+"""
+    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=60, check=False)
+    assert (ended.returncode, ended.stdout, ended.stderr) == (130, b"", b"")
 
 
 def test_no_address_reads_a_file(url, tmp_path):

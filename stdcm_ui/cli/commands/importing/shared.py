@@ -73,7 +73,7 @@ class _Stages(Progress):
 
 
 def run_import(load: Callable[[Given, Report], Scenario], given: Given, output: str) -> None:
-    check_output(output, given.paths)
+    check_output(output, given.paths, "scenario")
     try:
         with _Stages() as stages:
             scenario = load(given, stages.report)
