@@ -16,7 +16,7 @@ from stdcm_core.readers.line.points import Point, read_lines
 from stdcm_core.readers.line.track import build_track
 from stdcm_core.readers.line.values import Values
 from stdcm_core.readers.spreadsheets.adding import place
-from stdcm_core.readers.spreadsheets.columns import expected_columns
+from stdcm_core.readers.spreadsheets.columns import TRAFFIC, expected_columns
 from stdcm_core.readers.spreadsheets.printed import looks_like_time
 from stdcm_core.readers.spreadsheets.sheets import Sheet, is_spreadsheet, read_sheets
 from stdcm_core.readers.spreadsheets.tables import Heading, find_header, read_table
@@ -104,7 +104,9 @@ def _read_book(name: str, data: bytes, notes: list[str]) -> tuple[Findings, list
 
 def _is_list(sheet: Sheet) -> bool:
     heading = find_header(sheet, ["line"])
-    return heading is not None and not heading.header.missing and not _has_times(sheet, heading)
+    if heading is None or heading.header.missing or _has_times(sheet, heading):
+        return False
+    return (traffic := find_header(sheet, TRAFFIC)) is None or bool(traffic.header.missing)
 
 
 def _has_times(sheet: Sheet, heading: Heading) -> bool:

@@ -12,8 +12,9 @@ from stdcm_ui.frame.grid import Page
 
 def install(page: Page) -> None:
     state = page.state
-    dialog = import_dialog.ImportDialog(state)
-    uploads, downloads = Uploads(state, partial(open_files, state, dialog)), Downloads(state)
+    downloads = Downloads(state)
+    dialog = import_dialog.ImportDialog(state, downloads)
+    uploads = Uploads(state, partial(open_files, state, dialog))
     files = FileBar(state, downloads)
     for view in (files, uploads, downloads):
         page.add("toolbar", view)

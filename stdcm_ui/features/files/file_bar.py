@@ -7,6 +7,7 @@ from markupsafe import Markup
 from stdcm_core.writers.posthoc import dump_posthoc
 from stdcm_core.writers.saved_search import EXTENSION, SavedSearch, dump_search
 from stdcm_core.writers.scenario_json import dump_scenario
+from stdcm_ui.features.files.import_dialog import MODE
 from stdcm_ui.features.files.osrd_export import offer_schedule
 from stdcm_ui.frame.downloads import Downloads, file_stem
 from stdcm_ui.frame.view import HtmlView
@@ -42,6 +43,7 @@ class FileBar(HtmlView):
         return tag(
             "div.row",
             tag("button.quiet", icon("open"), "Open", title=advice, data_press="Ctrl+O"),
+            tag("button.quiet", "Your line", title="Import a list of stations and timetables", data_mode=MODE),
             # A new id makes a new menu, which is closed.
             tag(
                 "details.popover",

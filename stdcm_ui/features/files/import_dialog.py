@@ -7,15 +7,18 @@ from markupsafe import Markup
 
 from stdcm_core.model import Scenario, ScenarioError
 from stdcm_core.readers.import_options import ImportOptions, MissingRequest, UnplacedTrains, stage_text
+from stdcm_core.readers.line import templates
 from stdcm_core.timetable.presets import PRESETS
 from stdcm_core.words import units
 from stdcm_ui.features.files.import_source import ImportSource
+from stdcm_ui.features.files.line_source import LineSource
 from stdcm_ui.features.files.sources import SOURCES
 from stdcm_ui.features.files.uploads import NamedFile, read_beside
+from stdcm_ui.frame.downloads import Downloads
 from stdcm_ui.frame.form_fields import field, fields_row, station_list, submit
 from stdcm_ui.frame.typed_values import words
 from stdcm_ui.frame.view import HtmlView
-from stdcm_ui.markup import icon_button, join, tag
+from stdcm_ui.markup import icon, icon_button, join, tag
 from stdcm_ui.state.jobs import Job
 from stdcm_ui.state.tab import State
 
@@ -38,12 +41,14 @@ class _Cancelled(ScenarioError):
 
 
 class ImportDialog(HtmlView):
-    depends = ()
+    depends = ("mode",)
     stylesheet = "whatif.css"
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, downloads: Downloads) -> None:
         super().__init__(state)
-        self._source: ImportSource = SOURCES[0]()
+        self._downloads = downloads
+        self._source: ImportSource = LineSource()
+        self._recognised: type[ImportSource] | None = None
         self._files: dict[str, bytes] = {}
         self._typed: dict[str, str] = {}
         self._stations: Sequence[str] = ()
@@ -55,15 +60,17 @@ class ImportDialog(HtmlView):
 
     def add(self, files: Sequence[NamedFile], source: type[ImportSource] | None) -> None:
         """Files that come while the dialog is open join the others. Otherwise they start an import."""
-        if self.is_open:
-            if source and SOURCES.index(source) < SOURCES.index(type(self._source)):
-                self._source = source()
-            self._files |= dict(files)
-            self._obstacle = None
-            self.invalidate()
-        elif source:
-            self._source, self._files, self._typed, self._stations = source(), dict(files), {}, ()
+        if source and not self.is_open:
+            self._source, self._files, self._typed, self._stations = source(), {}, {}, ()
+        earlier = self._recognised if self._files and self.is_open else None
+        self._recognised = earlier
+        self._files |= dict(files)
+        self._obstacle = None
+        if source and (earlier is None or SOURCES.index(source) < SOURCES.index(earlier)):
+            # This first attempt also lists the stations.
+            self._source, self._recognised, self._typed = source(), source, {}
             self._import(skip_unplaced=False)
+        self.invalidate()
 
     @property
     def _fields(self) -> dict[str, tuple[str, str]]:
@@ -87,6 +94,7 @@ class ImportDialog(HtmlView):
             tag("h2", self._source.title),
             tag("p.muted", self._source.advice),
             tag("div", files),
+            tag("div", self._templates_html()),
             tag("h3", "Request"),
             (fields_row(*inputs[first : first + 2]) for first in range(0, len(inputs), 2)),
             tag("div", self._obstacle_html()),
@@ -101,6 +109,9 @@ class ImportDialog(HtmlView):
             tag("datalist", (tag("option", value=name) for name in PRESETS), id="presets"),
             data_action="send",
         )
+
+    def on_template(self, name: str) -> None:
+        self._downloads.offer("Writing the template", name, lambda _: templates()[name])
 
     def on_remove(self, name: str) -> None:
         self._files.pop(name, None)
@@ -135,7 +146,10 @@ class ImportDialog(HtmlView):
 
     def _imported(self, scenario: Scenario) -> None:
         self._source.show(self.state, scenario)
-        self.state.mode, self._files, self._obstacle = "", {}, None
+        self.state.mode, self._obstacle = "", None
+        # A line stays, to be corrected and imported again. Other files are too large to keep.
+        if not isinstance(self._source, LineSource):
+            self._source, self._files, self._typed, self._stations = LineSource(), {}, {}, ()
         if scenario.notes:
             self.state.tell(
                 f"“About” has {units.counted(len(scenario.notes), 'note')} on what the import assumed or left out."
@@ -150,9 +164,20 @@ class ImportDialog(HtmlView):
     def _field(self, key: str, label: str, example: str) -> Markup:
         return field(key, label, words(example), self._typed.get(key, ""), list=_SUGGESTIONS.get(key))
 
+    def _templates_html(self) -> Markup | None:
+        if not isinstance(self._source, LineSource):
+            return None
+        buttons = (
+            tag("button.quiet.small", icon("download"), name, type="button", data_action="template", data_value=name)
+            for name in templates()
+        )
+        return tag("div.row", tag("span.muted", "Templates to start from:"), buttons)
+
     def _obstacle_html(self) -> Markup | None:
         if (obstacle := self._obstacle) is None:
             return None
+        if isinstance(obstacle, MissingRequest) and not self._typed:
+            return tag("p.muted", self._source.missing_request, role="status")
         if not isinstance(obstacle, UnplacedTrains):
             text = self._source.missing_request if isinstance(obstacle, MissingRequest) else str(obstacle)
             return tag("p.fault", text, role="alert", data_reveal=id(obstacle))

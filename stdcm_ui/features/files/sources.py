@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from stdcm_ui.features.files.import_source import ImportSource
+from stdcm_ui.features.files.line_source import LineSource
 from stdcm_ui.features.files.osrd_source import OsrdSource
 from stdcm_ui.features.files.uploads import NamedFile
 
 # OSRD comes last, since its rolling stock may come with the track of any other source.
-SOURCES: tuple[type[ImportSource], ...] = (OsrdSource,)
+SOURCES: tuple[type[ImportSource], ...] = (LineSource, OsrdSource)
 
 
 def source_of(files: Sequence[NamedFile]) -> type[ImportSource] | None:

@@ -22,6 +22,7 @@ ANY_SEARCH = Tour("How does this search go?", (growth, shifts, slowdowns, other_
 TOURS = {
     "region_refused": Tour("A freight train is refused. Who is in its way, and what would work?", ()),
     "region": Tour("How does one more train fit into a busy timetable?", (shifts, slowdowns, other_route)),
+    "valley": Tour("Where does a train wait for another on a single line?", (slowdowns,)),
     "shift": Tour("Why leave later than the earliest time allowed?", (deadline, shifts)),
     "engineering": Tour("What if leaving later is not enough?", (growth, slowdowns)),
     "routes": Tour("When is the longer way the quicker one?", (other_route,)),

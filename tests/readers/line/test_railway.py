@@ -52,7 +52,7 @@ def test_a_train_turns_back(line):
 def test_the_new_train_waits_in_a_loop_for_one_that_comes_the_other_way():
     scenario = imported(SINGLE.format("yes"), ",R 2 / C,8:08 / B,8:16 / A,8:24", depart="08:00")
     run = solve(scenario).slot.envelope
-    assert 9200 < np.interp(8 * 3600 + 15 * 60, run.time, run.position) <= 10_031
+    assert 9200 < np.interp(8 * 3600 + 14 * 60, run.time, run.position) <= 10_031
     run = solve(imported(SINGLE.format("no"), ",R 2 / C,8:08 / B,8:16 / A,8:24", depart="08:00")).slot.envelope
     assert np.interp(8 * 3600 + 23 * 60, run.time, run.position) <= 31
 

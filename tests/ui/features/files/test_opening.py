@@ -9,7 +9,7 @@ from stdcm_core.timetable import edits
 from stdcm_ui.features.files import uploads
 from stdcm_ui.features.files.import_dialog import ImportDialog
 from stdcm_ui.features.files.opening import open_files
-from stdcm_ui.frame.downloads import file_stem
+from stdcm_ui.frame.downloads import Downloads, file_stem
 from stdcm_ui.state.tab import State
 
 EDITED = edits.move_train(load_sample("shift"), "Local 7012", 300)
@@ -20,7 +20,7 @@ def after_opening(*files):
     state = State(load_sample("shift"))
     state.change("Move", EDITED)
     state.mark_saved(EDITED)
-    open_files(state, ImportDialog(state), files)
+    open_files(state, ImportDialog(state, Downloads(state)), files)
     return state
 
 

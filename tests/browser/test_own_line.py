@@ -1,0 +1,46 @@
+"""From a planner's own tables to a slot, with no JSON."""
+
+from playwright.sync_api import expect
+
+LINE = "Gare;PK;Évitement;Vitesse\nAmbert;102,0;oui;100\nBrive;110,4;non;100\nCluny;121,5;oui;100\nDinan;133,0;oui;\n"
+DOWN = "Train;;TER 801\nAmbert;dép.;7.10\nBrive;dép.;7.17\nCluny;arr.;7.26\n;dép.;7.27\nDinan;arr.;7.36\n"
+UP = "Train;;TER 802;TER 804\nDinan;dép.;6.20;8.09\nCluny;arr.;6.29;8.18\n;dép.;6.30;8.20\nBrive;dép.;|;8.29\nAmbert;arr.;6.44;8.36\n"  # noqa: E501
+
+_DROP = """(files) => {
+    const dataTransfer = new DataTransfer()
+    for (const [name, text] of Object.entries(files)) dataTransfer.items.add(new File([text], name))
+    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }))
+}"""
+
+
+def ask(page, **fields):
+    form = page.locator("form.import")
+    for name, text in fields.items():
+        form.locator(f"[name={name}]").fill(text)
+    form.get_by_role("button", name="Import", exact=True).click()
+
+
+def test_a_list_and_two_grids_give_a_slot_that_waits_at_a_loop(app):
+    page = app.open("braking").page
+    page.evaluate(_DROP, {"gares.csv": LINE, "aller.csv": DOWN, "retour.csv": UP})
+    expect(page.get_by_role("heading", name="Import your own line")).to_be_visible()
+    expect(page.locator("form.import #stations option")).to_have_count(4)
+
+    ask(page, origin="Ambert", destination="Dinant", depart="08:00")
+    expect(page.get_by_role("alert")).to_contain_text('did you mean "Dinan"?')
+    ask(page, destination="Dinan", train="light freight")
+    expect(page.locator("form.import")).to_be_hidden()
+    expect(page.get_by_role("row").filter(has_text="Cluny").filter(has_text="waits for TER 804").first).to_be_visible()
+
+
+def test_the_templates_are_downloaded_and_come_back_one_by_one(app):
+    page = app.open("braking").page
+    page.get_by_role("button", name="Your line").click()
+    for name in ("up.csv", "line.csv"):
+        with page.expect_download() as saved:
+            page.get_by_role("button", name=name, exact=True).click()
+        page.evaluate(_DROP, {name: saved.value.path().read_text(encoding="utf-8")})
+        expect(page.get_by_role("button", name=f"Remove {name}")).to_be_visible()
+    expect(page.locator("form.import #stations option")).to_have_count(7)
+    ask(page, origin="Harbury", destination="Penhill", depart="07:40")
+    expect(page.get_by_text("waits for R 204").first).to_be_visible()
