@@ -71,6 +71,19 @@ class SearchStarted(Event, frozen=True, gc=False):
     """The heuristic's estimate from the best origin; None if it knows that no track leads to a destination."""
 
 
+class TrafficWeighed(Event, frozen=True, gc=False):
+    """From here on, a node's estimate counts the waits that the traffic ahead forces on any train."""
+
+    nodes_queued: int
+    """So far. A node that waits already gets its new estimate when its turn comes."""
+
+
+class CrowdsRecalled(Event, frozen=True, gc=False):
+    """The frontier is empty, but nodes were dropped that only a crowd nearly beat. Each is now offered again."""
+
+    count: int
+
+
 class NodeTaken(Event, frozen=True, gc=False):
     """The most promising node leaves the frontier."""
 
@@ -130,7 +143,7 @@ class EngineeringAllowance(Event, frozen=True, gc=False):
 
 
 class NodeQueued(Event, frozen=True, gc=False):
-    """The end of `edge` joins the frontier, which is ordered by `cost + estimate`, then by departure."""
+    """The end of `edge` joins the frontier, which is ordered by `cost + estimate`, `running_left` and departure."""
 
     edge: SearchEdge
     cost: float
@@ -142,6 +155,12 @@ class NodeQueued(Event, frozen=True, gc=False):
     wait_for: Bound | None = None
     """What the `owed` delay is for."""
     at_destination: bool = False
+    running_left: float | None = None
+    """Once the traffic is weighed: what `estimate` would be without it."""
+    held_ahead: Bound | None = None
+    """The wait further on that sets `estimate`."""
+    again: bool = False
+    """Whether the node was waiting already, and only its estimate has risen."""
 
 
 class CandidateRejected(Event, frozen=True, gc=False):
@@ -203,6 +222,8 @@ class SearchEnded(Event, frozen=True, gc=False):
 
 AnyEvent = (
     SearchStarted
+    | TrafficWeighed
+    | CrowdsRecalled
     | NodeTaken
     | EdgeSimulated
     | EdgeReplaced

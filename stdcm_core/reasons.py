@@ -78,6 +78,23 @@ class RunTimeExceeded(Reason, frozen=True, gc=False):
         return _blocks_of(self.held_by, also=self.mostly_for)
 
 
+class NoWayOn(Reason, frozen=True, gc=False):
+    """The traffic ahead leaves no way to the destination within the request, even for a train that could stop and
+    start at once."""
+
+    limit: float | None
+    """The request's `max_run_time`."""
+    wait_for: Bound | None
+    """The longest wait on the shortest way on; or else, the wait that makes the quickest way on take too long."""
+    deadline: Bound | None
+    """An arrival window that the shortest way misses, or a block here that the train must be clear of before then."""
+    on_shortest_way: bool = True
+
+    @property
+    def blocks(self) -> tuple[int, ...]:
+        return _blocks_of(self.wait_for, self.deadline)
+
+
 class Stalled(Reason, frozen=True, gc=False):
     offset: float
     permille: float
@@ -135,6 +152,7 @@ AnyReason = (
     DelayImpossible
     | TooLate
     | RunTimeExceeded
+    | NoWayOn
     | Stalled
     | Barred
     | Beaten

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from math import inf
 
+from stdcm_core.engine.arrivals import Arrivals
 from stdcm_core.engine.branch import Node
 from stdcm_core.engine.budget import Meter
 from stdcm_core.engine.context import Context
@@ -12,14 +13,22 @@ from stdcm_core.engine.finishing import finish
 from stdcm_core.engine.frontier import Frontier
 from stdcm_core.engine.leeway import Refusal
 from stdcm_core.engine.options import DEFAULT_OPTIONS, SearchOptions, StopCheck
-from stdcm_core.engine.preference import at_preference, off_preference
+from stdcm_core.engine.outlook.bound import Outlook
 from stdcm_core.engine.visited import Visited
-from stdcm_core.events import AnyEvent, CandidateRejected, NodeTaken, SearchEnded, SearchStarted
+from stdcm_core.events import (
+    AnyEvent,
+    CandidateRejected,
+    CrowdsRecalled,
+    NodeTaken,
+    SearchEnded,
+    SearchStarted,
+    TrafficWeighed,
+)
 from stdcm_core.model import Scenario
 from stdcm_core.timetable.fitting import fitted
 
-EQUALLY_FAST = 0.1
-"""Among slots within this many seconds of the fastest, the nearest to the preferred time wins."""
+NODES_BEFORE_TRAFFIC = 200
+"""A search that ends sooner is easier to follow without the traffic bound, and shows each obstacle where it lies."""
 
 
 def search(
@@ -42,34 +51,48 @@ def _search(scenario: Scenario, options: SearchOptions, meter: Meter) -> Iterato
     origins = [context.origin(location) for location in dict.fromkeys(scenario.request.origins)]
     least_run_time = min(origin.traversal.segment.place.estimate for origin in origins)
     yield SearchStarted(options.heuristic, options.visited, least_run_time if least_run_time < inf else None)
+    if options.heuristic == "traffic" and least_run_time < inf:
+        frontier.outlook = Outlook(context, meter)
+        yield TrafficWeighed(0)
     for origin in origins:
         yield from expand(context, frontier, origin)
 
-    arrivals: list[Node] = []
+    arrivals = Arrivals(context)
     while True:
         budget = meter.spent()
-        node = None if budget else frontier.pop(arrivals[0].cost + EQUALLY_FAST if arrivals else inf)
-        if node is None and not arrivals:
-            yield SearchEnded("gave_up" if budget else "no_slot", budget=budget)
-            return
-        if node is None:
-            best = min(arrivals, key=lambda arrival: (round(off_preference(context, arrival), 2), arrival.cost))
-            arrivals.remove(best)
+        waiting = None if budget else frontier.pop(arrivals.run_time_to_match)
+        if waiting is None and arrivals:
+            best = arrivals.pop_best()
             yield NodeTaken(best.edge.id, best.cost, 0.0)
             try:
-                yield from finish(context, at_preference(context, best), meter)
+                yield from finish(context, best, meter)
                 return
             except Refusal as refusal:
                 yield CandidateRejected(best.edge, refusal.reason)
+                frontier.put_back(arrivals.passed_over())
                 continue
+        if waiting is None and not budget and (crowded_out := visited.end_crowd_rule()):
+            yield CrowdsRecalled(len(crowded_out))
+            yield from frontier.offer_again(crowded_out)
+            continue
+        if waiting is None:
+            yield SearchEnded("gave_up" if budget else "no_slot", budget=budget)
+            return
 
-        place = node.traversal.segment.place
+        if options.heuristic == "auto" and frontier.queued >= NODES_BEFORE_TRAFFIC and not frontier.outlook:
+            frontier.outlook = Outlook(context, meter)
+            yield TrafficWeighed(frontier.queued)
+        node, place = waiting.node, waiting.node.traversal.segment.place
         if place.at_destination and not node.owed and not node.timing.reserve:
-            arrivals.append(node)
+            arrivals.add(node)
+        elif arrivals and frontier.outlook and arrivals.pass_over(waiting, frontier.outlook):
+            continue
+        elif event := frontier.put_off(waiting):
+            yield event
         elif reason := visited.beaten(node) if node.owed else visited.close_visit(node):
             yield CandidateRejected(node.edge, reason)
         else:
-            yield NodeTaken(node.edge.id, node.cost, place.estimate)
+            yield NodeTaken(node.edge.id, node.cost, waiting.estimate)
             if node.owed or place.at_destination:
                 yield from _drive_anew(context, frontier, node)
             else:

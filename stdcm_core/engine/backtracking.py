@@ -58,12 +58,9 @@ def fastest_on(
     return joined(zip(profiles, distances, times, strict=False)), times[1:]
 
 
-def braking_loss(dynamics: Dynamics, node: Node) -> float:
-    """How much later the branch would reach its end if it had to come to rest there."""
-    if node.braking_loss is None:
-        slowed = _slowed(dynamics, node, 0.0)[1]
-        node.braking_loss = sum(profile.time[-1] - old.edge.profile.time[-1] for old, profile in slowed)
-    return node.braking_loss
+def braking_loss(dynamics: Dynamics, node: Node, speed: float) -> float:
+    """How much later the branch would reach its end if it had to be down to `speed` there."""
+    return sum(profile.time[-1] - old.edge.profile.time[-1] for old, profile in _slowed(dynamics, node, speed)[1])
 
 
 def _slowed(dynamics: Dynamics, node: Node, exit_speed: float) -> tuple[Node, list[tuple[Node, Envelope]]]:

@@ -68,8 +68,6 @@ class Node(Struct, eq=False, gc=False):
     """Seconds from the departure to the end of the segment."""
     lost: float = 0.0
     """The part of `elapsed` that is lost to conflicts."""
-    braking_loss: float | None = None
-    """What coming to rest here would add to `elapsed`, once it has been asked for."""
 
     @property
     def id(self) -> int | None:
@@ -88,6 +86,10 @@ class Node(Struct, eq=False, gc=False):
     @property
     def cost(self) -> float:
         return self.elapsed + self.owed - self.timing.reserve
+
+    @property
+    def latest_departure(self) -> float:
+        return self.timing.latest + self.timing.reserve
 
     def leaves(self, position: float) -> float:
         """Seconds from the departure until the head leaves `position`, or the end of the branch if that is nearer."""

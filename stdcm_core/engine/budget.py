@@ -16,19 +16,19 @@ class Meter:
         self._options = options
         self._should_stop = should_stop
         self._steps = 0
-        self._seconds = 0.0
+        self._seconds = self._resumed = 0.0
         self._process = psutil.Process()
         self._memory_at_start = self._process.memory_info().rss
         self._next_memory_check = 0
 
     def metered(self, events: Iterator[AnyEvent]) -> Iterator[AnyEvent]:
         """The same events. The clock stands while the caller holds one."""
-        resumed = perf_counter()
+        self._resumed = perf_counter()
         for event in events:
             self._steps += 1
-            self._seconds += perf_counter() - resumed
+            self._seconds += perf_counter() - self._resumed
             yield event
-            resumed = perf_counter()
+            self._resumed = perf_counter()
 
     def spent(self) -> Budget | None:
         options = self._options
@@ -36,7 +36,7 @@ class Meter:
             return "cancelled"
         if options.max_steps is not None and self._steps >= options.max_steps:
             return "steps"
-        if options.max_seconds is not None and self._seconds >= options.max_seconds:
+        if options.max_seconds is not None and self._seconds + perf_counter() - self._resumed >= options.max_seconds:
             return "time"
         if options.max_memory_mb is not None and self._steps >= self._next_memory_check:
             self._next_memory_check = self._steps + _STEPS_BETWEEN_MEMORY_CHECKS

@@ -1,12 +1,14 @@
 """The occupancy as the search reads it: ranges of track, each with the times at which it is closed."""
 
 from collections import defaultdict
+from heapq import heappop, heappush
 from math import inf
+from typing import NamedTuple
 
 from msgspec import Struct
 from msgspec.structs import replace
 
-from stdcm_core.model import Scenario
+from stdcm_core.model import Edge, Scenario
 from stdcm_core.model.reversal import Body
 from stdcm_core.physics.envelope import SAME_PLACE
 from stdcm_core.reasons import Bound
@@ -23,6 +25,14 @@ class Closure(Struct, frozen=True, eq=False, gc=False):
     reopening_blocks: list[int]
 
 
+class Reach(NamedTuple):
+    """How far behind a place the blocks of the edges after it may lie."""
+
+    start: float
+    end: float
+    """0 unless one lies wholly behind it."""
+
+
 class ClosureIndex:
     """Closures by edge, built on first use: a search visits a small part of a large network."""
 
@@ -35,14 +45,45 @@ class ClosureIndex:
             self._by_edge[block.edge].append(index)
         self.backward_reach = max(-min((block.start_offset for block in scenario.occupancy), default=0.0), 0.0)
         """How far before its edge any block starts."""
-        if any(via.reverse or via.may_reverse for via in scenario.request.via):
-            self.backward_reach = max(self.backward_reach, scenario.rolling_stock.length)
+        reverses = any(via.reverse or via.may_reverse for via in scenario.request.via)
+        self._under_reversal = scenario.rolling_stock.length if reverses else 0.0
+        self.backward_reach = max(self.backward_reach, self._under_reversal)
+        self._successors = scenario.infrastructure.successors
+        self._reaches: dict[str, Reach] = {}
+        self._own_reaches: dict[str, Reach] = {}
 
     def on(self, track: str) -> tuple[Closure, ...]:
         """In the order of their starts."""
         if track not in self._closures:
             self._closures[track] = self._build(track)
         return self._closures[track]
+
+    def reach_behind(self, track: Edge, offset: float) -> Reach:
+        reach = self._reaches.get(track.id)
+        if reach is None:
+            reach = self._reaches[track.id] = self._reach_behind_end(track)
+        left = track.length - offset
+        return Reach(max(reach.start - left, self._under_reversal), max(reach.end - left, 0.0))
+
+    def _reach_behind_end(self, track: Edge) -> Reach:
+        start = end = 0.0
+        ahead, seen = [(0.0, track.id)], set()
+        while ahead and ahead[0][0] < self.backward_reach:
+            distance, last = heappop(ahead)
+            for edge in self._successors[last]:
+                if edge.id not in seen:
+                    seen.add(edge.id)
+                    own = self._own_reach(edge.id)
+                    start, end = max(start, own.start - distance), max(end, own.end - distance)
+                    heappush(ahead, (distance + edge.length, edge.id))
+        return Reach(start, end)
+
+    def _own_reach(self, track: str) -> Reach:
+        if track not in self._own_reaches:
+            closures = self.on(track)
+            ends = [closure.end for closure in closures]
+            self._own_reaches[track] = Reach(-closures[0].start, -min(ends)) if closures else Reach(0.0, 0.0)
+        return self._own_reaches[track]
 
     def behind(self, body: Body) -> tuple[Closure, ...]:
         """Those of all edges under a train that has reversed, in the offsets of the edge under its head."""
@@ -85,6 +126,15 @@ class ClosureIndex:
 
         most = max([bound.block, *self._by_edge[last.edge]], key=share)
         return None if most == bound.block else most
+
+    def longest_of(self, closure: Closure, period: int, since: float) -> int:
+        """Of the blocks that make up one period of a closure, the one that takes up most of it from `since` on."""
+        last = closure.reopening_blocks[period]
+        until = self._blocks[last].end_time
+        if until is None or last == closure.closing_blocks[period]:
+            return last
+        most = self.mostly_for(Bound(0.0, until, last), until - max(since, closure.closes[period]))
+        return last if most is None else most
 
     def _build(self, track: str) -> tuple[Closure, ...]:
         ranges: defaultdict[tuple[float, float], list[int]] = defaultdict(list)

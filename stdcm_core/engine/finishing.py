@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
+from stdcm_core.engine.arrivals import wanted_departure
 from stdcm_core.engine.branch import Node
 from stdcm_core.engine.budget import Meter
 from stdcm_core.engine.context import Context
@@ -11,7 +12,6 @@ from stdcm_core.engine.course import TIGHT, Course
 from stdcm_core.engine.delays import delays_of
 from stdcm_core.engine.easing import eased, with_momentum
 from stdcm_core.engine.leeway import Refusal
-from stdcm_core.engine.preference import wanted_departure
 from stdcm_core.engine.rounds import mareco_rounds
 from stdcm_core.events import AnyEvent, DelayEased, EdgeReplaced, LinearAllowance, PathFound, SearchEdge, SearchEnded
 from stdcm_core.model import SpeedLimit

@@ -3,42 +3,109 @@
 from collections.abc import Iterator
 from heapq import heappop, heappush
 from math import inf
+from typing import NamedTuple
 
 from stdcm_core.engine.branch import SLACK, Node
 from stdcm_core.engine.context import Context
+from stdcm_core.engine.outlook.bound import Outlook, Prospect
+from stdcm_core.engine.outlook.obstacles import no_way_on
 from stdcm_core.engine.visited import Visited
 from stdcm_core.events import AnyEvent, CandidateRejected, NodeQueued
 from stdcm_core.reasons import RunTimeExceeded
+
+_SAME_PROSPECT = 0.02
+"""Seconds. Runs that all wait for one closure differ by rounding alone, which must not decide their order."""
+
+
+class Waiting(NamedTuple):
+    node: Node
+    least: float
+    """The run time in prospect, by which it is queued."""
+    estimate: float
+    is_final: bool
 
 
 class Frontier:
     def __init__(self, context: Context, visited: Visited) -> None:
         self._context = context
         self._visited = visited
-        self._heap: list[tuple[float, float, int]] = []
-        self._waiting: dict[int, Node] = {}
+        self._heap: list[tuple[float, float, float, int]] = []
+        self._waiting: dict[int, Waiting] = {}
+        self._level = 0.0
+        """The run time in prospect of the node last taken, which bounds that of all that are built from it."""
+        self.outlook: Outlook | None = None
+        self.queued = 0
+        """How many nodes have joined it."""
 
     def offer(self, node: Node) -> Iterator[AnyEvent]:
         """Queue or reject a candidate, and drop the waiting nodes that it beats."""
-        if reason := run_time_exceeded(self._context, node) or self._visited.beaten(node):
+        if reason := run_time_exceeded(self._context, node):
             yield CandidateRejected(node.edge, reason)
             return
-        place, owed = node.traversal.segment.place, node.owed
-        self._waiting[node.edge.id] = node
-        heappush(self._heap, (node.cost + place.estimate, node.edge.departure, node.edge.id))
-        wait_for = node.timing.held_by if owed else None
-        yield NodeQueued(node.edge, node.cost, place.estimate, owed, wait_for, place.at_destination)
-        if not owed:
+        prospect = self._prospect(node)
+        if rejection := self._hopeless(node, prospect) or self._beaten(node):
+            yield rejection
+            return
+        yield self._queued(node, prospect)
+        if not node.owed:
             for loser, beaten in self._visited.add(node):
                 if self._waiting.pop(loser.edge.id, None):
                     yield CandidateRejected(loser.edge, beaten)
 
-    def pop(self, at_most: float = inf) -> Node | None:
+    def offer_again(self, nodes: list[Node]) -> Iterator[AnyEvent]:
+        self._level = 0.0
+        for node in nodes:
+            yield from self.offer(node)
+
+    def put_back(self, popped: list[Waiting]) -> None:
+        for waiting in popped:
+            self._waiting[waiting.node.edge.id] = waiting
+            heappush(self._heap, (waiting.least, 0.0, waiting.node.edge.departure, waiting.node.edge.id))
+
+    def pop(self, at_most: float = inf) -> Waiting | None:
         """The node with the least run time in prospect, unless that is above `at_most`."""
         while self._heap and self._heap[0][0] <= at_most:
-            if node := self._waiting.pop(heappop(self._heap)[2], None):
-                return node
+            if waiting := self._waiting.pop(heappop(self._heap)[-1], None):
+                self._level = waiting.least
+                return waiting
         return None
+
+    def put_off(self, waiting: Waiting) -> AnyEvent | None:
+        """Queue a popped node again, or reject it, if more is known of the traffic ahead than when it was queued."""
+        if waiting.is_final or not self.outlook:
+            return None
+        prospect = self._prospect(waiting.node)
+        if prospect.least <= waiting.least + _SAME_PROSPECT:
+            return None
+        return self._hopeless(waiting.node, prospect) or self._queued(waiting.node, prospect, again=True)
+
+    def _prospect(self, node: Node) -> Prospect:
+        if self.outlook:
+            return self.outlook.of(node, self._level)
+        return Prospect(node.cost + node.traversal.segment.place.estimate, is_final=False)
+
+    def _hopeless(self, node: Node, prospect: Prospect) -> CandidateRejected | None:
+        if prospect.least <= self._context.max_run_time + SLACK + _SAME_PROSPECT and prospect.least < inf:
+            return None
+        return CandidateRejected(node.edge, no_way_on(self._context, node, prospect.held_by))
+
+    def _beaten(self, node: Node) -> CandidateRejected | None:
+        reason = self._visited.beaten(node)
+        return CandidateRejected(node.edge, reason) if reason else None
+
+    def _queued(self, node: Node, prospect: Prospect, *, again: bool = False) -> NodeQueued:
+        place, owed, edge, cost = node.traversal.segment.place, node.owed, node.edge, node.cost
+        least, estimate, running_left = prospect.least, place.estimate, None
+        if self.outlook:
+            least = self._level if least <= self._level + _SAME_PROSPECT else least
+            estimate, running_left = max(least - cost, 0.0), place.estimate
+        self.queued += 1
+        self._waiting[edge.id] = Waiting(node, least, estimate, prospect.is_final)
+        heappush(self._heap, (least, running_left or 0.0, edge.departure, edge.id))
+        wait_for = node.timing.held_by if owed else None
+        return NodeQueued(
+            edge, cost, estimate, owed, wait_for, place.at_destination, running_left, prospect.held_by, again
+        )
 
 
 def run_time_exceeded(context: Context, node: Node) -> RunTimeExceeded | None:
@@ -47,6 +114,5 @@ def run_time_exceeded(context: Context, node: Node) -> RunTimeExceeded | None:
         return None
     delay = max(node.lost + node.owed - node.timing.reserve, 0.0)
     held_by = node.timing.held_by if delay > SLACK else None
-    return RunTimeExceeded(
-        at_least, context.max_run_time, delay, held_by, context.closures.mostly_for(held_by, node.owed)
-    )
+    mostly_for = context.closures.mostly_for(held_by, node.owed)
+    return RunTimeExceeded(at_least, context.max_run_time, delay, held_by, mostly_for)

@@ -4,14 +4,22 @@ from abc import ABC, abstractmethod
 from collections import defaultdict
 from heapq import heapify, heappop, heappush
 from math import dist, inf
+from typing import NamedTuple
 
 from stdcm_core.engine.restarts import restarts
-from stdcm_core.model import Edge, Scenario
+from stdcm_core.model import Edge, Location, Scenario
 from stdcm_core.model.infrastructure import predecessors
 from stdcm_core.model.reversal import Reversals
 from stdcm_core.physics.track import lowest_limits
 
 Point = tuple[float, float]
+
+
+class Step(NamedTuple):
+    end: float
+    """The offset up to which the train runs on its edge."""
+    serves_waypoint: bool
+    onward: tuple[Edge, float]
 
 
 class Heuristic(ABC):
@@ -21,7 +29,8 @@ class Heuristic(ABC):
         self._targets: dict[int, dict[str, list[tuple[float, float]]]] = {}
         """By stage and edge: the offset of each target, and the least time from arriving there."""
         waypoints = scenario.request.waypoints
-        for stage, starts in reversed(list(enumerate(restarts(scenario, reversals)))):
+        self.restarts = restarts(scenario, reversals)
+        for stage, starts in reversed(list(enumerate(self.restarts))):
             targets = defaultdict(list)
             for place, heads in starts.items():
                 ways = (self.time_left(stage + 1, self._edges[head.edge], head.offset) for head in heads)
@@ -52,7 +61,8 @@ class NetworkHeuristic(Heuristic):
     def __init__(self, scenario: Scenario, reversals: Reversals) -> None:
         self._from_end: dict[int, dict[str, float]] = {}
         self._crossing: dict[str, float] = {}
-        self._predecessors = predecessors(scenario.infrastructure)
+        self._steps: dict[tuple[int, str, float], Step] = {}
+        self.predecessors = predecessors(scenario.infrastructure)
         super().__init__(scenario, reversals)
 
     def from_end(self, stage: int) -> dict[str, float]:
@@ -63,11 +73,11 @@ class NetworkHeuristic(Heuristic):
 
     def _time_left(self, stage: int, track: Edge, offset: float) -> float:
         ways = [(track.length, self.from_end(stage).get(track.id, inf)), *self._targets[stage].get(track.id, ())]
-        return min(self._along(track, offset, end) + onward for end, onward in ways if end >= offset)
+        return min(self.along(track, offset, end) + onward for end, onward in ways if end >= offset)
 
     def _backward_pass(self, stage: int) -> dict[str, float]:
         queue = [
-            (self._along(self._edges[track], 0.0, offset) + onward, track)
+            (self.along(self._edges[track], 0.0, offset) + onward, track)
             for track, targets in self._targets[stage].items()
             for offset, onward in targets
         ]
@@ -75,19 +85,53 @@ class NetworkHeuristic(Heuristic):
         from_end: dict[str, float] = {}
         while queue:
             time, track = heappop(queue)
-            for edge in self._predecessors[track]:
+            for edge in self.predecessors[track]:
                 if edge.id not in from_end:
                     from_end[edge.id] = time
-                    if edge.id not in self._crossing:
-                        self._crossing[edge.id] = self._along(edge, 0.0, edge.length)
-                    heappush(queue, (time + self._crossing[edge.id], edge.id))
+                    heappush(queue, (time + self.crossing(edge), edge.id))
         return from_end
 
-    def _along(self, track: Edge, start: float, end: float) -> float:
+    def crossing(self, track: Edge) -> float:
+        time = self._crossing.get(track.id)
+        if time is None:
+            time = self._crossing[track.id] = self.along(track, 0.0, track.length)
+        return time
+
+    def next_step(self, stage: int, track: Edge, offset: float) -> Step | None:
+        """On the shortest way to the destination. None if there is no way."""
+        step = self._steps.get(key := (stage, track.id, offset))
+        if step is None:
+            ways = [
+                (
+                    self.along(track, offset, track.length) + self.time_left(stage, edge, 0.0),
+                    track.length,
+                    False,
+                    edge,
+                    0.0,
+                )
+                for edge in self._scenario.infrastructure.successors[track.id]
+            ]
+            for end, onward in self._targets[stage].get(track.id, ()):
+                heads = [
+                    (self._edges[head.edge], head.offset) for head in self.restarts[stage][Location(track.id, end)]
+                ]
+                if end >= offset and heads:
+                    head = min(heads, key=lambda head: self.time_left(stage + 1, *head))
+                    ways.append((self.along(track, offset, end) + onward, end, True, *head))
+            best = min(ways, key=lambda way: way[0], default=None)
+            if best is None or best[0] == inf:
+                return None
+            step = self._steps[key] = Step(best[1], best[2], best[3:])
+        return step
+
+    def along(self, track: Edge, start: float, end: float) -> float:
         if end <= start:
             return 0.0
+        top, own = self._scenario.rolling_stock.max_speed, track.speed_limits
+        if not own or (len(own) == 1 and own[0].start <= start and end <= own[0].end):
+            return self._time_for(end - start, min(own[0].speed, top) if own else top)
         limits = [(limit.start, limit.end, limit.speed) for limit in track.speed_limits]
-        lowest = lowest_limits(limits, start, end, self._scenario.rolling_stock.max_speed)
+        lowest = lowest_limits(limits, start, end, top)
         return sum(self._time_for(last - first, speed) for first, last, speed in lowest)
 
 

@@ -5,14 +5,15 @@ from typing import Literal, get_args
 
 from msgspec import Struct
 
-Heuristic = Literal["network", "geographic", "none"]
-VisitedRule = Literal["dominance", "close_times"]
+Heuristic = Literal["auto", "traffic", "network", "geographic", "none"]
+VisitedRule = Literal["dominance", "close_times", "none"]
 
 
 class SearchOptions(Struct, frozen=True, omit_defaults=True, kw_only=True):
-    heuristic: Heuristic = "network"
+    heuristic: Heuristic = "auto"
+    """`traffic` knows the blocks ahead, and `network` only the track. `auto` turns to `traffic` in a long search."""
     visited: VisitedRule = "dominance"
-    """`dominance` drops only a node that another beats. `close_times` is OSRD's rule, and can lose slots."""
+    """`dominance` drops a node that another beats. `close_times` is OSRD's rule, and can lose slots."""
     visited_tolerance: float = 60.0
     """Seconds within which `close_times` takes two nodes at one place to be the same."""
     max_steps: int | None = None

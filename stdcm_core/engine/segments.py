@@ -36,6 +36,16 @@ class Place(Struct, eq=False):
     estimate: float = inf
     at_destination: bool = False
     onward: "list[Segment] | None" = None
+    turned_onto: Edge | None = None
+
+    @property
+    def head(self) -> tuple[Edge, float]:
+        """Where the train goes on from."""
+        return (
+            (self.turned_onto, self.turned[-1].end_offset)
+            if self.turned and self.turned_onto
+            else (self.track, self.offset)
+        )
 
 
 class Segment(Struct, eq=False):
@@ -77,9 +87,9 @@ class Segments:
         self._closures = closures
         self._reversals = Reversals(scenario.infrastructure)
         self._last_reversal = max((n for n, via in enumerate(waypoints) if via.reverse or via.may_reverse), default=-1)
-        self._network = NetworkHeuristic(scenario, self._reversals)
-        self._heuristic: Heuristic = self._network
-        if heuristic != "network":
+        self.network = NetworkHeuristic(scenario, self._reversals)
+        self._heuristic: Heuristic = self.network
+        if heuristic in ("geographic", "none"):
             kind = {"geographic": GeographicHeuristic, "none": NoHeuristic}[heuristic]
             self._heuristic = kind(scenario, self._reversals)
         self._places: dict[tuple[str, float, int, Trail, Body, Body | None], Place] = {}
@@ -106,7 +116,7 @@ class Segments:
 
     def _back_from(self, place: Place, body: Body) -> list[Segment]:
         trail = trail_of(self._scenario.rolling_stock, self._scenario.infrastructure, body)
-        track, offset = self._edges[body[-1].edge], body[-1].end_offset
+        track, offset = place.head
         return self._segments(Place(track, offset, place.stage, trail), track, offset, self._closures.behind(body))
 
     def _segments(self, last: Place, track: Edge, start: float, entered: tuple[Closure, ...] | None) -> list[Segment]:
@@ -141,7 +151,7 @@ class Segments:
         if stage <= self._last_reversal:
             body = body_at_end(_extended(last.body, PathRange(track.id, start, end)), train.length)
         bars = (bar for bar in track.restrictions if bar.start < end and start < bar.end and train.is_barred_by(bar))
-        barred_by, remoteness = next(bars, None), self._network.from_end(stage).get(track.id, inf)
+        barred_by, remoteness = next(bars, None), self.network.from_end(stage).get(track.id, inf)
 
         def segment(place: Place, serves: Via | None, closures: tuple[Closure, ...]) -> Segment:
             return Segment(
@@ -162,9 +172,10 @@ class Segments:
     def _place(self, track: Edge, offset: float, stage: int, trail: Trail, body: Body, turned: Body | None) -> Place:
         place = self._places.get(key := (track.id, offset, stage, trail, body, turned))
         if place is None:
-            head = (self._edges[turned[-1].edge], turned[-1].end_offset) if turned else (track, offset)
-            estimate, is_last = self._heuristic.time_left(stage, *head), stage == len(self._waypoints)
-            place = self._places[key] = Place(track, offset, stage, trail, body, turned, estimate, is_last)
+            place = self._places[key] = Place(track, offset, stage, trail, body, turned)
+            place.turned_onto = self._edges[turned[-1].edge] if turned else None
+            place.estimate = self._heuristic.time_left(stage, *place.head)
+            place.at_destination = stage == len(self._waypoints)
         return place
 
     def _cut_after(self, track: Edge, start: float) -> float:

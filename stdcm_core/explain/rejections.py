@@ -16,6 +16,7 @@ REASON_TITLES: dict[type[reasons.Reason], str] = {
     reasons.DelayImpossible: "Cannot lose enough time",
     reasons.TooLate: "Too late",
     reasons.RunTimeExceeded: "Run time exceeded",
+    reasons.NoWayOn: "No way on through the traffic",
     reasons.Stalled: "Stalls",
     reasons.Barred: "Track barred to this train",
     reasons.Beaten: "Beaten by another run",
@@ -35,6 +36,8 @@ def rejection_sentence(places: Places, edge: SearchEdge, reason: reasons.AnyReas
             return _too_late(places, reason)
         case reasons.RunTimeExceeded():
             return _run_time_exceeded(places, edge, reason)
+        case reasons.NoWayOn():
+            return _no_way_on(places, edge, reason)
         case reasons.Stalled():
             return _stalled(places, edge, reason)
         case reasons.Barred():
@@ -145,6 +148,21 @@ def _run_time_exceeded(places: Places, edge: SearchEdge, reason: reasons.RunTime
     return f"By way of {track_of(places, edge)}{lost}, {excess}."
 
 
+def _no_way_on(places: Places, edge: SearchEdge, reason: reasons.NoWayOn) -> str:
+    request = places.scenario.request
+    terms = [] if reason.limit is None else [f"the limit of {duration(reason.limit)}"]
+    terms += ["the arrival times asked for"] if any(waypoint.arrival for waypoint in request.waypoints) else []
+    said = (
+        f"{capitalised(_tip(places, edge))}, this run has no way on to {places.waypoint(len(request.via))} that keeps "
+        f"clear of the traffic{' and within ' if terms else ''}{' and '.join(terms)}, "
+        "even if the train could stop and start at once."
+    )
+    causes = [bounds.not_before(places, reason.wait_for)] if reason.wait_for else []
+    causes += [bounds.not_after(places, reason.deadline)] if reason.deadline else []
+    way = "shortest" if reason.on_shortest_way else "quickest"
+    return f"{said} On the {way} way, {', and '.join(causes)}." if causes else said
+
+
 def _barred(places: Places, edge: SearchEdge, reason: reasons.Barred) -> str:
     restriction, train = reason.restriction, places.scenario.rolling_stock
     section = capitalised(places.section(edge.track, restriction.start, restriction.end))
@@ -165,7 +183,7 @@ def _beaten(places: Places, edge: SearchEdge, reason: reasons.Beaten) -> str:
     if reason.crowd:
         return (
             f"{capitalised(_tip(places, edge))}, {reason.crowd} other runs (such as node {reason.by}) are no later "
-            "and very nearly as well placed, so this one is dropped."
+            "and very nearly as well placed, so this one is set aside unless they all fail."
         )
     leads = (
         (reason.earlier, f"is there {duration(reason.earlier)} earlier"),

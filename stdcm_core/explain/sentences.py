@@ -21,6 +21,8 @@ from stdcm_core.words.units import capitalised, clock, counted, duration, km
 
 EVENT_TITLES: dict[type[events.Event], str] = {
     events.SearchStarted: "Search started",
+    events.TrafficWeighed: "Traffic weighed",
+    events.CrowdsRecalled: "Runs recalled",
     events.NodeTaken: "Node taken",
     events.EdgeSimulated: "Edge simulated",
     events.EdgeReplaced: "Edge replaced",
@@ -79,6 +81,17 @@ class Narrator:
         match event:
             case events.SearchStarted():
                 return self._started(event)
+            case events.TrafficWeighed(nodes_queued=count):
+                since = f"With {counted(count, 'run')} queued so far, the search now" if count else "The search"
+                return (
+                    f"{since} looks at the traffic ahead. It works back from the destination for a train that could "
+                    "stop and start at once, and counts that train's waits in the time that each run still needs."
+                )
+            case events.CrowdsRecalled(count=count):
+                return (
+                    f"No run is left open, but the search has set aside {counted(count, 'run')} that others only "
+                    "nearly beat. It goes on with those before it says that there is no slot."
+                )
             case events.NodeTaken():
                 return self._taken(event, past.queued(event.node))
             case events.EdgeSimulated():
@@ -218,6 +231,17 @@ class Narrator:
         )
 
     def _queued(self, event: events.NodeQueued) -> str:
+        said = self._kept_open(event)
+        if event.again:
+            said = (
+                f"Node {event.edge.id} is next in line, but with the traffic ahead it takes at least "
+                f"{duration(event.cost + event.estimate)} in all, so it is queued again."
+            )
+        if event.held_ahead:
+            return f"{said} Even its quickest way on has to wait: {bounds.not_before(self.places, event.held_ahead)}."
+        return said
+
+    def _kept_open(self, event: events.NodeQueued) -> str:
         edge = event.edge
         if event.owed and event.wait_for:
             latest = (

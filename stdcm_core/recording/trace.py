@@ -79,6 +79,7 @@ class Trace:
         # One row for each NodeQueued, so that the frontier at a step is one comparison of arrays.
         self._left_frontier = array("q")
         self._priority = array("d")
+        self._running_left = array("d")
         self._departure = array("d")
         self._latest_time = array("d", [scenario.request.earliest_departure])
         self._frontier_row: dict[int, int] = {}
@@ -203,9 +204,10 @@ class Trace:
         count = self.count(NodeQueued, step)
         rows = np.flatnonzero(np.array(self._left_frontier[:count]) > step)
         priority = np.array(self._priority[:count])[rows]
+        running_left = np.array(self._running_left[:count])[rows]
         departure = np.array(self._departure[:count])[rows]
         steps = self._steps_of_kind[NodeQueued]
-        first = (self.events[steps[row]] for row in rows[np.lexsort((departure, priority))[:limit]])
+        first = (self.events[steps[row]] for row in rows[np.lexsort((departure, running_left, priority))[:limit]])
         return len(rows), [event for event in first if isinstance(event, NodeQueued)]
 
     def count_by_track(self, kind: type[EdgeSimulated] | type[CandidateRejected], step: int) -> np.ndarray:
@@ -229,7 +231,10 @@ class Trace:
             if isinstance(event, NodeQueued):
                 self._frontier_row[edge.id] = len(self._priority)
                 self._left_frontier.append(_NEVER)
-                self._priority.append(event.cost + event.estimate)
+                least = event.cost + event.estimate
+                # Once the traffic is weighed, many nodes tie exactly, which the sum's rounding must not hide.
+                self._priority.append(least if event.running_left is None else round(least, 7))
+                self._running_left.append(event.running_left or 0.0)
                 self._departure.append(edge.departure)
                 self._latest_time.append(max(self._latest_time[-1], edge.departure + edge.run_time))
 

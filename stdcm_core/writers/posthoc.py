@@ -7,6 +7,7 @@ import msgspec
 
 from stdcm_core.events import (
     CandidateRejected,
+    CrowdsRecalled,
     DelayEased,
     DepartureShifted,
     EdgeReplaced,
@@ -21,6 +22,7 @@ from stdcm_core.events import (
     SearchEdge,
     SearchEnded,
     SearchStarted,
+    TrafficWeighed,
 )
 from stdcm_core.explain.sentences import Narrator
 from stdcm_core.recording.trace import Trace
@@ -31,6 +33,8 @@ ROOT = "start"
 # Posthoc's own words where it has one, and the colour of each on its canvas.
 _TYPES = {
     SearchStarted: ("source", "#8794a7"),
+    TrafficWeighed: ("weighing", "#8794a7"),
+    CrowdsRecalled: ("recalling", "#8794a7"),
     NodeTaken: ("expanding", "#1d5fd6"),
     EdgeSimulated: ("simulating", "#8794a7"),
     EdgeReplaced: ("replacing", "#0b8f8f"),

@@ -1,8 +1,9 @@
 """Scenarios that are awkward on purpose: short edges, loops, stops on edge ends, and blocks in the train's way."""
 
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
-from stdcm_core.model import Allowance, Block, Location, SpeedLimit, Via, Window
+from stdcm_core.model import Allowance, Block, Location, Resistance, SpeedLimit, Via, Window
 from tests.builder import FREIGHT, REGIONAL, SIMPLE, edge, scenario
 
 ALLOWANCES = [Allowance(), Allowance(), Allowance(percent=5), Allowance(percent=30), Allowance(minutes_per_100km=8)]
@@ -66,3 +67,45 @@ def _block(rng, track, reached):
     ])  # fmt: skip
     closes = round(reached + rng.uniform(-300, 900))
     return Block(track.id, start, end, closes, None if rng.random() < 0.04 else closes + rng.choice([5, 60, 200, 600]))
+
+
+HEAVY = replace(FREIGHT, mass=2_000_000, resistance=Resistance(24_000, 150, 45))
+"""It cannot start on 14 per mille."""
+
+
+def random_ladder(rng):
+    """Tracks side by side that differ in length, limit and gradient, with waits forced late and deadlines early."""
+    train, rungs, blocks = rng.choice([SIMPLE, REGIONAL, FREIGHT, HEAVY, HEAVY]), [], []
+    reached, wait = 40.0, rng.choice([60, 400, 1500])
+    reach = rng.choice([(0, 0), (0, 0), (0, train.length), (900, train.length)])
+    count = rng.randint(3, 7)
+    for index in range(count):
+        length = rng.choice([150, 600, 1200, 2500])
+        permille = rng.choice([0, 0, -6, 8, 13, 16]) if index else 0
+        rungs.append([
+            edge(
+                f"t{index}.{side}", f"n{index}", f"n{index + 1}", length + rng.choice([0, 0, 0, 40, 400]),
+                rng.choice([9, 17, 28, 28]), permille if rng.random() < 0.7 else rng.choice([0, 14]),
+            )
+            for side in range(rng.choice([1, 2, 2, 3]) if 0 < index < count - 1 else 1)
+        ])  # fmt: skip
+        reached += length / 17
+        for track in rungs[-1]:
+            for _ in range(rng.choice([0, 1, 1, 2])):
+                closes = round(reached + rng.uniform(-100, wait))
+                extent = (-reach[0] if index else 0, track.length + reach[1])
+                extent = extent if rng.random() < 0.9 else (-rng.randint(300, 900), -rng.randint(0, 250))
+                blocks.append(Block(track.id, *extent, closes, closes + rng.choice([30, 120, 120, 5000])))
+    for track in rungs[rng.randint(count - 2, count - 1)]:
+        blocks.append(Block(track.id, 0, track.length, -100, round(reached + rng.uniform(0, wait))))
+    calls = rungs[rng.randint(1, count - 2)]
+    stops = (Via(tuple(Location(track.id, track.length - 20) for track in calls), rng.choice([None, 0, 60])),)
+    return scenario(
+        [track for rung in rungs for track in rung], *blocks, train=train, window=(0, rng.choice([0, 0, 90, 900])),
+        allowance=rng.choice(ALLOWANCES), via=stops if rng.random() < 0.2 else (), distribution="linear",
+        max_run_time=rng.choice([None, None, reached + wait]),
+    )  # fmt: skip
+
+
+def ladders():
+    return st.randoms(use_true_random=True).map(random_ladder)

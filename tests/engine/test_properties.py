@@ -43,7 +43,7 @@ def test_events_tell_a_coherent_story(scenario):
             assert edge.parent in known
             known.add(edge.id)
         if isinstance(event, NodeQueued):
-            assert event.edge.id not in waiting
+            assert (event.edge.id in waiting) == event.again
             waiting.add(event.edge.id)
         elif isinstance(event, NodeTaken):
             waiting.remove(event.node)

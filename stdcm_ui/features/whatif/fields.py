@@ -30,8 +30,14 @@ class Field:
 
 
 _REQUEST, _TRAIN, _RESISTANCE = BOUNDS[Request], BOUNDS[RollingStock], BOUNDS[Resistance]
-_HEURISTICS = {"network": "Network", "geographic": "Geographic", "none": "None"}
-_VISITED = {"dominance": "Only if beaten", "close_times": "Close times (OSRD)"}
+_HEURISTICS = {
+    "auto": "Automatic",
+    "traffic": "Traffic",
+    "network": "Network",
+    "geographic": "Geographic",
+    "none": "None",
+}
+_VISITED = {"dominance": "Only if beaten", "close_times": "Close times (OSRD)", "none": "Never"}
 
 FIELDS = {
     "request.origins": Field("From", None),
