@@ -7,7 +7,7 @@ from stdcm_core import events
 from stdcm_core.events import SearchEdge
 from stdcm_core.explain import bounds
 from stdcm_core.explain.bounds import blamed
-from stdcm_core.reasons import Bound, DelayImpossible
+from stdcm_core.reasons import Beaten, Bound, DelayImpossible
 from stdcm_core.words import units
 from stdcm_core.words.units import capitalised, clock, duration
 from stdcm_ui.features.tours.story import Point, Stop, Story, ends
@@ -170,10 +170,9 @@ def _trouble(story: Story, event: events.AnyEvent, best: float) -> str:
 
 def _can_pass_ahead(story: Story, edge: SearchEdge) -> bool:
     """Whether the same run also took this track without waiting, as the chart then suggests that it could."""
-    return any(
-        (event.edge.parent, event.edge.track) == (edge.parent, edge.track) and not event.owed
-        for _, event in story.all(events.NodeQueued)
-    )
+    free = [event.edge for _, event in story.all(events.NodeQueued) if not event.owed]
+    beaten = [event.edge for _, event in story.all(events.CandidateRejected) if isinstance(event.reason, Beaten)]
+    return any((other.parent, other.track) == (edge.parent, edge.track) and other != edge for other in free + beaten)
 
 
 def _tip(edge: SearchEdge) -> Point:
