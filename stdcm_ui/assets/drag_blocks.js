@@ -1,4 +1,4 @@
-// Moves, resizes and draws blocks on the space-time chart. A drag that starts beside them still pans the chart.
+// Moves trains, and moves, resizes and draws blocks on the train graph. A drag that starts beside them pans the chart.
 
 const LAYERS = ["works", "occupied", "approach"]
 const SIDES = ["left", "right", "top", "bottom"]
@@ -16,8 +16,11 @@ const clock = (time) => new Date(time * 1000).toISOString().slice(11, Math.round
 const signed = (value, text) => `${value < 0 ? "−" : "+"}${text(Math.abs(value))}`
 const duration = (s) => [s >= 60 && `${Math.floor(s / 60)} min`, (s % 60 || !s) && `${s % 60} s`].filter(Boolean).join(" ")
 
-export function render({ model, view }) {
-  const named = (name) => view.model.document.get_model_by_name(name)
+export function render({ model }) {
+  let layers = null
+  const named = (layer) => (layers ??= [...plot.model.references()]).find(({ name }) => name?.endsWith(`space_time.${layer}`))
+  const sketch = document.createElementNS("http://www.w3.org/2000/svg", "svg")
+  sketch.dataset.testid = "dragged"
   const readout = Object.assign(document.createElement("div"), { className: "drag-readout" })
   let plot = null
   let drag = null
@@ -25,12 +28,12 @@ export function render({ model, view }) {
   function pointOf(event) {
     const { left, top } = plot.canvas_view.events_el.getBoundingClientRect()
     const [x, y] = [event.clientX - left, event.clientY - top]
-    return { x, y, time: plot.frame.x_scale.invert(x), metres: plot.frame.y_scale.invert(y) * 1000 }
+    return { x, y, time: plot.frame.x_scale.invert(x), place: plot.frame.y_scale.invert(y), metres: kilometreAt(named("axis"), plot.frame.y_scale.invert(y)) * 1000 }
   }
 
   const boxes = () =>
     LAYERS.flatMap((layer) => {
-      const { data } = named(`space_time.${layer}`)
+      const { data } = named(layer)
       return Array.from(data.block, (block, row) => ({
         block, name: data.cause[row], ...Object.fromEntries(SIDES.map((side) => [side, data[side][row]])),
       }))
@@ -46,8 +49,14 @@ export function render({ model, view }) {
       return depth < -GRIP ? [] : [{ box, left, right, top, bottom, outside: depth < 0, area: (left + right) * (top + bottom) }]
     })
     const [hit] = hits.sort((a, b) => a.outside - b.outside || a.area - b.area)
+    if (model.tool === "train") {
+      const [bars, time, place] = [named("bars").data, x_scale.invert(x), y_scale.invert(y)]
+      const isOnBar = (row) => bars.left[row] <= time && time <= bars.right[row] && bars.top[row] <= place && place <= bars.bottom[row]
+      const train = trainAt(named("trains"), plot.frame, { sx: x, sy: y }) ?? bars.cause.find((_, row) => isOnBar(row))
+      const box = train ? { name: train } : hit?.box
+      return box ? { box, train, sides: ["left", "right"], whole: true, cursor: "grab" } : null
+    }
     if (!hit) return null
-    if (model.tool === "train") return { box: hit.box, sides: ["left", "right"], whole: true, cursor: "grab" }
     const [width, height] = [hit.left + hit.right, hit.top + hit.bottom]
     const sides = SIDES.filter((side, index) => hit[side] < Math.min(GRIP, (index < 2 ? width : height) / 4))
     const compass = ["top", "bottom", "left", "right"].map((side, index) => (sides.includes(side) ? "nswe"[index] : "")).join("")
@@ -72,24 +81,47 @@ export function render({ model, view }) {
       const [left, right] = [time(start.time), time(now.time)].sort((a, b) => a - b)
       const [top, bottom] = [place(start.metres), place(now.metres)].sort((a, b) => a - b)
       const text = `${clock(left)} to ${clock(right)}, km ${top / 1000} to ${bottom / 1000}`
-      return { moved: { left, right, top, bottom }, drawn: [{ left, right, top: top / 1000, bottom: bottom / 1000 }], text }
+      return { moved: { left, right, top, bottom }, drawn: [{ left, right, top: start.place, bottom: now.place }], text }
     }
     const seconds = whole && Math.abs(now.x - start.x) < SLOP ? 0 : time(now.time - start.time)
     const metres = whole && Math.abs(now.y - start.y) < LEVEL ? 0 : place(now.metres - start.metres)
     const moved = Object.fromEntries(SIDES.map((side, index) => [side, sides.includes(side) ? (index < 2 ? seconds : metres) : 0]))
     const drawn = (model.tool === "train" ? boxes().filter(({ name }) => name === box.name) : [box]).map((one) =>
-      Object.fromEntries(SIDES.map((side, index) => [side, one[side] + moved[side] / (index < 2 ? 1 : 1000)])),
+      Object.fromEntries(SIDES.map((side, index) => [side, one[side] + (index < 2 ? moved[side] : moved[side] && now.place - start.place)])),
     )
     const along = moved.top || moved.bottom
     const words = [signed(moved.left || moved.right, duration), along && signed(along, (m) => `${m / 1000} km`)]
     return { moved, drawn, text: `${box.name}: ${words.filter(Boolean).join(", ")}` }
   }
 
-  const draw = (drawn) => (named("space_time.dragged").data = Object.fromEntries(SIDES.map((side) => [side, drawn.map((box) => box[side])])))
+  // Over the chart, which need not be painted again.
+  function draw() {
+    const { moved, drawn, text } = drag.outcome
+    const { x_scale, y_scale, bbox } = plot.frame
+    const [x, y] = [(time) => Math.min(Math.max(x_scale.compute(time), -1e4), 1e4) - bbox.left, (place) => y_scale.compute(place) - bbox.top]
+    const { train, xs, ys } = named("trains").data
+    const isTrain = model.tool === "train"
+    const rows = isTrain ? train.flatMap((name, row) => (name === drag.box.name ? [row] : [])) : []
+    const preview = isTrain && drag.preview?.seconds === moved.left ? drag.preview : { words: "", x: [], y: [] }
+    const outlines = drawn.map(({ left, right, top, bottom }) => `M${x(left)},${y(top)}H${x(right)}V${y(bottom)}H${x(left)}z`)
+    const lines = rows.map((row) => `M${Array.from(xs[row], (time, index) => [x(time + moved.left), y(ys[row][index])]).join("L")}`)
+    const marks = preview.x.map((time, row) => `<circle cx="${x(time)}" cy="${y(preview.y[row])}" r="8" fill="var(--conflict)" fill-opacity="0.4" stroke="var(--conflict)" stroke-width="2"/>`)
+    sketch.innerHTML = `<path d="${outlines.join("")}" fill="var(--branch)" fill-opacity="0.22" stroke="${lines.length ? "none" : "var(--branch)"}"/>
+      <path d="${lines.join("")}" fill="none" stroke="var(--branch)" stroke-width="2.5"/>${marks.join("")}`
+    sketch.style.cssText = `position: absolute; pointer-events: none; left: ${bbox.left}px; top: ${bbox.top}px; width: ${bbox.width}px; height: ${bbox.height}px`
+    plot.canvas_view.events_el.append(sketch)
+    readout.textContent = [text, preview.words].filter(Boolean).join(", ")
+    // One question is under way at a time, so that a fast drag builds up no backlog.
+    if (isTrain && !drag.asking && drag.preview?.seconds !== moved.left) {
+      drag.asking = true
+      model.send_msg({ tool: model.tool, edition: drag.edition, train: drag.box.name, is_preview: true, ...moved })
+    }
+  }
+  model.on("preview", () => drag?.asking && draw(Object.assign(drag, { asking: false, preview: model.preview })))
   const finish = () => {
     drag = null
     readout.remove()
-    draw([])
+    sketch.remove()
   }
   // In the capture phase, so that the chart's own tools never see a drag that is ours.
   const on = (type, handle) => addEventListener(type, (event) => handle(event) && event.stopImmediatePropagation(), true)
@@ -111,9 +143,8 @@ export function render({ model, view }) {
     if (drag.begun) {
       // Takes the chart's tooltip away.
       plot.canvas_view.events_el.dispatchEvent(new PointerEvent("pointerout", event))
-      const { drawn, text } = outcome(drag, now)
-      draw(drawn)
-      readout.textContent = text
+      drag.outcome = outcome(drag, now)
+      draw()
       Object.assign(readout.style, { left: `${event.clientX + 14}px`, top: `${event.clientY - 30}px` })
       document.body.append(readout)
     }
@@ -122,7 +153,7 @@ export function render({ model, view }) {
   on("pointerup", (event) => {
     if (!drag) return false
     const { moved } = outcome(drag, drag.begun ? pointOf(event) : drag.start)
-    if (drag.box || drag.begun) model.send_msg({ tool: model.tool, edition: drag.edition, block: drag.box?.block ?? null, ...moved })
+    if (drag.box || drag.begun) model.send_msg({ tool: model.tool, edition: drag.edition, block: drag.box?.block ?? null, train: drag.train ?? null, ...moved })
     finish()
     return true
   })

@@ -1,4 +1,4 @@
-// Steps through an exported search. replay/document.py writes the content; clock.js comes just before this script.
+// Steps through an exported search. replay/document.py writes the content; track_plan.js comes just before this script.
 
 const STEP_MILLISECONDS = 700
 const root = document.documentElement
@@ -15,7 +15,7 @@ const modelOf = (id) => Bokeh.documents.map((each) => each.get_model_by_id(id)).
 
 const content = await readContent()
 for (const [name, chart] of Object.entries(content.charts)) await Bokeh.embed.embed_item(chart.item, find(`#${name} .plot`))
-const loadClock = trainClock(find("#clock"), content.clock)
+const tracks = trackPlan(find("#tracks"), {})
 const shown = {}
 let index = 0
 let timer = null
@@ -28,7 +28,9 @@ function showLegend(chart) {
 
 function showTrack(track, value) {
   const [chart, layer] = track.split(".")
-  if (layer === "caption") {
+  if (chart === "tracks") {
+    tracks[layer](value)
+  } else if (layer === "caption") {
     find(`#${chart} .caption`).textContent = value
   } else if (layer === "legend") {
     find(`#${chart} .key`).innerHTML = value
@@ -51,7 +53,6 @@ function show(slide) {
   index = content.steps.findLastIndex((other) => other.step <= slide.step)
   find("#seek").value = index
   for (const button of document.querySelectorAll("[data-stop]")) button.ariaPressed = content.stops[button.dataset.stop] === slide
-  loadClock(slide.movement)
 }
 
 const goTo = (wanted) => show(content.steps[Math.max(0, Math.min(wanted, content.steps.length - 1))])
@@ -96,7 +97,11 @@ addEventListener("click", (event) => {
   if (!button) return
   // After a click with the mouse, Space should play and not press the button again.
   if (event.detail) button.blur()
-  const { key, stop, action, value } = button.dataset
+  const { key, stop, action, value, shows } = button.dataset
+  if (shows) {
+    find(".deck").dataset.shown = shows
+    for (const tab of button.parentElement.children) tab.ariaSelected = tab === button
+  }
   if (key) press(key)
   if (stop) {
     setPlaying(false)

@@ -1,6 +1,7 @@
 """What the three charts share: named layers, colours by role, a legend, zoom and labels.
 
 All that changes from step to step is in `sources`, so a page without a server can replay a chart by setting them.
+A layer joins the figure only once it has something to draw, as most have nothing at the first paint.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -11,17 +12,17 @@ from typing import Any, ClassVar, Literal, TypeAlias
 from bokeh import events
 from bokeh.model import Model
 from bokeh.models import (
+    AllIndices,
     CategoricalColorMapper,
+    CDSView,
     ColumnDataSource,
     CustomJS,
-    CustomJSTicker,
-    CustomJSTickFormatter,
-    CustomLabelingPolicy,
     Grid,
     HoverTool,
     LinearAxis,
     PanTool,
     Range1d,
+    UnionRenderers,
     WheelZoomTool,
     glyphs,
 )
@@ -41,16 +42,9 @@ LabelStyle = Literal["name", "note", "tag"]
 """Plain, bold, or small on a ground of its colour."""
 
 LABEL_COLUMNS = "x y text tone"
-_ENDS_FIRST = """
-const all = [...indices], kept = all.slice(0, 1)
-for (const index of [...all.slice(-1), ...all]) {
-  if (!kept.includes(index) && kept.every((other) => distance(Math.min(index, other), Math.max(index, other)) >= gap)) {
-    kept.push(index)
-  }
-}
-return kept
-"""
-"""Of station names that would collide, those of the origin and the destination stay."""
+STATION_COLUMNS = "at name station open"
+"""`open` is 1 for an opened station, and 2 for one of its tracks."""
+_VIEW_COLUMNS = "x0 x1 y0 y1 least_x most_x least_y most_y x_subject y_subject"
 _NOT_SELECTABLE: dict[str, str | None] = {"user-select": "none", "-webkit-user-select": "none"}
 """On a chart within a text selection, the browser would drag the selection in place of a block or the view."""
 _GLYPHS: dict[str, Callable[..., Any]] = {
@@ -90,14 +84,19 @@ class Chart:
         self.legend: dict[str, LegendEntry] = {}
         self._prefix = f"large {self.name}" if large else self.name
         self._shown: Frame = {}
+        self.is_linked = False
+        """Whether a page listens to its pointer."""
+        self._renderers: dict[Renderer, str] = {}
+        """Each with its layer, from bottom to top."""
+        self._all_rows, self._union = AllIndices(), UnionRenderers()
         self._theme: Theme = "light"
-        self._colours: list[tuple[Model, str, str]] = []
+        self._colours: list[tuple[Model, str, Mapping[Theme, Any]]] = []
         self._pickable: list[Model] = []
         self._placed_labels: list[ColumnDataSource] = []
         self._tones = CategoricalColorMapper(factors=list(PALETTES["light"]), palette=list(PALETTES["light"].values()))
         self.tone = {"field": "tone", "transform": self._tones}
         """A colour for each row, from the role in its column `tone`."""
-        pan, wheel = PanTool(), WheelZoomTool()
+        pan, wheel = PanTool(), WheelZoomTool(maintain_focus=False)
         self.figure: Any = figure(
             name=self._prefix, x_range=Range1d(syncable=False), y_range=Range1d(syncable=False),
             x_axis_type=None, y_axis_type=None,
@@ -106,10 +105,12 @@ class Chart:
             background_fill_color=None, border_fill_color=None, styles=_NOT_SELECTABLE,
         )  # fmt: skip
         self.paint(self.figure, outline_line_color="border")
-        view = self.source("view", "x0 x1 y0 y1 subject")
+        # A layer that no glyph draws, or none yet, is in the document only because this callback names it.
+        self._layers: list[ColumnDataSource] = []
+        reset = CustomJS(code="cb_obj.origin.reset.emit()", args={"layers": self._layers})
+        view = self.source("view", _VIEW_COLUMNS)
         view.js_on_change("data", CustomJS(code=asset("follow_view.js"), args={"plot": self.figure}))
-        # No glyph draws the view, so it is in the document only because this callback names it.
-        self.figure.js_on_event(events.DoubleTap, CustomJS(code="cb_obj.origin.reset.emit()", args={"view": view}))
+        self.figure.js_on_event(events.DoubleTap, reset)
 
     def data(self, moment: Moment) -> Frame:
         """Every layer at a moment. Its `view` holds the ranges of the axes."""
@@ -124,15 +125,28 @@ class Chart:
         return ""
 
     def show(self, frame: Mapping[str, Columns]) -> None:
+        self.prepare(frame)
         for layer, data in frame.items():
             if not same(self._shown.get(layer), data):
                 self._shown[layer] = data
                 self.sources[layer].data = {name: sendable(column) for name, column in data.items()}
         if "view" in frame and not self.figure.document:
             # In a page the browser moves the axes, as only it knows whether the user has zoomed.
-            (x0,), (x1,), (y0,), (y1,), subject = frame["view"].values()
-            self.figure.x_range.update(start=x0, end=x1, reset_start=x0, reset_end=x1, tags=subject)
-            self.figure.y_range.update(start=y0, end=y1, reset_start=y0, reset_end=y1)
+            view = {name: value for name, (value,) in frame["view"].items()}
+            for side, scale in (("x", self.figure.x_range), ("y", self.figure.y_range)):
+                start, end, bounds = view[f"{side}0"], view[f"{side}1"], (view[f"least_{side}"], view[f"most_{side}"])
+                scale.update(start=start, end=end, reset_start=start, reset_end=end, bounds=bounds)
+                scale.tags = [view[f"{side}_subject"]]
+
+    def prepare(self, frame: Mapping[str, Columns]) -> None:
+        """Add the layers to the figure that this frame is the first to fill."""
+        filled = {layer for layer, data in frame.items() if len(next(iter(data.values()), ()))}
+        self.attach(*(renderer for renderer, layer in self._renderers.items() if layer in filled))
+
+    def attach(self, *renderers: Renderer) -> None:
+        """Add layers to the figure now, as one must that the browser fills."""
+        if not (attached := set(self.figure.renderers)).issuperset(renderers):
+            self.figure.renderers = [each for each in self._renderers if each in attached or each in renderers]
 
     def set_visible(self, label: str, visible: bool) -> None:
         for renderer in self.legend[label].renderers:
@@ -140,9 +154,8 @@ class Chart:
 
     def theme_values(self, theme: Theme) -> list[tuple[Model, str, Any]]:
         """Each model, attribute and value that a theme sets."""
-        palette = PALETTES[theme]
-        colours = ((model, attribute, palette[role]) for model, attribute, role in self._colours)
-        return [(self._tones, "palette", list(palette.values())), *colours]
+        colours = ((model, attribute, values[theme]) for model, attribute, values in self._colours)
+        return [(self._tones, "palette", list(PALETTES[theme].values())), *colours]
 
     def set_theme(self, theme: Theme) -> None:
         if theme != self._theme:
@@ -153,12 +166,16 @@ class Chart:
     def paint(self, model: Model, **roles: str) -> None:
         """Colour attributes of a model by roles of the palette, in every theme."""
         for attribute, role in roles.items():
-            self._colours.append((model, attribute, role))
-            setattr(model, attribute, PALETTES[self._theme][role])
+            self.paint_with(model, attribute, {theme: palette[role] for theme, palette in PALETTES.items()})
+
+    def paint_with(self, model: Model, attribute: str, values: Mapping[Theme, Any]) -> None:
+        self._colours.append((model, attribute, values))
+        setattr(model, attribute, values[self._theme])
 
     def source(self, layer: str, names: str | Iterable[str] = ()) -> ColumnDataSource:
         if layer not in self.sources:
-            self.sources[layer] = ColumnDataSource(name=f"{self._prefix}.{layer}")
+            self.sources[layer] = ColumnDataSource(name=f"{self._prefix}.{layer}", selection_policy=self._union)
+            self._layers.append(self.sources[layer])
         source = self.sources[layer]
         for name in names.split() if isinstance(names, str) else names:
             source.data.setdefault(name, [])
@@ -168,7 +185,7 @@ class Chart:
         self, layer: str, glyph: str, legend: str | None = None, *, internal: bool = False, **properties: Any
     ) -> Renderer:
         """Draw a layer with the properties of one of Bokeh's glyphs. A colour may be a role of the palette."""
-        renderer = self._render(self.source(layer), glyph, **properties)
+        renderer = self._render(layer, self.source(layer), glyph, **properties)
         specs = (renderer.glyph.lookup(name).get_value(renderer.glyph) for name in renderer.glyph.dataspecs())
         self.source(layer, [spec.field for spec in specs if hasattr(spec, "field")])
         if legend:
@@ -177,7 +194,9 @@ class Chart:
             entry.layers.append(layer)
         return renderer
 
-    def _render(self, source: ColumnDataSource, glyph: str, level: Any = "glyph", **properties: Any) -> Renderer:
+    def _render(
+        self, layer: str, source: ColumnDataSource, glyph: str, level: Any = "glyph", **properties: Any
+    ) -> Renderer:
         roles = {
             name: value
             for name, value in properties.items()
@@ -189,11 +208,12 @@ class Chart:
             data_source=source,
             glyph=shape,
             level=level,
+            view=CDSView(filter=self._all_rows),
             selection_glyph=None,
             nonselection_glyph=None,
             muted_glyph=None,
         )
-        self.figure.renderers.append(renderer)
+        self._renderers[renderer] = layer
         return renderer
 
     def draw_labels(
@@ -212,7 +232,7 @@ class Chart:
         weight = "normal" if style == "name" else "bold"
         ink, ground = ("surface", self.tone) if style == "tag" else (self.tone, "surface")
         renderer = self._render(
-            placed, "text", x_offset="dx", y_offset="dy", text_color=ink, text_font={"value": FONT},
+            layer, placed, "text", x_offset="dx", y_offset="dy", text_color=ink, text_font={"value": FONT},
             text_font_size=size, text_font_style=weight, anchor="center", text_align="center", text_line_height=1.0,
             padding={"x": 3, "y": 1}, border_radius=3,
             background_fill_color=ground, background_fill_alpha=0.65 if style == "name" else 0.9,
@@ -220,27 +240,36 @@ class Chart:
         arguments = {"plot": self.figure, "wanted": wanted, "placed": placed, "font": f"{weight} {size} {FONT}"}
         obstacles = {"lines": [self.sources[name] for name in off], "earlier": [*self._placed_labels]}
         place = CustomJS(code=asset("place_labels.js"), args=arguments | obstacles | {"on": on, "wraps": wraps})
-        for source in (wanted, *obstacles["lines"], *obstacles["earlier"]):
-            source.js_on_change("data", place)
+        self.on_redraw(place, wanted, *obstacles["lines"], *obstacles["earlier"])
         self._placed_labels.append(placed)
+        self.attach(renderer)
+        return renderer
+
+    def on_redraw(self, callback: CustomJS, *sources: ColumnDataSource) -> None:
+        """Call back in the browser when the size, the zoom or one of the sources changes."""
+        for source in sources:
+            source.js_on_change("data", callback)
         for model, attributes in (
             (self.figure, ("inner_width", "inner_height")),
             (self.figure.x_range, ("start", "end")),
             (self.figure.y_range, ("start", "end")),
         ):
             for attribute in attributes:
-                model.js_on_change(attribute, place)
-        return renderer
+                model.js_on_change(attribute, callback)
 
-    def add_tooltips(self, template: str, *renderers: Renderer, **options: Any) -> None:
+    def add_tooltips(self, template: str, *renderers: Renderer, limit: int = 2, **options: Any) -> None:
         """Bokeh escapes what it fills `template` with. A column `node` or `block` makes the other panes follow."""
+        self.attach(*renderers)
         self._pickable += [renderer.data_source for renderer in renderers]
         tooltips = f'<div style="max-width: 280px; font: 12px/1.4 var(--font)">{template}</div>'
-        self.figure.add_tools(HoverTool(renderers=[*renderers], tooltips=tooltips, limit=2, **options))
+        self.figure.add_tools(HoverTool(renderers=[*renderers], tooltips=tooltips, limit=limit, **options))
 
     def link_pointer(self) -> None:
         """Tell the page what the pointer is on, and what it clicks."""
-        report = CustomJS(code=asset("report_pointer.js"), args={"pane": self.name, "sources": self._pickable})
+        self.is_linked = True
+        layers = {name: self.sources.get(name) for name in ("axis", "stations", "trains")}
+        arguments = {"pane": self.name, "sources": self._pickable, **layers}
+        report = CustomJS(code=asset("graph_places.js") + asset("report_pointer.js"), args=arguments)
         for event in (events.MouseMove, events.MouseLeave, events.Tap):
             self.figure.js_on_event(event, report)
 
@@ -256,42 +285,24 @@ class Chart:
         self.figure.add_layout(axis, side)
         return axis
 
-    def add_station_axis(self, side: str, **properties: Any) -> LinearAxis:
-        arguments = {"stations": self.source("stations", "at name")}
-        within = "return [...stations.data.at].filter((at) => (at - cb_data.start) * (at - cb_data.end) <= 0)"
-        name = "return stations.data.name[[...stations.data.at].indexOf(tick)] ?? ''"
-        axis = self.add_axis(
-            side,
-            ticker=CustomJSTicker(args=arguments, major_code=within),
-            formatter=CustomJSTickFormatter(args=arguments, code=name),
-            major_label_policy=CustomLabelingPolicy(args={"gap": 1 if side == "left" else 8}, code=_ENDS_FIRST),
-            **properties,
-        )
-        self.paint(axis, major_label_text_color="ink")
-        return axis
-
     def add_grid(self, axis: LinearAxis, dimension: Literal[0, 1]) -> None:
         grid = Grid(dimension=dimension, ticker=axis.ticker)
         self.paint(grid, grid_line_color="grid")
         self.figure.add_layout(grid)
 
 
-def view(x: tuple[float, float], y: tuple[float, float], moment: Moment) -> Columns:
-    """The ranges of the axes. The user's zoom lasts until their subject changes."""
+def view(
+    x: tuple[float, float],
+    y: tuple[float, float],
+    moment: Moment,
+    limits: Sequence[float] = (-1e9, 1e9, -1e9, 1e9),
+    subjects: tuple[str, str] = ("", ""),
+) -> Columns:
+    """The ranges of the axes, and the `limits` of x and y. A zoom of an axis lasts until its subject changes."""
     network = moment.scene.scenario.infrastructure
-    return columns(
-        "x0 x1 y0 y1 subject",
-        [(*x, *y, f"{network.edges[0].id} {len(network.edges)} {moment.scene.scenario.name} {moment.framing}")],
-    )
-
-
-def station_marks(moment: Moment) -> Columns:
-    """The corridor's stations or, where it has none, its tracks."""
-    corridor = moment.corridor
-    marks = corridor.stations or [
-        (at, track.name or track.id) for (track, _), at in zip(corridor.tracks(), corridor.starts, strict=True)
-    ]
-    return columns("at name", ((round(at) / 1000, shortened(name)) for at, name in marks))
+    subject = f"{network.edges[0].id} {len(network.edges)} {moment.scene.scenario.name} {moment.framing}"
+    wide = min(limits[0], *x), max(limits[1], *x), min(limits[2], *y), max(limits[3], *y)
+    return columns(_VIEW_COLUMNS, [(*x, *y, *wide, *(f"{subject} {own}" for own in subjects))])
 
 
 def shortened(name: str, length: int = 19) -> str:

@@ -1,17 +1,20 @@
-"""The one line of track that both charts project on."""
+"""The route that the charts project on."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
-from heapq import heapify, heappop, heappush
 from itertools import accumulate
 
-from stdcm_core.events import SearchEdge
-from stdcm_core.model import Block, Edge, Location, PathRange, Scenario
-from stdcm_core.model.infrastructure import predecessors
-from stdcm_core.words.places import Places, locate, merged_path
+import numpy as np
+
+from stdcm_core.model import Block, Edge, Location, PathRange
+from stdcm_core.words.places import Places, locate
+from stdcm_ui.figures.tracks.legs import Leg, legs_of
+from stdcm_ui.figures.tracks.projection import Projection
 
 Path = tuple[PathRange, ...]
+_KEPT_PROJECTIONS = 16
 
 
 class Corridor:
@@ -22,6 +25,7 @@ class Corridor:
         *self.starts, self.length = accumulate((part.end_offset - part.start_offset for part in path), initial=0.0)
         self._edges = places.scenario.infrastructure.edge_by_id
         self._zeros = dict(reversed([(track.id, zero) for track, zero in self.tracks()]))
+        self._projections: dict[Path, list[Projection]] = {}
 
     @cached_property
     def stations(self) -> list[tuple[float, str]]:
@@ -61,92 +65,56 @@ class Corridor:
         )
         return [part for part in ranges if part.start_offset < part.end_offset]
 
-    def shared_with(self, path: Sequence[PathRange]) -> list[tuple[float, float]]:
-        """Pairs of a position along another path and the position here, where it runs on these rails either way."""
-        pairs, along = [], 0.0
-        for part in path:
-            track = self._edges[part.edge]
-            for offset in (part.start_offset, part.end_offset):
-                here = self.position_of(track.id, offset)
-                if here is None and (twin := self._by_ends.get((track.target, track.source))):
-                    here = self.position_of(twin.id, twin.length * (1 - offset / track.length))
-                if here is not None:
-                    pairs.append((along + offset - part.start_offset, here))
-            along += part.end_offset - part.start_offset
-        return pairs
+    @cached_property
+    def legs(self) -> tuple[Leg, ...]:
+        return tuple(legs_of(self.places).of(self.path))
 
     @cached_property
-    def _by_ends(self) -> dict[tuple[str, str], Edge]:
-        return {(track.source, track.target): track for track, _ in self.tracks()}
-
-
-class Router:
-    """Continues a branch by the fastest way to the destination, through the waypoints that it has not served."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self._network = scenario.infrastructure
-        self._request = scenario.request
-        self._top_speed = scenario.rolling_stock.max_speed
-        self._legs = [*(via.locations for via in self._request.via), self._request.destinations]
-        self._times: dict[int, dict[str, float]] = {}
-
-    def through(self, branch: Sequence[SearchEdge]) -> Path:
-        """A branch into a dead end is followed only as far as it could still have gone on."""
-        for count in range(len(branch), 0, -1):
-            tip = branch[count - 1]
-            if onward := self._onward(Location(tip.track, tip.end_offset), tip.waypoints_served):
-                driven = (PathRange(edge.track, edge.start_offset, edge.end_offset) for edge in branch[:count])
-                return merged_path([*driven, *onward])
-        if branch:
-            return merged_path([PathRange(edge.track, edge.start_offset, edge.end_offset) for edge in branch])
-        origins = self._request.origins
-        paths = [merged_path(onward) for origin in origins if (onward := self._onward(origin, 0))]
-        nowhere = (PathRange(origins[0].edge, origins[0].offset, self._network.edge_by_id[origins[0].edge].length),)
-        return min(paths, key=lambda path: sum(part.end_offset - part.start_offset for part in path), default=nowhere)
-
-    def _onward(self, start: Location, served: int) -> list[PathRange] | None:
-        track, offset, path = self._network.edge_by_id[start.edge], start.offset, []
-        for leg in range(min(served, len(self._legs) - 1), len(self._legs)):
-            times, targets = self._times_to(leg), self._targets[leg]
-            while not (ahead := [target for target in targets.get(track.id, ()) if target >= offset - 1e-6]):
-                onward = [edge for edge in self._network.successors[track.id] if edge.id in times]
-                if not onward:
-                    return None
-                path.append(PathRange(track.id, offset, track.length))
-                track, offset = min(onward, key=lambda edge: times[edge.id]), 0.0
-            path.append(PathRange(track.id, offset, min(ahead)))
-            offset = min(ahead)
-        return path
-
-    @cached_property
-    def _targets(self) -> list[dict[str, list[float]]]:
-        """For each leg, the offsets on each edge at which it may end."""
-        return [
-            {place.edge: [other.offset for other in leg if other.edge == place.edge] for place in leg}
-            for leg in self._legs
+    def marks(self) -> list[tuple[float, str]]:
+        """Its stations and those that only track beside it serves or, where there are none, its edges."""
+        stations = sorted(
+            (at, name)
+            for leg in self.legs
+            for name, at in leg.strip.stations().items()
+            if leg.low - 1 <= at <= leg.high + 1
+        )
+        return stations or [
+            (at, edge.name or edge.id) for (edge, _), at in zip(self.tracks(), self.starts, strict=True)
         ]
 
-    @cached_property
-    def _predecessors(self) -> dict[str, list[Edge]]:
-        return predecessors(self._network)
+    def project(self, path: Path) -> list[Projection]:
+        """Where a path of the new train lies on each leg. Where both reverse, its legs keep to their own."""
+        if path not in self._projections:
+            if len(self._projections) > _KEPT_PROJECTIONS:
+                self._projections.clear()
+            found = self.on_strips(path)
+            # Its own path keeps its exact positions, also on the strip of a route that is a little longer.
+            own = (replace(each, at=each.along).only(each.is_on) for each in found)
+            self._projections[path] = list(own if path == self.path else found)
+        return self._projections[path]
 
-    def _times_to(self, leg: int) -> dict[str, float]:
-        """Roughly how long it takes from the start of each edge to the end of a leg, and on from there."""
-        if leg not in self._times:
-            later = self._times_to(leg + 1) if leg + 1 < len(self._legs) else None
-            times: dict[str, float] = {}
-            queue = [
-                (later[place.edge] if later else place.offset / self._top_speed, place.edge)
-                for place in self._legs[leg]
-                if later is None or place.edge in later
-            ]
-            heapify(queue)
-            while queue:
-                time, name = heappop(queue)
-                if name not in times:
-                    times[name] = time
-                    for edge in self._predecessors[name]:
-                        speed = min([self._top_speed, *(limit.speed for limit in edge.speed_limits)])
-                        heappush(queue, (time + edge.length / speed, edge.id))
-            self._times[leg] = times
-        return self._times[leg]
+    def beside(self, track: str) -> tuple[float, float] | None:
+        """For an edge beside the corridor: the position of its offset 0, and how far each of its metres takes it."""
+        for leg in self.legs:
+            stretches, at = leg.strip.graph.stretches[track], leg.strip.at
+            if stretches and stretches[0].dart in at and stretches[-1].dart in at:
+                zero, end = at[stretches[0].dart], at[stretches[-1].dart ^ 1]
+                if max(zero, end) > leg.low and min(zero, end) < leg.high:
+                    return zero, (end - zero) / stretches[-1].end
+        return None
+
+    def is_shared(self, projection: Projection) -> np.ndarray:
+        """Which pieces of a path run on the corridor's own rails, and in its direction."""
+        return np.isin(projection.darts, self.project(self.path)[0].darts)
+
+    def on_strips(self, path: Path) -> Iterator[Projection]:
+        graph = self.legs[0].strip.graph
+        course = graph.course(path)
+        lengths = (sum(part.end_offset - part.start_offset for part in leg) for leg in graph.rails.legs(path))
+        turns = list(accumulate(filter(None, lengths), initial=0.0)) if len(self.legs) > 1 else []
+        for rank, leg in enumerate(self.legs):
+            projection = leg.project(course)
+            if len(turns) == len(self.legs) + 1:
+                middle = projection.along.mean(axis=1)
+                projection = projection.only((middle >= turns[rank]) & (middle <= turns[rank + 1]))
+            yield projection

@@ -51,7 +51,8 @@ def between(curve: Curve, start: float, end: float) -> Curve:
     first, last = ([[np.interp(at, curve[POSITION], row)] for row in curve] for at in (start, end))
     inside = curve[:, (curve[POSITION] >= start - 1e-3) & (curve[POSITION] <= end + 1e-3)]
     starts_on_sample = inside.size and inside[POSITION, 0] <= start + 1e-3
-    return np.hstack((inside, last) if starts_on_sample else (first, inside, last))
+    ends_on_sample = inside.size and inside[POSITION, -1] >= end - 1e-3
+    return np.hstack([first] * (not starts_on_sample) + [inside] + [last] * (not ends_on_sample))
 
 
 def separated(curves: Iterable[Curve], rows: int = 3) -> Curve:
@@ -81,6 +82,9 @@ def sendable(column: Any) -> Any:
     if not isinstance(column, list):
         return column
     kinds = set(map(type, column))
+    if kinds == {list}:
+        rows = [sendable(row) for row in column]
+        return _ReadyForJson(column) if all(isinstance(row, _ReadyForJson) for row in rows) else rows
     return _ReadyForJson(column) if kinds <= {str} or (kinds <= {int, float} and isfinite(sum(column))) else column
 
 

@@ -14,6 +14,7 @@ _MARKERS = {
     "x": "M4.5 1.5l7 7m0-7l-7 7",
     "square": "M4.5 1.5h7v7h-7z",
     "triangle": "M8 1l4.5 8h-9z",
+    "circle_x": "M8 .5a4.5 4.5 0 1 0 .01 0zM4.8 1.8l6.4 6.4m0-6.4l-6.4 6.4",
     "diamond": "M8 0l4 5-4 5-4-5z",
 }
 _MEANINGS = {
@@ -21,7 +22,10 @@ _MEANINGS = {
     "Approach, tail": "Closed to the new train's head too: from sighting the signal, and until its tail clears",
     "Margin": "The grid margin, kept free before and after each block",
     "Shift left": "How much later this run could still leave",
-    "Other tracks": "Explored on track beside or away from this route, at its own distance from the origin",
+    "Other tracks": "Explored on track beside this route, where its boxes do not apply",
+    "Other trains": "Both directions, on every track of the corridor. Click one for its calls",
+    "Own stairway": "When the new train needs each zone, from sighting its signal until the tail has left",
+    "Conflict": "Two trains of the timetable, or a train and works, need the same track",
     "Opening": "A corner that the train must pass, on the side that it points to",
     "Frontier": "Runs that wait to be taken further",
     "Effort": "Wider where more runs were simulated",
@@ -32,7 +36,7 @@ _MEANINGS = {
 }
 
 
-def legend_html(chart: Chart, frame: Frame) -> Markup:
+def legend_html(chart: Chart, frame: Frame, caption: str = "") -> Markup:
     """Only what `frame` has something of is listed."""
     entries = (
         tag(
@@ -50,7 +54,7 @@ def legend_html(chart: Chart, frame: Frame) -> Markup:
         for label, entry in chart.legend.items()
         if any(len(column) for layer in entry.layers for column in frame.get(layer, {}).values())
     )
-    return tag("div.legend", entries)
+    return tag("div.legend", entries, bool(caption) and tag("span.caption.clip", caption, title=caption))
 
 
 def _swatch(style: Mapping[str, Any]) -> Markup:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil
+from math import ceil, floor
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,9 +17,13 @@ from stdcm_core.physics.envelope import Envelope
 from stdcm_core.recording.breakpoints import blocks_at_fault
 from stdcm_core.recording.trace import Trace
 from stdcm_core.slot import Delay, Slot
-from stdcm_ui.figures.corridor import Corridor, Path, Router
-from stdcm_ui.figures.curves import NOTHING, POSITION, Curve, curve_of, moved
+from stdcm_core.timetable.conflicts import Conflict, find_conflicts
+from stdcm_ui.figures.corridor import Corridor, Path
+from stdcm_ui.figures.curves import NOTHING, Curve, curve_of
 from stdcm_ui.figures.layout import Layout
+from stdcm_ui.figures.router import Router, driven
+from stdcm_ui.figures.tracks.holders import Holders, Need
+from stdcm_ui.figures.tracks.legs import legs_of
 
 Source = TypeVar("Source")
 Value = TypeVar("Value")
@@ -28,6 +32,7 @@ MAX_EDGES = 1_000
 MAX_MARKERS = 100
 PREVIEW_STEPS = 500
 """The time axis is fitted to this many steps from the start, so that it holds still for a short search."""
+_FURTHEST = 7 * 86_400
 _REMEMBERED = 256
 _MOST_DERIVED = 50_000
 
@@ -68,6 +73,11 @@ class GraphChoice:
     """The stations that show their tracks. None leaves it to the chart."""
     train: str | None = None
     """The selected train or works."""
+    all_day: bool = False
+    around: float | None = None
+    """A time to show in place of the search's own."""
+    against_time: bool = False
+    """Whether the speed chart runs against time, and not distance."""
 
 
 class Scene:
@@ -113,6 +123,29 @@ class Scene:
         end = request.earliest_departure + window + run_time * (1.05 if len(trace) < PREVIEW_STEPS else 1.25)
         return request.earliest_departure, max(end, trace.latest_time(PREVIEW_STEPS - 1))
 
+    @cached_property
+    def day(self) -> tuple[float, float]:
+        """The whole hours that take in the departure window and all traffic that is within days of it."""
+        scenario, (start, end) = self.scenario, self.period
+        times = [start, end, scenario.request.latest_departure + end - start]
+        times += [time for run in scenario.scheduled_runs for time in (*run.time[:1], *run.time[-1:])]
+        times += [block.start_time for block in scenario.occupancy]
+        times += [block.end_time for block in scenario.occupancy if block.end_time is not None]
+        near = [time for time in times if start - _FURTHEST <= time <= end + _FURTHEST]
+        return floor(min(near) / 3600 - 0.1) * 3600.0, ceil(max(near) / 3600 + 0.1) * 3600.0
+
+    @cached_property
+    def holders(self) -> Holders:
+        return Holders(self.scenario, legs_of(self.places).graph)
+
+    @cached_property
+    def conflicts(self) -> list[Conflict]:
+        """Among the scheduled trains and works."""
+        return find_conflicts(self.scenario)
+
+    def needs_of(self, slot: Slot) -> list[Need]:
+        return self.derived(slot, _needs_of)
+
     def corridor(self, path: Path) -> Corridor:
         return self.remember(path, lambda: Corridor(self.places, path))
 
@@ -141,6 +174,10 @@ class Scene:
 
 def _curve_of(_: Scene, envelope: Envelope) -> Curve:
     return curve_of(envelope)
+
+
+def _needs_of(scene: Scene, slot: Slot) -> list[Need]:
+    return scene.holders.needs_of(slot)
 
 
 @dataclass(frozen=True)
@@ -183,26 +220,36 @@ class Moment:
 
     @cached_property
     def corridor(self) -> Corridor:
-        leader = next((overlay for overlay in self.overlays if overlay.leads), None)
-        return self.scene.corridor(leader.path if leader else self.path)
+        """What the train graph and the track plan project on."""
+        return self.scene.corridor(self.graph.path) if self.graph.path else self.route
+
+    @cached_property
+    def route(self) -> Corridor:
+        """That of the leading overlay, or else of the run on show. A siding that it ends in is seen from the line."""
+        if leader := next((overlay for overlay in self.overlays if overlay.leads), None):
+            return self.scene.corridor(leader.path)
+        through = self.scene.corridor(self._through)
+        is_beside = self.path == through.path or np.any([each.is_on for each in through.project(self.path)], 0).all()
+        return through if is_beside else self.scene.corridor(self.path)
 
     @cached_property
     def path(self) -> Path:
-        """The branch and its fastest continuation."""
+        """The run on show and, unless it has come to a dead end, its fastest continuation."""
+        if self.slot or not self.branch:
+            return self._through
+        own = driven(self.branch)
+        is_followed = [part.edge for part in own] == [part.edge for part in self._through[: len(own)]]
+        return self._through if is_followed else own
+
+    @cached_property
+    def _through(self) -> Path:
         if self.slot:
             return self.slot.path
         return self.scene.router.through(self.branch) if self.branch else self.scene.main_corridor.path
 
     @cached_property
-    def is_aside(self) -> bool:
-        """Whether the run on show leaves the corridor, which an overlay has then chosen."""
-        if self.corridor.path == self.path:
-            return False
-        tracks = [part.edge for part in self.path] if self.finished.size else [edge.track for edge in self.branch]
-        return any(self.corridor.position_of(track, 0.0) is None for track in tracks)
-
-    @cached_property
     def shown(self) -> Curve:
+        """Like all curves here, in positions along `path`."""
         return self.finished if self.finished.size else self.searching
 
     @cached_property
@@ -216,20 +263,20 @@ class Moment:
     def finished(self) -> Curve:
         """The run as finishing has left it."""
         if isinstance(self.event, events.DelayEased):
-            return self.run(self.event.after)
+            return self.scene.curve(self.event.after)
         if isinstance(self.event, events.MarecoRound):
-            return self.run(self.event.envelope)
-        return self.run(self.slot.envelope) if self.slot else NOTHING
+            return self.scene.curve(self.event.envelope)
+        return self.scene.curve(self.slot.envelope) if self.slot else NOTHING
 
     @cached_property
     def replaced(self) -> tuple[Curve, Curve]:
         """What this step's decision has replaced so far, and what stands in for it."""
         event, trace = self.event, self.trace
         if isinstance(event, events.DelayEased):
-            return self.run(event.before), NOTHING
+            return self.scene.curve(event.before), NOTHING
         if isinstance(event, events.MarecoRound):
             before = trace[self.step - 1]
-            return self.run(before.envelope) if isinstance(before, events.MarecoRound) else NOTHING, NOTHING
+            return self.scene.curve(before.envelope) if isinstance(before, events.MarecoRound) else NOTHING, NOTHING
         if not isinstance(event, events.EdgeReplaced | events.EngineeringAllowance):
             return NOTHING, NOTHING
         chain: list[events.EdgeReplaced] = []
@@ -287,34 +334,28 @@ class Moment:
 
     @property
     def times(self) -> tuple[float, float]:
+        if self.graph.all_day:
+            return self.day
+        if self.graph.around is not None:
+            half = (self.period[1] - self.period[0]) / 2
+            return self.graph.around - half, self.graph.around + half
         return (self.framing.start_time, self.framing.end_time) if self.framing else self.period
 
     @cached_property
-    def extent(self) -> float:
-        """The metres to show. Corridors of nearly one length share it."""
-        usual = self.scene.main_corridor.length
-        return max(usual if self.corridor.length <= usual * 1.02 else self.corridor.length, 1.0)
+    def day(self) -> tuple[float, float]:
+        """The times beyond which there is nothing to see."""
+        framed = (self.framing.start_time, self.framing.end_time) if self.framing else ()
+        times = (*self.scene.day, *self.period, *framed)
+        return min(times), max(times)
 
-    def position(self, edge: SearchEdge, offset: float) -> float:
-        """Where a point of any edge is drawn: off the corridor, at its own distance from the origin."""
-        on_corridor = self.corridor.position_of(edge.track, offset)
-        return edge.position + offset - edge.start_offset if on_corridor is None else on_corridor
+    def extent_of(self, corridor: Corridor) -> float:
+        """The metres to show. Routes of the search that are nearly as long as each other share it."""
+        usual = self.scene.main_corridor.length
+        is_shared = corridor.length <= usual * 1.02 and corridor.path != self.graph.path
+        return max(usual if is_shared else corridor.length, 1.0)
 
     def curve(self, edges: list[SearchEdge], departure: float) -> Curve:
         """Consecutive edges of one branch, at their distance from its origin."""
         parts = [self.scene.curve(edge.profile) for edge in edges]
         moves = [(edge.position - edge.start_offset, departure + edge.elapsed, 0.0) for edge in edges]
-        curve = np.concatenate(parts, axis=1) + np.repeat(moves, [part.shape[1] for part in parts], axis=0).T
-        return self.projected(curve, self.path)
-
-    def run(self, envelope: Envelope, path: Path | None = None) -> Curve:
-        return self.projected(self.scene.curve(envelope), path or self.path)
-
-    def projected(self, curve: Curve, path: Path) -> Curve:
-        """From positions along `path` to the corridor's. Between the places that they share, it is stretched to fit."""
-        if path == self.corridor.path or not (shared := self.corridor.shared_with(path)):
-            return curve
-        along, here = np.array(shared).T
-        projected = moved(curve)
-        projected[POSITION] += np.interp(curve[POSITION], along, here - along)
-        return projected
+        return np.asarray(np.hstack(parts) + np.repeat(moves, [part.shape[1] for part in parts], axis=0).T)

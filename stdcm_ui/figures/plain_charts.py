@@ -21,11 +21,16 @@ class PlainMap(MapChart):
 
 
 class TrainGraph(SpaceTimeChart):
-    title = "Train graph"
+    opens_stations = True
+    box_alpha = 0.2
+    legend_rows = 1
 
     def __init__(self, large: bool = False) -> None:
         super().__init__(large)
         _simplify(self, "Linear", "Split point")
+        # Beside the new train's own stairway, these would count its signals and its length twice.
+        for label in ("Margin", "Approach, tail"):
+            self.set_visible(label, False)
 
 
 class PlainSpeed(SpeedChart):

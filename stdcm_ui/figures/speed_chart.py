@@ -1,24 +1,28 @@
-"""Speed against distance, over the profile of the line."""
+"""Speed against distance or time, over the profile of the line."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
-from bokeh.models import BasicTicker, CustomJSTickFormatter, HoverTool
+from bokeh.models import BasicTicker, CustomJSHover, CustomJSTickFormatter
 
 from stdcm_core import events
 from stdcm_core.model import SpeedLimit
 from stdcm_core.words import units
-from stdcm_ui.figures.chart import LABEL_COLUMNS, Frame, station_marks, view
-from stdcm_ui.figures.corridor import Corridor
-from stdcm_ui.figures.curves import NOTHING, POSITION, SPEED, Columns, Curve, between, columns, line
+from stdcm_ui.figures.axes import CLOCK, add_clock_or_kilometre_axis, add_station_axis
+from stdcm_ui.figures.chart import LABEL_COLUMNS, STATION_COLUMNS, Frame, shortened, view
+from stdcm_ui.figures.corridor import Corridor, Path
+from stdcm_ui.figures.curves import NOTHING, POSITION, SPEED, TIME, Columns, Curve, between, columns, line, moved
+from stdcm_ui.figures.graph_axis import GraphAxis
 from stdcm_ui.figures.moment import Moment
-from stdcm_ui.figures.runs import RunChart, named_runs
+from stdcm_ui.figures.runs import NamedRun, RunChart, point_on
+from stdcm_ui.figures.stations import axis_of
 
 _PROFILE_SHARE = 0.22
 """How much of the chart's height the line's profile may take."""
 _LEAST_RELIEF = 20.0
+_PLACE = CLOCK + "return axis.data.at.length ? clock(Math.round(value), true) : `${value.toFixed(1)} km`"
 
 
 class SpeedChart(RunChart):
@@ -29,12 +33,10 @@ class SpeedChart(RunChart):
     def __init__(self, large: bool = False) -> None:
         super().__init__(large)
         self.figure.update(min_border_left=self.font_size * 6, min_border_right=self.font_size * 5)
-        self.add_axis(
-            "below", ticker=BasicTicker(), formatter=CustomJSTickFormatter(code="return `${+tick.toFixed(3)} km`")
-        )
+        add_clock_or_kilometre_axis(self)
         speeds = CustomJSTickFormatter(code="return `${+tick.toFixed(1)} km/h`")
         self.add_grid(self.add_axis("left", ticker=BasicTicker(desired_num_ticks=4), formatter=speeds), 1)
-        self.add_grid(self.add_station_axis("above"), 0)
+        self.add_grid(add_station_axis(self, "above"), 0)
         self.draw("profile", "patch", "Height", fill_color="track", fill_alpha=0.4, line_color=None)
         self.draw("limit", "line", "Limit", line_color="ink", line_alpha=0.55, line_width=1.2)
         self.draw("fastest", "line", "Fastest", line_color="explored", line_width=1.5, line_dash=[2, 2])
@@ -42,36 +44,61 @@ class SpeedChart(RunChart):
         self.draw_labels(
             "notes", off=("branch", "slot", "mareco", "limit", "overlays", "dashed_overlays"), style="note"
         )
-        runs = [
-            entry.renderers[0]
-            for label, entry in self.legend.items()
-            if label in ("This run", "MARECO", "Slot", "Limit", "Replaced")
-        ]
-        tooltip = '<span style="font: 12px var(--font)"><b>$snap_y{0} km/h</b> at $snap_x{0.0} km</span>'
-        self.figure.add_tools(HoverTool(renderers=[*runs], tooltips=tooltip, line_policy="interp", limit=1))
+        runs = [self.legend[label].renderers[0] for label in ("Limit", "Replaced", "This run", "MARECO", "Slot")]
+        place = CustomJSHover(args={"axis": self.sources["axis"]}, code=_PLACE)
+        tooltip = "<b>$snap_y{0} km/h</b> at $snap_x{place}"
+        self.add_tooltips(tooltip, *runs, line_policy="interp", limit=1, formatters={"$snap_x": place})
+
+    def axis(self, moment: Moment) -> GraphAxis | None:
+        return None if moment.graph.against_time else axis_of(moment, moment.route)
 
     def line(self, curve: Curve) -> Columns:
         return line(curve[POSITION] / 1000, curve[SPEED] * units.KMH)
 
+    def drawn(self, moment: Moment, curve: Curve, path: Path | None = None) -> Curve:
+        if not moment.graph.against_time:
+            return super().drawn(moment, curve, path)
+        # Against time, seconds take the place of kilometres.
+        return np.vstack((curve[TIME] * 1000, curve[TIME:]))
+
     def data(self, moment: Moment) -> Frame:
-        scene, corridor, slot, framing = moment.scene, moment.corridor, moment.slot, moment.framing
-        top_speed = scene.scenario.rolling_stock.max_speed
+        scene, slot, by_time = moment.scene, moment.slot, moment.graph.against_time
+        corridor, top_speed = (
+            scene.corridor(moment.path) if by_time else moment.route,
+            scene.scenario.rolling_stock.max_speed,
+        )
         posted, usual = (
             scene.remember(("limits", each), partial(_posted_limits, each, top_speed))
             for each in (corridor, scene.main_corridor)
         )
         ceiling = max(limit.speed for limit in (*posted, *usual)) * units.KMH
-        start, end = (framing.start, framing.end) if framing else (-0.015 * moment.extent, 1.015 * moment.extent)
+        limits = _steps(slot.limits if slot and slot.path == corridor.path else posted)
+        heights = scene.remember(("profile", corridor, ceiling), lambda: _profile(corridor, ceiling * _PROFILE_SHARE))
+        marks = np.array([at for at, _ in corridor.stations or corridor.marks])
+        names = [shortened(name) for _, name in corridor.stations or corridor.marks]
+        run, fastest = moment.shown, scene.curve(slot.fastest) if slot else NOTHING
+        if by_time:
+            limits, heights = _as_passed(run, limits), _as_passed(run, heights)
+            marks = _times_at(run, marks[marks <= run[POSITION, -1] + 1]) * 1000 if run.size else marks[:0]
+            fastest = moved(fastest, delay=run[TIME, 0] - fastest[TIME, 0]) if slot else NOTHING
+            # The axis shows times as long as this layer has rows.
+            reached = (
+                zip(run[TIME].tolist(), (run[POSITION] / 1000).tolist(), strict=True) if run.size else [(0, 0), (1, 0)]
+            )
+        if heights.size:
+            heights = np.hstack((heights[:, :1] * ((1,), (0,)), heights, heights[:, -1:] * ((1,), (0,))))
+        named = self.named_runs(moment)
         return {
-            "view": view((start / 1000, end / 1000), (0.0, ceiling * 1.12), moment),
-            "stations": station_marks(moment),
-            "profile": scene.remember(
-                ("profile", corridor, ceiling), lambda: _profile(corridor, ceiling * _PROFILE_SHARE)
+            "view": _view(moment, corridor, ceiling * 1.12),
+            "axis": columns("at km", reached if by_time else ()),
+            "stations": columns(
+                STATION_COLUMNS, ((round(at) / 1000, name, "", 0) for at, name in zip(marks, names, strict=False))
             ),
-            "limit": _steps(slot.limits if slot and slot.path == corridor.path else posted),
-            "fastest": self.line(moment.run(slot.fastest) if slot and not moment.is_aside else NOTHING),
-            **self.runs(moment),
-            "notes": columns(LABEL_COLUMNS, [*(() if moment.is_aside else _notes(moment)), *_names(moment)]),
+            "profile": line(heights[0] / 1000, heights[1]),
+            "limit": line(limits[0] / 1000, limits[1]),
+            "fastest": self.line(self.drawn(moment, fastest)),
+            **self.runs(moment, named),
+            "notes": columns(LABEL_COLUMNS, [*self._notes(moment), *_names(named)]),
         }
 
     def caption(self, moment: Moment) -> str:
@@ -79,6 +106,34 @@ class SpeedChart(RunChart):
         idle = not (moment.edge or moment.finished.size or moment.overlays)
         way = "back" if isinstance(moment.event, events.SearchEnded) else "on"
         return f"Standard allowance: {units.allowance(allowance)}" + f" · step {way} to see a run" * idle
+
+    def _notes(self, moment: Moment) -> Iterator[tuple[float, float, str, str]]:
+        for point, text, tone in _remarks(moment):
+            for place, _, speed in self.drawn(moment, point).T[:1].tolist():
+                yield place / 1000, speed * units.KMH, text, tone
+
+
+def _view(moment: Moment, corridor: Corridor, ceiling: float) -> Columns:
+    framing, extent = moment.framing, moment.extent_of(corridor) / 1000
+    whole = across = -0.015 * extent, 1.015 * extent
+    if moment.graph.against_time:
+        whole, across = moment.day, (framing.start_time, framing.end_time) if framing else moment.period
+    elif framing:
+        across = framing.start / 1000, framing.end / 1000
+    return view(across, (0.0, ceiling), moment, (*whole, 0.0, ceiling), (str(moment.graph.against_time), ""))
+
+
+def _times_at(run: Curve, positions: np.ndarray) -> np.ndarray:
+    return np.asarray(np.interp(positions, run[POSITION], run[TIME]))
+
+
+def _as_passed(run: Curve, values: np.ndarray) -> np.ndarray:
+    """A row of positions and a row of values, at the times when the run passes them, and only as far as it gets."""
+    if not (run.size and values.size):
+        return np.empty((2, 0))
+    end = run[POSITION, -1]
+    passed = np.hstack((values[:, values[0] < end], [[end], [np.interp(end - 1e-3, *values)]]))
+    return np.array((_times_at(run, passed[0]) * 1000, passed[1]))
 
 
 def _posted_limits(corridor: Corridor, top_speed: float) -> list[SpeedLimit]:
@@ -96,12 +151,11 @@ def _posted_limits(corridor: Corridor, top_speed: float) -> list[SpeedLimit]:
     return limits or [SpeedLimit(0.0, 0.0, top_speed)]
 
 
-def _steps(limits: Iterable[SpeedLimit]) -> Columns:
-    position, speed = np.reshape([(at, limit.speed) for limit in limits for at in (limit.start, limit.end)], (-1, 2)).T
-    return line(position / 1000, speed * units.KMH)
+def _steps(limits: Iterable[SpeedLimit]) -> np.ndarray:
+    return np.reshape([(at, each.speed * units.KMH) for each in limits for at in (each.start, each.end)], (-1, 2)).T
 
 
-def _profile(corridor: Corridor, room: float) -> Columns:
+def _profile(corridor: Corridor, room: float) -> np.ndarray:
     """The height of the line, scaled to `room`. Level track has none."""
     changes = sorted(
         (zero + min(max(offset, part.start_offset), part.end_offset), sign * slope.permille / 1000)
@@ -112,25 +166,25 @@ def _profile(corridor: Corridor, room: float) -> Columns:
     position, change = np.array([(0.0, 0.0), *changes, (corridor.length, 0.0)]).T
     height = np.append(0.0, np.cumsum(np.cumsum(change)[:-1] * np.diff(position)))
     if np.ptp(height) < 0.01:
-        return {"x": [], "y": []}
+        return np.empty((2, 0))
     scaled = (0.1 + 0.9 * (height - height.min()) / max(np.ptp(height), _LEAST_RELIEF)) * room
-    return line(np.array([0.0, *position, corridor.length]) / 1000, np.array([0.0, *scaled, 0.0]))
+    return np.array((position, scaled))
 
 
-def _names(moment: Moment) -> Iterator[tuple[float, float, str, str]]:
+def _names(named: Sequence[NamedRun]) -> Iterator[tuple[float, float, str, str]]:
     """Runs at different times often have the same speeds, so each is named at another share of its length."""
-    runs = named_runs(moment)
+    runs = [run for run in named if run.curve.size]
     for rank, (curve, label, tone, _) in enumerate(runs, 1):
-        at = float(np.interp(rank / (len(runs) + 1), (0, 1), curve[POSITION, [0, -1]]))
-        yield at / 1000, float(np.interp(at, curve[POSITION], curve[SPEED])) * units.KMH, label, tone
+        place, _, speed = point_on(curve, rank / (len(runs) + 1)).tolist()
+        yield place / 1000, speed * units.KMH, label, tone
 
 
-def _notes(moment: Moment) -> Iterator[tuple[float, float, str, str]]:
+def _remarks(moment: Moment) -> Iterator[tuple[Curve, str, str]]:
+    """Each with its one point of the run."""
     run = moment.shown
     for delay in moment.delays:
         part = between(run, delay.start, delay.end)
-        position, _, speed = part[:, part[SPEED].argmin()]
-        yield float(position) / 1000, float(speed) * units.KMH, f"+{units.duration(delay.seconds)}", "frontier"
+        yield part[:, [part[SPEED].argmin()]], f"+{units.duration(delay.seconds)}", "frontier"
     if isinstance(moment.event, events.MarecoRound):
         for span in moment.event.ranges:
             # A cap above the limits never binds.
@@ -138,4 +192,4 @@ def _notes(moment: Moment) -> Iterator[tuple[float, float, str, str]]:
                 continue
             middle = (span.start + span.end) / 2
             text = "kept linear" if span.top_speed is None else f"cap {units.speed(span.top_speed)}"
-            yield middle / 1000, float(between(run, middle, middle)[SPEED, 0]) * units.KMH, text, "slot"
+            yield between(run, middle, middle)[:, :1], text, "slot"

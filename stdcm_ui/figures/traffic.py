@@ -1,19 +1,21 @@
-"""The other trains and the works, as the space-time chart draws them."""
+"""The blocks on a corridor, as the boxes that the engine tests."""
 
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from functools import partial
-from itertools import pairwise
-from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
 
-from stdcm_core.model import Block, Edge, ScheduledRun
+from stdcm_core.model import Block, Edge
 from stdcm_core.words import units
-from stdcm_ui.figures.chart import LABEL_COLUMNS, Frame, shortened
+from stdcm_ui.figures.chart import Frame, shortened
 from stdcm_ui.figures.corridor import Corridor
-from stdcm_ui.figures.curves import Columns, Curve, columns, packed, separated
+from stdcm_ui.figures.curves import Columns, columns, packed
+from stdcm_ui.figures.graph_axis import GraphAxis
 from stdcm_ui.figures.moment import Scene
 from stdcm_ui.figures.palette import PALETTES, TRAIN_COLOURS
+from stdcm_ui.figures.trains import shade_of, train_lines
 
 MAX_BLOCKS = 2_000
 FOR_EVER = 1000 * units.DAY
@@ -34,10 +36,8 @@ _LAYERS = {"occupied": ("occupied",), "approach": ("approach", "tail"), "works":
 _SLIVER = 0.003
 """A block that takes less of an axis than this gets an outline, or it would not be seen."""
 _FEW_NAMES, _MOST_NAMES = 6, 60
-_SWITCH = 100.0
-"""A train whose blocks are no longer than this many metres only crosses the corridor."""
-_LONGEST_ASIDE = 5_000.0
-"""A train's line is drawn across a loop or a platform beside the corridor, up to this many metres."""
+NAME_COLUMNS = "left right y text beside"
+"""A name goes on a box or, with `beside`, next to one that is too small for it."""
 
 Table = NDArray[np.float64]
 """A row for each block, with the columns `_LEFT` to `_SHADE`."""
@@ -49,19 +49,26 @@ def box_of(corridor: Corridor, block: Block) -> tuple[float, float, float, float
     return span and (block.start_time, _end_of(block), round(span[0] / 1000, 4), round(span[1] / 1000, 4))
 
 
-def boxes(scene: Scene, corridor: Corridor, blocks: tuple[int, ...]) -> Columns:
-    found = (box_of(corridor, scene.scenario.occupancy[index]) for index in blocks[:MAX_BLOCKS])
-    return columns(" ".join(_SIDES), filter(None, found))
+def boxes(scene: Scene, axis: GraphAxis, blocks: Sequence[int]) -> Columns:
+    found = (box_of(axis.corridor, scene.scenario.occupancy[index]) for index in blocks[:MAX_BLOCKS])
+    table = np.reshape(list(filter(None, found)), (-1, 4))
+    return columns(" ".join(_SIDES), _placed(table, axis).tolist())
 
 
-def traffic(scene: Scene, corridor: Corridor, period: tuple[float, float]) -> tuple[Frame, int]:
+def traffic(scene: Scene, axis: GraphAxis, period: tuple[float, float]) -> tuple[Frame, int]:
     """The layers, and how many blocks are left out. Those nearest to `period` are kept."""
-    return scene.remember(("traffic", corridor, period), partial(_traffic, scene, corridor, period))
+    return scene.remember(("traffic", axis, period), partial(_traffic, scene, axis, period))
 
 
-def _traffic(scene: Scene, corridor: Corridor, period: tuple[float, float]) -> tuple[Frame, int]:
-    request = scene.scenario.request
-    table = _on_corridor(scene, corridor)
+def _placed(table: Table, axis: GraphAxis) -> Table:
+    if axis.bands:
+        table[:, _TOP:_BLOCK] = axis.place(table[:, _TOP:_BLOCK] * 1000) / 1000
+    return table
+
+
+def _traffic(scene: Scene, axis: GraphAxis, period: tuple[float, float]) -> tuple[Frame, int]:
+    request, corridor = scene.scenario.request, axis.corridor
+    table = _placed(_on_corridor(scene, corridor), axis)
     left_out = max(len(table) - MAX_BLOCKS, 0)
     if left_out:
         middle = sum(period) / 2
@@ -86,11 +93,7 @@ def _traffic(scene: Scene, corridor: Corridor, period: tuple[float, float]) -> t
     margins = np.vstack((before, after))
     frame["margins"] = _sides(margins[margins[:, _LEFT] < margins[:, _RIGHT]])
 
-    present = set(causes)
-    runs = (run for run in scene.scenario.scheduled_runs if run.name in present)
-    lines = ((_train_line(corridor, run), _shade(run.name)) for run in runs)
-    frame["trains"] = columns("xs ys shade", ((*map(packed, line), shade) for line, shade in lines if line.size))
-    frame["names"] = _names(scene, table, period)
+    frame["names"] = _names(scene, table, period, {line.name for line in train_lines(scene, axis)})
     return frame, left_out
 
 
@@ -115,7 +118,7 @@ def _on_track(scene: Scene, track: Edge) -> Table:
     rows = []
     for index, block in blocks.items():
         box = block.start_time, _end_of(block), block.start_offset, block.end_offset
-        shade = len(SHADES) - 1 if block.cause in works else _shade(block.cause)
+        shade = len(SHADES) - 1 if block.cause in works else shade_of(block.cause)
         rows.append((*box, index, _KINDS.index(block.kind), shade))
     return np.reshape(rows, (-1, 7))
 
@@ -128,41 +131,17 @@ def _sides(table: Table) -> Columns:
     return dict(zip(_SIDES, map(packed, table[:, :_BLOCK].T), strict=True))
 
 
-def _shade(cause: str | None) -> int:
-    """It depends on the name alone, so an edit recolours no other train."""
-    return (crc32(cause.encode(errors="replace")) if cause else -1) % len(TRAIN_COLOURS)
-
-
-def _train_line(corridor: Corridor, run: ScheduledRun) -> Curve:
-    """Time and kilometre, wherever the train is on the corridor or close beside it."""
-    shared = corridor.shared_with(run.path)
-    stretches = [shared[:2]] if shared else []
-    for before, (entry, exit_) in zip(shared[1::2], list(pairwise(shared))[2::2], strict=False):
-        if entry[0] - before[0] > _LONGEST_ASIDE:
-            stretches.append([])
-        stretches[-1] += [entry, exit_]
-    position, time, parts = np.array(run.position), np.array(run.time), []
-    for stretch in stretches:
-        along, here = np.array(stretch).T
-        inside = (position >= along[0]) & (position <= along[-1])
-        times = np.unique([*time[inside], *np.interp((along[0], along[-1]), position, time)])
-        parts.append(np.array((times, np.interp(np.interp(times, time, position), along, here) / 1000)))
-    return separated(parts, rows=2)
-
-
-def _names(scene: Scene, table: Table, period: tuple[float, float]) -> Columns:
-    """Each train's name, on the middle one of its blocks in view. In a crowd, the tooltips have to do."""
+def _names(scene: Scene, table: Table, period: tuple[float, float], lined: Collection[str]) -> Columns:
+    """What has no line of its own is named on the middle one of its boxes in view."""
     table = table[(table[:, _LEFT] < period[1]) & (table[:, _RIGHT] > period[0])]
-    times, places = table[:, :_TOP].clip(*period).mean(axis=1), table[:, _TOP:_BLOCK].mean(axis=1)
-    centres: dict[str, list[tuple[float, float]]] = {}
-    on_the_line = set()
-    for index, time, place in zip(table[:, _BLOCK].astype(int).tolist(), times.tolist(), places.tolist(), strict=True):
+    places, rows = table[:, _TOP:_BLOCK].mean(axis=1), defaultdict(list)
+    for index, (left, right), place in zip(
+        table[:, _BLOCK].astype(int), table[:, :_TOP].tolist(), places.tolist(), strict=True
+    ):
         block = scene.scenario.occupancy[index]
-        if block.cause:
-            centres.setdefault(block.cause, []).append((time, place))
-            if block.kind == "works" or (block.kind == "occupied" and block.end_offset - block.start_offset > _SWITCH):
-                on_the_line.add(block.cause)
+        if block.cause and block.cause not in lined and block.kind in ("occupied", "works"):
+            rows[block.cause].append((left, right, place, shortened(block.cause, 32), 0))
     # Among many, the name of a train that only crosses would be read as that of the line beside it.
-    named = [cause for cause in centres if cause in on_the_line or len(centres) <= _FEW_NAMES]
-    rows = ((*sorted(centres[cause])[len(centres[cause]) // 2], shortened(cause, 32), "muted") for cause in named)
-    return columns(LABEL_COLUMNS, rows if len(centres) <= _MOST_NAMES else ())
+    crossing = scene.places.holdings.runs if len(rows) + len(lined) > _FEW_NAMES else ()
+    names = (sorted(boxes)[len(boxes) // 2] for cause, boxes in rows.items() if cause not in crossing)
+    return columns(NAME_COLUMNS, names if len(rows) <= _MOST_NAMES else ())

@@ -1,6 +1,6 @@
 """Puts the debugger's page together."""
 
-from stdcm_ui.features import files, planning, stepping, whatif, why
+from stdcm_ui.features import charts, files, planning, stepping, whatif, why
 from stdcm_ui.features.presenting import controls
 from stdcm_ui.features.why.questions import Questions
 from stdcm_ui.frame.grid import Page
@@ -15,5 +15,6 @@ def build_page(state: State) -> Page:
     files.install(page)
     why.install(page, questions)
     planning.install(page, questions)
+    charts.install(page)
     controls.install(page)
     return page

@@ -43,7 +43,7 @@ def test_the_button_exports_a_file_that_steps_from_disk_with_no_network(app, tmp
         page.keyboard.press(key)
         assert app.step == step
 
-    page.get_by_role("button", name="Play the train").click()
+    page.get_by_role("button", name="Play trains").click()
     assert "New train" in page.evaluate(_COLUMN, ["map.moving", "text"])
     page.get_by_role("button", name="Slot sheet").click()
     expect(page.get_by_test_id("explanation")).to_contain_text("Waiting for Freight 4471")

@@ -8,9 +8,10 @@ from stdcm_ui.features.whatif.dragging import DragTools
 from stdcm_ui.features.whatif.request_form import RequestForm
 from stdcm_ui.features.whatif.traffic_tab import TrafficTab
 from stdcm_ui.features.why.questions import Questions
-from stdcm_ui.figures.plain_charts import PlainMap, PlainSpeed, TrainGraph
+from stdcm_ui.figures.plain_charts import PlainMap, TrainGraph
 from stdcm_ui.frame.chart_view import ChartView
 from stdcm_ui.frame.grid import Page
+from stdcm_ui.frame.track_plan_view import TrackPlanView
 from stdcm_ui.frame.view import View
 from stdcm_ui.state.tab import State
 
@@ -20,7 +21,7 @@ def install(page: Page, questions: Questions) -> None:
     page.add_pane("ask", RequestRow, when=lambda: not state.touring)
     page.add_pane("graph", partial(_train_graph, large=True), when=lambda: state.touring and state.roomy)
     page.add_pane("graph", _train_graph)
-    page.add_pane("foot", lambda _: ChartView(state, PlainSpeed()))
+    page.add_pane("foot", partial(TrackPlanView, plain=True))
     page.add_tab("side", "Answer", lambda _: AnswerTab(questions))
     page.add_tab("side", "Request", RequestForm)
     page.add_tab("side", "Traffic", TrafficTab)

@@ -21,7 +21,6 @@ from stdcm_ui.features.tours.catalogue import tour_of
 from stdcm_ui.features.tours.story import Stop, Story
 from stdcm_ui.figures.chart import Chart
 from stdcm_ui.figures.moment import Moment
-from stdcm_ui.figures.movement import draw_movement, movement
 from stdcm_ui.figures.network_chart import MapChart
 from stdcm_ui.figures.palette import PALETTES, css_variables
 from stdcm_ui.figures.space_time_chart import SpaceTimeChart
@@ -39,6 +38,12 @@ FEWEST_STEPS = 25
 
 class Cancelled(ValueError):
     pass
+
+
+class _ReplayedGraph(SpaceTimeChart):
+    """No server is there to open a station on a click."""
+
+    opens_stations = True
 
 
 @dataclass(frozen=True)
@@ -64,14 +69,13 @@ def replay_page(trace: Trace, sample: str | None = None, *, should_stop: StopChe
 
 
 def _page(story: Story, steps: Sequence[int], stops: Sequence[Stop]) -> bytes:
-    network, graph, _ = charts = MapChart(), SpaceTimeChart(), SpeedChart()
-    clock_sources = draw_movement(network, graph)
+    charts = MapChart(), _ReplayedGraph(), SpeedChart()
     recording, trace = Recording(charts), story.trace
 
     def slide(moment: Moment, title: str, text: str, look: str = "") -> dict[str, Any]:
         _check(story.should_stop)
         words = {"title": title, "text": text, "look": look}
-        return {"step": moment.step + 1, **words, "frame": recording.frame(moment), "movement": movement(moment)}
+        return {"step": moment.step + 1, **words, "frame": recording.frame(moment)}
 
     content = {
         "format": FORMAT,
@@ -84,7 +88,6 @@ def _page(story: Story, steps: Sequence[int], stops: Sequence[Stop]) -> bytes:
         ],
         "tracks": recording.tracks(),
         "charts": {chart.name: _embedded(chart) for chart in charts},
-        "clock": clock_sources,
     }
     template: Template = Template(asset("replay.html"), autoescape=True)
     html = template.render(
@@ -96,9 +99,9 @@ def _page(story: Story, steps: Sequence[int], stops: Sequence[Stop]) -> bytes:
         outcome="Slot sheet" if trace.slot else "Why no slot?",
         charts={chart.name: chart for chart in charts},
         icon_button=icon_button,
-        styles="\n".join((css_variables(), *map(asset, ("base.css", "sheet.css", "clock.css", "replay.css")))),
+        styles="\n".join((css_variables(), *map(asset, ("base.css", "sheet.css", "track_plan.css", "replay.css")))),
         bokeh=Resources(mode="inline", components=["bokeh"], log_level="warn").js_raw,
-        script=f"{asset('clock.js')}\n{asset('replay.js')}",
+        script="\n".join(map(asset, ("track_drawing.js", "track_plan.js", "replay.js"))),
         # In base 64, no name from a file can end the script element that carries it.
         content=b64encode(gzip.compress(msgspec.json.encode(content), mtime=0)).decode(),
     )

@@ -10,10 +10,11 @@ from stdcm_ui.figures.chart import Chart
 from stdcm_ui.figures.curves import Columns
 from stdcm_ui.figures.legend import legend_html
 from stdcm_ui.figures.moment import Moment
+from stdcm_ui.figures.track_plan import TrackPlan
 
 
 class Recording:
-    """A track is one thing that changes: a layer of a chart, its legend or its caption. A frame picks from each."""
+    """A track is one thing that changes: a chart's layer, legend or caption, or a part of the track plan."""
 
     def __init__(self, charts: Sequence[Chart]) -> None:
         self._charts = charts
@@ -24,9 +25,15 @@ class Recording:
         picks: dict[str, Columns | str] = {}
         for chart in self._charts:
             layers = chart.data(moment)
+            chart.prepare(layers)
             words = {"legend": str(legend_html(chart, layers)), "caption": chart.caption(moment)}
             picks |= {f"{chart.name}.{name}": value for name, value in (layers | words).items()}
-        return {track: self._number(track, value) for track, value in picks.items()}
+        numbers = {track: self._number(track, value) for track, value in picks.items()}
+        plan = TrackPlan.of(moment)
+        start, end = moment.period
+        traffic = moment.scene.remember(("replayed", plan, start, end), lambda: plan.traffic(start, end))
+        parts = {"drawing": plan.content, "traffic": traffic, "step": plan.step(moment)}
+        return numbers | {f"tracks.{name}": self._number(f"tracks.{name}", part) for name, part in parts.items()}
 
     def tracks(self) -> dict[str, list[msgspec.Raw]]:
         """The values of one track lie together, where they compress well."""

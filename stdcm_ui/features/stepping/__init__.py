@@ -15,6 +15,7 @@ from stdcm_ui.features.stepping.tree import Tree
 from stdcm_ui.figures.speed_chart import SpeedChart
 from stdcm_ui.frame.chart_view import ChartView
 from stdcm_ui.frame.grid import Page
+from stdcm_ui.frame.track_plan_view import TrackPlanView
 from stdcm_ui.state.navigation import Direction
 from stdcm_ui.state.tab import State
 
@@ -26,7 +27,8 @@ def install(page: Page) -> None:
     page.add("narration", Narration(state))
     page.add("notices", Notices(state))
     page.add("footer", ScenarioNotes(state))
-    page.add_pane("speed", lambda _: ChartView(state, SpeedChart()))
+    page.add_pane("track_plan", TrackPlanView, when=lambda: state.roomy or state.lower == "tracks")
+    page.add_pane("speed", lambda _: ChartView(state, SpeedChart()), when=lambda: state.roomy or state.lower == "speed")
     page.add_mode("help", lambda _: Help(state, page.shell.keys))
     page.add_tab("left", "Tree", Tree)
     page.add_tab("left", "Breakpoints", Breakpoints)

@@ -13,13 +13,15 @@ OUTDATED = "The scenario changed just then, so that edit was not made. Please tr
 
 def apply(state: State, label: str, scenario: Scenario, blocks: Sequence[int]) -> None:
     """Search again, and keep the edited blocks selected."""
+    state.choose_train(None)
     state.change(label, scenario)
     state.run_to_end(lambda: state.select(None, blocks))
 
 
 def move_train(state: State, cause: str, seconds: float) -> None:
-    label = move_action(cause, seconds)
-    apply(state, label, edits.move_train(state.scenario, cause, seconds), edits.blocks_of(state.scenario, cause))
+    """Search again, and show the train with the conflicts that it now has."""
+    state.change(move_action(cause, seconds), edits.move_train(state.scenario, cause, seconds))
+    state.choose_train(cause)
 
 
 def block_name(block: Block, alone: bool = False) -> str:

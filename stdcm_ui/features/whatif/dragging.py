@@ -1,17 +1,21 @@
-"""Blocks dragged on the space-time chart. The browser draws the drag, and sends one message when it ends."""
+"""Trains and blocks dragged on the train graph. The browser draws the drag, and asks what conflicts it would cause."""
 
 from typing import Any
 
 import param
 from markupsafe import Markup
 from msgspec import Struct, convert
+from msgspec.structs import replace
 from panel.custom import JSComponent
 
 from stdcm_core.model import Block, Scenario
 from stdcm_core.timetable import edits
+from stdcm_core.timetable.conflicts import conflicts_of
+from stdcm_core.words import units
 from stdcm_ui.features.whatif.block_edits import OUTDATED, TRAFFIC_TAB, apply, block_name, move_train
 from stdcm_ui.figures.chart import Chart
 from stdcm_ui.figures.corridor import Corridor
+from stdcm_ui.figures.space_time_chart import SpaceTimeChart, clash_marks
 from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import asset, tag
 from stdcm_ui.state.tab import State
@@ -24,7 +28,7 @@ TOOLS = {
 
 
 class Drag(Struct, frozen=True):
-    """For a new block, its sides in seconds and metres. Otherwise, how far each side of `block` has moved."""
+    """A new block's sides, in seconds and metres; or how far each side of `block` or `train` has moved."""
 
     tool: str
     edition: int
@@ -33,14 +37,17 @@ class Drag(Struct, frozen=True):
     top: float
     bottom: float
     block: int | None = None
+    train: str | None = None
+    is_preview: bool = False
 
 
 class Dragger(JSComponent):
     plot = param.String(doc="The id of the chart's figure.")
     tool = param.String("", doc="One of `TOOLS`, or empty while dragging only pans.")
     edition = param.Integer(0, doc="Counts the searches, so that a drag on an outdated picture is recognised.")
+    preview = param.Dict({}, doc="What the drag under way would lead to: a few words, and marks for its conflicts.")
 
-    _esm = asset("drag_blocks.js")
+    _esm = asset("graph_places.js") + asset("drag_blocks.js")
 
 
 class DragTools(HtmlView):
@@ -52,8 +59,7 @@ class DragTools(HtmlView):
 
     def __init__(self, state: State, chart: Chart) -> None:
         super().__init__(state)
-        chart.draw("dragged", "quad", fill_color="branch", fill_alpha=0.25, line_color="branch")
-        chart.sources["dragged"].syncable = False
+        self._chart, self._previews = chart, 0
         self.dragger = Dragger(plot=chart.figure.id, margin=0, styles={"position": "absolute"})  # type: ignore[no-untyped-call]
         self.dragger.on_msg(lambda event: self._receive(event.data))
         state.watch(lambda: self.dragger.param.update(edition=self.dragger.edition + 1), "trace")
@@ -79,12 +85,40 @@ class DragTools(HtmlView):
     def _receive(self, message: dict[str, Any]) -> None:
         with self.state.action():
             drag = convert(message, Drag)
-            if drag.edition != self.dragger.edition:
+            if drag.is_preview:
+                self._previews += 1
+                self.dragger.preview = {"number": self._previews, "seconds": drag.left, **self._preview(drag)}
+            elif drag.edition != self.dragger.edition:
                 raise ValueError(OUTDATED)
-            finish_drag(self.state, drag)
+            else:
+                finish_drag(self.state, drag)
+
+    def _preview(self, drag: Drag) -> dict[str, Any]:
+        scene, name, held = self.state.scene, drag.train or "", self.state.scene.places.holdings
+        if not isinstance(self._chart, SpaceTimeChart) or (name not in held.trains and name not in held.works):
+            return {"words": "", "x": [], "y": []}
+        # Conflicts follow from holds alone.
+        conflicts = conflicts_of(edits.move_train(replace(scene.scenario, occupancy=()), name, drag.left), name)
+        others = [other for conflict in conflicts for other in conflict.trains if other != name]
+        marks = clash_marks(scene, self._chart.axis(self.state.moment), conflicts)
+        words = f"conflicts with {units.listed(others, 3)}" if others else "no conflict"
+        return {"words": words, "x": marks["x"], "y": marks["y"]}
 
 
 def finish_drag(state: State, drag: Drag) -> None:
+    scenario = state.scenario
+    train = drag.train or (
+        scenario.occupancy[drag.block].cause if drag.tool == "train" and drag.block is not None else None
+    )
+    if train and drag.left:
+        move_train(state, train, drag.left)
+    elif train:
+        state.choose_train(train)
+    else:
+        _edit_block(state, drag)
+
+
+def _edit_block(state: State, drag: Drag) -> None:
     scenario, corridor = state.scenario, state.moment.corridor
     if drag.block is None:
         name, parts = _new_name(scenario), corridor.ranges_between(drag.top, drag.bottom)
@@ -95,12 +129,10 @@ def finish_drag(state: State, drag: Drag) -> None:
         apply(state, f"Add {name}", edited, edits.blocks_of(edited, name))
         return
     block = scenario.occupancy[drag.block]
-    train = block.cause if drag.tool == "train" else None
     if not (drag.left or drag.right or drag.top or drag.bottom):
-        state.select(None, edits.blocks_of(scenario, train) if train else (drag.block,))
+        state.select(None, (drag.block,))
+        state.choose_train(None)
         state.show_tab(TRAFFIC_TAB)
-    elif train:
-        move_train(state, train, drag.left)
     else:
         end_time = None if block.end_time is None else block.end_time + drag.right
         fields = {"start_time": block.start_time + drag.left, "end_time": end_time, **_place(block, corridor, drag)}

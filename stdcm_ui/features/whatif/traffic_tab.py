@@ -1,14 +1,18 @@
-"""The Traffic tab: every train and works with its switch, and the figures of the one that is selected."""
+"""The Traffic tab: the selected train or block, the timetable's conflicts, and every train with its switch."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from markupsafe import Markup
 
-from stdcm_core.model import Scenario
+from stdcm_core.model import Block, Scenario
 from stdcm_core.timetable import edits
 from stdcm_core.validation.ranges import OFFSET, Range
 from stdcm_core.words import units
 from stdcm_ui.features.whatif.block_edits import OUTDATED, apply, block_name, move_train
+from stdcm_ui.features.whatif.train_card import conflict_list, is_known, train_card
+from stdcm_ui.figures.corridor import Path
+from stdcm_ui.figures.space_time_chart import middle_of
+from stdcm_ui.figures.stations import axis_of
 from stdcm_ui.frame import form_fields
 from stdcm_ui.frame.typed_values import number, time_of_day, words
 from stdcm_ui.frame.view import HtmlView
@@ -16,6 +20,7 @@ from stdcm_ui.markup import hint, join, tag
 from stdcm_ui.state.tab import State
 
 MAX_ROWS = 150
+_FEW_CONFLICTS = 5
 
 _FIELDS = {
     "start_time": ("Closed from", time_of_day()),
@@ -51,8 +56,8 @@ def groups_of(scenario: Scenario) -> list[Group]:
 
 
 class TrafficTab(HtmlView):
-    depends = ("trace", "blocks")
-    stylesheet = "whatif.css"
+    depends = ("trace", "blocks", "graph")
+    stylesheet = "whatif.css traffic.css"
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -76,6 +81,7 @@ class TrafficTab(HtmlView):
         beyond = len(found) - MAX_ROWS
         return join(
             tag("div", self._selected()),
+            tag("div", conflict_list(self.state.scene, len(self.state.scene.conflicts) <= _FEW_CONFLICTS)),
             tag("div.pad.row", search),
             tag("table.trains", tag("tbody", (self._row(row, group) for row, group in found[:MAX_ROWS]))),
             beyond > 0 and hint(f"{beyond:,} more. Find them by name."),
@@ -86,7 +92,30 @@ class TrafficTab(HtmlView):
         self._filter = text.strip().casefold()
 
     def on_choose(self, row: str) -> None:
-        self.state.select(None, self._group(row).on)
+        group = self._group(row)
+        is_train = is_known(self.state.scene, group.name)
+        self.state.select(None, () if is_train else group.on)
+        self.state.choose_train(group.name if is_train else None)
+
+    def on_clear(self, _: str) -> None:
+        self.state.select()
+        self.state.choose_train(None)
+
+    def on_route(self, _: str) -> None:
+        if run := self.state.scene.places.holdings.runs.get(self._train() or ""):
+            self._show((run.time[0] + run.time[-1]) / 2, run.path)
+
+    def on_conflict(self, row: str) -> None:
+        state, runs = self.state, self.state.scene.places.holdings.runs
+        for conflict in state.scene.conflicts[int(row) : int(row) + 1]:
+            is_here = axis_of(state.moment, state.moment.corridor).point(
+                conflict.location.edge, conflict.location.offset
+            )
+            paths = (runs[name].path for name in conflict.trains if name in runs and is_here is None)
+            self._show(middle_of(conflict), next(paths, state.graph.path))
+
+    def _show(self, time: float, path: Path | None) -> None:
+        self.state.graph = replace(self.state.graph, path=path, around=time, all_day=False)
 
     def on_switch(self, row: str) -> None:
         if (group := self._group(row)).on:
@@ -111,11 +140,12 @@ class TrafficTab(HtmlView):
             apply(self.state, label, edits.change_block(scenario, index, **values), [index])
 
     def on_train(self, form: dict[str, str]) -> None:
-        scenario = self.state.scenario
-        cause = scenario.occupancy[self._index(form["block"])].cause
+        scenario, cause = self.state.scenario, form["train"]
+        if not is_known(self.state.scene, cause):
+            raise ValueError(OUTDATED)
         if form["do"] == "off":
             self.state.change(f"Switch off {cause}", edits.switch_off(scenario, edits.blocks_of(scenario, cause)))
-        elif cause and isinstance(seconds := self._read({"delay": form["delay"]}).get("delay"), float) and seconds:
+        elif isinstance(seconds := self._read({"delay": form["delay"]}).get("delay"), float) and seconds:
             move_train(self.state, cause, seconds)
 
     def _read(self, texts: dict[str, str]) -> dict[str, object]:
@@ -129,7 +159,7 @@ class TrafficTab(HtmlView):
         return {} if self._errors else values
 
     def _error_key(self, key: str) -> str:
-        return f"{self._edition} {self.state.blocks[:2]} {key}"
+        return f"{self._edition} {self.state.blocks[:2]} {self.state.graph.train} {key}"
 
     def _index(self, stamped: str) -> int:
         edition, index = map(int, stamped.split())
@@ -150,7 +180,7 @@ class TrafficTab(HtmlView):
         restore = tag(
             "button.link", f"{len(group.off):,} off", title="Switch on", data_action="restore", data_value=value
         )
-        is_selected = bool(self.state.blocks) and self.state.blocks[0] in group.on
+        is_selected = group.name == self.state.graph.train or any(index in group.on for index in self.state.blocks[:1])
         return tag(
             "tr.selected" if is_selected else "tr",
             tag("td", switch),
@@ -158,34 +188,43 @@ class TrafficTab(HtmlView):
             tag("td.number.muted", [restore, " "] if group.on and group.off else None, units.clock(group.start, False)),
         )
 
+    def _train(self) -> str | None:
+        """The one that was chosen, or else the one whose blocks are all that is lit."""
+        state = self.state
+        if is_known(state.scene, state.graph.train):
+            return state.graph.train
+        causes = {state.scenario.occupancy[index].cause for index in state.blocks}
+        return causes.pop() if len(causes) == 1 and len(state.blocks) > 1 else None
+
+    def _fields(self, *keys: str, block: Block | None = None, button: Markup | None = None) -> Markup:
+        errors = tuple(self._errors.get(self._error_key(key)) for key in keys)
+        fields = (
+            form_fields.field(key, *_FIELDS[key], _FIELDS[key][1].text_of(getattr(block, key, None)), error)
+            for key, error in zip(keys, errors, strict=True)
+        )
+        return form_fields.fields_row(fields, button, errors=errors)
+
+    def _move_form(self, name: str, can_switch_off: bool) -> Markup:
+        buttons = join(form_fields.submit("move", "Move"), can_switch_off and form_fields.submit("off", "Switch off"))
+        which = tag("input", type="hidden", name="train", value=name)
+        return tag("form", which, self._fields("delay", button=buttons), data_action="train", data_id=self._edition)
+
     def _selected(self) -> Markup | None:
-        indices, occupancy = self.state.blocks, self.state.scenario.occupancy
-        causes = {occupancy[index].cause for index in indices}
-        if len(indices) != 1 and (len(causes) != 1 or None in causes):
+        scene, indices = self.state.scene, self.state.blocks
+        if name := self._train():
+            return train_card(scene, name, self._move_form(name, name in scene.places.holdings.blocks_by_cause))
+        if len(indices) != 1:
             return None
-        block, stamp = occupancy[indices[0]], f"{self._edition} {indices[0]}"
-        which = tag("input", type="hidden", name="block", value=stamp)
-
-        def row(*keys: str, button: Markup | None = None) -> Markup:
-            errors = tuple(self._errors.get(self._error_key(key)) for key in keys)
-            fields = (
-                form_fields.field(key, *_FIELDS[key], _FIELDS[key][1].text_of(getattr(block, key, None)), error)
-                for key, error in zip(keys, errors, strict=True)
-            )
-            return form_fields.fields_row(fields, button, errors=errors)
-
-        one_block = len(indices) == 1 and tag(
+        block, stamp = scene.scenario.occupancy[indices[0]], f"{self._edition} {indices[0]}"
+        buttons = join(form_fields.submit("apply", "Apply"), form_fields.submit("off", "Switch off"))
+        form = tag(
             "form",
-            which,
-            row("start_time", "end_time"),
-            row("start_offset", "end_offset"),
-            row("cause", button=join(form_fields.submit("apply", "Apply"), form_fields.submit("off", "Switch off"))),
+            tag("input", type="hidden", name="block", value=stamp),
+            self._fields("start_time", "end_time", block=block),
+            self._fields("start_offset", "end_offset", block=block),
+            self._fields("cause", block=block, button=buttons),
             data_action="block",
         )
-        buttons = join(form_fields.submit("move", "Move"), not one_block and form_fields.submit("off", "Switch off"))
-        whole = block.cause and tag("form", which, row("delay", button=buttons), data_action="train")
-        extent = (
-            self.state.scene.places.block_section(indices[0]) if one_block else units.counted(len(indices), "block")
-        )
-        title = tag("p", tag("b", block_name(block)), tag("span.muted", f" · {extent}"), data_reveal=stamp)
-        return tag("div.chosen", title, one_block, whole, data_id=stamp)
+        place = tag("span.muted", f" · {scene.places.block_section(indices[0])}")
+        title = tag("p", tag("b", block_name(block)), place, data_reveal=stamp)
+        return tag("div.chosen", title, form, block.cause and self._move_form(block.cause, False), data_id=stamp)

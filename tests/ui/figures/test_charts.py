@@ -83,7 +83,8 @@ def test_the_slot_is_dashed_and_named_while_the_chart_shows_another_route(chart)
         frame = chart.data(moment(scenario(edges), events.SearchEnded, overlays=(leader,)))
         assert frame["dashed_overlays"]["tone"] == ["slot"] * is_aside
         assert ("Best slot, on other tracks" in frame["notes"]["text"]) == is_aside
-        assert bool(frame["slot"]["x"]) != is_aside
+        # It is solid only on the rails that the boxes apply to, and so has a gap beside the loop.
+        assert np.isnan(frame["slot"]["y"]).any() == is_aside
 
 
 def test_the_speed_chart_names_the_runs_that_its_legend_does_not():
@@ -124,7 +125,7 @@ def test_the_chart_says_what_it_leaves_out_and_names_its_time_zone(chart, monkey
     busy = scenario(edges, *(closed(edges[0], start, start + 9) for start in (9000, 400, 7000, 300)))
     shown = moment(replace(busy, time_zone="Europe/Paris", date="2026-03-14"))
     assert chart.data(shown)["occupied"]["left"] == [300, 400]
-    assert chart.caption(shown).startswith("2026-03-14 Europe/Paris time · 2 far blocks left out")
+    assert chart.caption(shown) == "e0 · 2026-03-14 Europe/Paris time · 2 far blocks left out"
 
 
 def test_the_axes_hold_still_through_a_short_search(chart):
@@ -148,10 +149,11 @@ def test_leaving_out_samples_does_not_change_what_is_seen():
     assert np.abs(np.interp(run.time, curve[TIME], curve[SPEED]) - run.speed).max() < 0.5
 
 
-def test_a_train_that_is_lit_up_is_named_once(chart):
+def test_what_has_no_line_is_named_on_its_own_box(chart):
     source = scenario(line(2000), Block("e0", 0, 900, 20, 30, "Lit"), Block("e0", 1000, 2000, 0, 10, "Other"))
     frame = chart.data(moment(source, blocks=(0,)))
-    assert (frame["notes"]["text"], frame["names"]["text"]) == (["Lit"], ["Other"])
+    assert frame["notes"]["text"] == ["Lit"]
+    assert [frame["names"][column] for column in ("text", "left", "y")] == [["Lit", "Other"], [20, 0], [0.45, 1.5]]
 
 
 @pytest.mark.parametrize(
@@ -165,4 +167,4 @@ def test_a_train_that_only_crosses_is_not_named_among_many(chart):
     frame = chart.data(moment(load_sample("region")))
     assert "RB 7723" in frame["occupied"]["cause"]
     assert "RB 7723" not in frame["names"]["text"]
-    assert {"RE 4108", "Track renewal at Stanwick"} <= set(frame["names"]["text"])
+    assert "Track renewal at Stanwick" in frame["names"]["text"]

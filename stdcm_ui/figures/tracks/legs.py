@@ -1,0 +1,86 @@
+"""The strips of a network, kept for as long as it is open, as many routes and all edits share them."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from math import inf
+
+import numpy as np
+
+from stdcm_core.model import PathRange
+from stdcm_core.words.places import Places
+from stdcm_ui.figures.tracks.projection import Projection
+from stdcm_ui.figures.tracks.rail_graph import RailGraph
+from stdcm_ui.figures.tracks.schematic import Schematic, StationPlan
+from stdcm_ui.figures.tracks.strip import OVERRUN, Strip
+
+_KEPT_NETWORKS, _KEPT_LEGS = 3, 48
+_DRIFT = 0.005
+"""A route shares the strip of another if its distances there are off by no more than this share of its length."""
+
+
+class Leg:
+    """A corridor, or its part between two reversals, with the track beside it."""
+
+    def __init__(self, strip: Strip, loops: Sequence[str], ends: tuple[bool, bool]) -> None:
+        """`ends` tells whether it is the corridor's first leg, and its last."""
+        self.strip, self.ends, self._loops = strip, ends, loops
+        overrun = min(OVERRUN, (strip.end - strip.start) / 4)
+        self.low, self.high = strip.start - overrun * ends[0], strip.end + overrun * ends[1]
+
+    @cached_property
+    def schematic(self) -> Schematic:
+        return Schematic(self.strip, self._loops)
+
+    @cached_property
+    def stations(self) -> list[StationPlan]:
+        return [
+            StationPlan(each.name, each.at, max(each.start, self.low), min(each.end, self.high), each.tracks)
+            for each in self.schematic.stations
+            if self.low - 1 <= each.at <= self.high + 1
+        ]
+
+    def project(self, course: np.ndarray) -> Projection:
+        return Projection.of(course, self.strip.distances).within(self.low, self.high)
+
+
+class Legs:
+    def __init__(self, places: Places) -> None:
+        scenario = places.scenario
+        self.graph = RailGraph(scenario.infrastructure, places.stations)
+        self._loops = scenario.signalling.loops if scenario.signalling else ()
+        self._kept: list[Leg] = []
+
+    def of(self, path: Sequence[PathRange]) -> list[Leg]:
+        parts = [part for part in self.graph.rails.legs(path) if _length(part)] or [list(path)]
+        legs, start = [], 0.0
+        for rank, part in enumerate(parts):
+            legs.append(self._leg(part, start, (rank == 0, rank == len(parts) - 1)))
+            start += _length(part)
+        return legs
+
+    def _leg(self, path: Sequence[PathRange], start: float, ends: tuple[bool, bool]) -> Leg:
+        course, length = self.graph.course(tuple(path)), _length(path)
+        for leg in self._kept:
+            if leg.ends == ends and abs(leg.strip.end - start - length) <= length * _DRIFT:
+                there = Projection.of(course, leg.strip.distances)
+                if np.abs(there.at - there.along - start).max(initial=-inf) <= length * _DRIFT:
+                    return leg
+        leg = Leg(Strip(self.graph, path, start), self._loops, ends)
+        # The first is that of the main route, to which the search keeps coming back.
+        self._kept = [*self._kept[:1], leg, *self._kept[1:_KEPT_LEGS]]
+        return leg
+
+
+_recent: list[Legs] = []
+
+
+def legs_of(places: Places) -> Legs:
+    found = next((each for each in _recent if each.graph.network is places.scenario.infrastructure), None)
+    if found is None:
+        found = Legs(places)
+        _recent[:] = [found, *_recent[: _KEPT_NETWORKS - 1]]
+    return found
+
+
+def _length(path: Sequence[PathRange]) -> float:
+    return sum(part.end_offset - part.start_offset for part in path)
