@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from stdcm_core.explain.clearance import clearances
 from stdcm_core.explain.failure import Failure
 from stdcm_core.explain.inquiry import CutShort, Inquiry
-from stdcm_core.explain.osrd.needs import needs_of
+from stdcm_core.explain.osrd.needs import needs_of, searched_needs
 from stdcm_core.explain.osrd.parting import figures, where_they_part, why_they_part
 from stdcm_core.explain.osrd.suspects import Suspect, passed_by, ranked, tried
 from stdcm_core.explain.osrd.verifying import Fault, check_run, envelope_of
@@ -88,18 +88,14 @@ def with_proofs(
         yield (comparison := replace(comparison, suspects=tuple(suspects)))
 
 
-def with_osrds_rule(inquiry: Inquiry, scenario: Scenario, comparison: OsrdComparison) -> OsrdComparison:
-    """Where only we have a slot: whether it is lost by dropping runs that are close in time, as OSRD does."""
-    inquiry.purpose = "Searching with OSRD's visited rule"
+def with_searched_needs(inquiry: Inquiry, places: Places, slot: Slot, comparison: OsrdComparison) -> OsrdComparison:
+    """Where only we have a slot: those of its needs that take a search to find."""
+    needs, doubts = list(comparison.needs), comparison.unconfirmed
     try:
-        if inquiry.slot(scenario, replace(inquiry.options, visited="close_times")):
-            return comparison
+        needs += searched_needs(inquiry, places, slot)
     except CutShort as cut:
-        return replace(comparison, unconfirmed=(*comparison.unconfirmed, f"OSRD's visited rule was not tried: {cut}."))
-    lost = (
-        "An exact visited rule: with one like OSRD's, which drops runs that are close in time, we find no slot either."
-    )
-    return replace(comparison, needs=(*comparison.needs, lost))
+        doubts = (*doubts, f"It may need more than is listed: {cut}.")
+    return replace(comparison, needs=tuple(needs), unconfirmed=doubts)
 
 
 def osrds_result(answer: OsrdAnswer) -> str:

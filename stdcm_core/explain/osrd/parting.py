@@ -24,8 +24,9 @@ def where_they_part(places: Places, slot: Slot, run: OsrdRun, theirs: Envelope) 
     """Nothing for two runs that agree throughout."""
     ours, infrastructure = slot.envelope, places.scenario.infrastructure
     if abs(later := ours.time[0] - theirs.time[0]) >= _APART:
+        shown = abs(shown_departure(slot) - round(theirs.time[0]))
         yield (
-            f"Our train leaves {duration(abs(later))} {'later' if later > 0 else 'earlier'}: "
+            f"Our train leaves {duration(shown)} {'later' if later > 0 else 'earlier'}: "
             f"at {clock(shown_departure(slot))}, and OSRD's at {clock(theirs.time[0])}."
         )
     shared = shared_length(tracks_along(infrastructure, slot.path), tracks_along(infrastructure, run.path))

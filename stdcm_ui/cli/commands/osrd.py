@@ -8,7 +8,7 @@ from msgspec import to_builtins
 
 from stdcm_core.explain import solving
 from stdcm_core.explain.inquiry import Inquiry
-from stdcm_core.explain.osrd.comparison import OsrdComparison, answer_of, compared, with_osrds_rule, with_proofs
+from stdcm_core.explain.osrd.comparison import OsrdComparison, answer_of, compared, with_proofs, with_searched_needs
 from stdcm_core.explain.result import Result
 from stdcm_core.explain.slot_words import slot_times
 from stdcm_core.model import ScenarioError
@@ -33,8 +33,8 @@ def compare(task: Task, as_json: Annotated[bool, typer.Option("--json", help="Pr
         result = solving.solve(scenario, task.options, should_stop=progress.should_stop, on_event=progress.on_event)
         comparison = compared(places, answer, result.slot, gave_up=result.status == "gave_up")
         inquiry = Inquiry(task.options, should_stop=progress.should_stop)
-        if comparison.needs:
-            comparison = with_osrds_rule(inquiry, scenario, comparison)
+        if result.slot and comparison.needs:
+            comparison = with_searched_needs(inquiry, places, result.slot, comparison)
         elif result.status == "no_slot" and result.explanation:
             *_, comparison = with_proofs(inquiry, places, comparison, result.explanation)
     if as_json:

@@ -56,6 +56,7 @@ class CompareTab(_ComparingView):
         if comparing.baseline is None:
             return hint("Change the request or the traffic, and the new run is compared here with the one before.")
         overlaid = tag("input", type="checkbox", checked=comparing.is_overlaid, data_action="overlay")
+        has_run = before is not None or bool((answer := answer_of(after.scenario)) and answer.run)
         header = tag(
             "div.pad.row",
             select(
@@ -65,7 +66,7 @@ class CompareTab(_ComparingView):
                 aria_label="Compare with",
                 class_="grow",
             ),
-            tag("label.row.small", overlaid, "Draw its slot"),
+            has_run and tag("label.row.small", overlaid, "Draw its slot"),
         )
         if before is None:
             return join(header, self._with_osrd())

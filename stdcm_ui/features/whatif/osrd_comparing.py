@@ -5,7 +5,7 @@ from functools import partial
 
 from stdcm_core.explain.failure import diagnose
 from stdcm_core.explain.inquiry import Inquiry
-from stdcm_core.explain.osrd.comparison import OsrdComparison, answer_of, compared, with_osrds_rule, with_proofs
+from stdcm_core.explain.osrd.comparison import OsrdComparison, answer_of, compared, with_proofs, with_searched_needs
 from stdcm_core.explain.osrd.tracks import shared_length, tracks_along
 from stdcm_core.explain.osrd.verifying import envelope_of
 from stdcm_core.recording.trace import Trace
@@ -40,8 +40,8 @@ class OsrdComparing:
         def work(job: Job) -> None:
             inquiry, found = Inquiry(trace.options, should_stop=job.should_stop, on_progress=job.report), first
             try:
-                if first.needs:
-                    found = with_osrds_rule(inquiry, trace.scenario, first)
+                if trace.slot:
+                    found = with_searched_needs(inquiry, places, trace.slot, first)
                     return
                 for found in with_proofs(inquiry, places, first, diagnose(inquiry, places, trace.events).failure):
                     state.jobs.on_page(partial(self._show, trace, found, True))

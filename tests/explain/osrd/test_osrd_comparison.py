@@ -5,7 +5,7 @@ import pytest
 
 from stdcm_core import dump_scenario, solve
 from stdcm_core.explain.inquiry import Inquiry
-from stdcm_core.explain.osrd.comparison import compared, with_proofs
+from stdcm_core.explain.osrd.comparison import compared, with_proofs, with_searched_needs
 from stdcm_core.timetable import edits
 from stdcm_core.words.places import Places
 from stdcm_ui.cli import main
@@ -35,6 +35,8 @@ def comparison_of(*documents):
     comparison = compared(places, scenario.osrd.answer, result.slot)
     if result.explanation:
         *_, comparison = with_proofs(Inquiry(), places, comparison, result.explanation)
+    elif comparison.needs:
+        comparison = with_searched_needs(Inquiry(), places, result.slot, comparison)
     return comparison
 
 
@@ -125,6 +127,17 @@ def test_a_slot_that_osrd_did_not_find_says_what_it_needs(via, until, need):
     )
     assert comparison.needs[0].startswith(need)
     assert comparison.suspects[0].ours.startswith("Our slot runs behind RE 1 with")
+
+
+def test_a_slot_round_another_train_needs_another_route_or_a_later_departure():
+    trains = [
+        required("RE 1", "zone.[M100:INCREASING]", "09:00", "11:00"),
+        required("RB", FIRST_ZONE, "09:00", "10:02"),
+    ]
+    assert comparison_of(payload(), trains, failure()).needs[1:] == (
+        "A later departure, 10:02, to follow RB.",
+        "Another route than the quickest, which it leaves at Middle.",
+    )
 
 
 def test_an_edited_scenario_is_no_longer_osrds_question():

@@ -5,11 +5,15 @@ from math import sqrt
 
 import pytest
 
+from stdcm_core.explain.osrd.verifying import check_run
+from stdcm_core.model import Location, Request, Scenario
+from stdcm_core.model.osrd import OsrdRun
 from stdcm_core.readers.osrd.journeys import Simulator
 from stdcm_core.readers.osrd.network import Network
 from stdcm_core.readers.osrd.reading import typed
 from stdcm_core.readers.osrd.schedules import Schedule
 from stdcm_core.readers.osrd.stock import read_stock
+from stdcm_core.words.places import Places
 from tests.readers.osrd.real_files import DATA, needs_real_files, read
 
 pytestmark = needs_real_files
@@ -50,9 +54,8 @@ class Recorded:
             braking = sqrt(2 * (position - near["path_offset"]) / self.deceleration)
             yield dwell + near["time"] - heads[0]["time"] + braking
 
-    def compare(self, kind, margin="0%", distribution="STANDARD", arrivals=()):
-        """Our time in motion, and the most seconds between our zone times and OSRD's."""
-        schedule = {
+    def schedule(self, margin="0%", distribution="STANDARD"):
+        return {
             "train_name": "train",
             "rolling_stock_name": "stock",
             "start_time": 0,
@@ -61,6 +64,10 @@ class Recorded:
             "margins": {"values": [margin]},
             "constraint_distribution": distribution,
         }
+
+    def compare(self, kind, margin="0%", distribution="STANDARD", arrivals=()):
+        """Our time in motion, and the most seconds between our zone times and OSRD's."""
+        schedule = self.schedule(margin, distribution)
         for stop, arrival in zip(reversed(schedule["schedule"]), reversed(arrivals), strict=False):
             stop["arrival"] = f"PT{arrival:.3f}S"
         _, run, _, _, holds = self.simulator.simulate(typed(schedule, Schedule))
@@ -105,3 +112,20 @@ def test_zone_times_are_within_three_seconds_when_the_arrivals_are_osrds_own(run
     distribution = recorded.train["allowances"][0]["distribution"].replace("LINEAR", "STANDARD")
     _, gap = recorded.compare("eco_simulations", "0%", distribution, [*recorded.arrivals("eco_simulations")])
     assert gap <= 3
+
+
+@pytest.mark.parametrize(
+    ("run", "kind"),
+    [(run, kind) for run in WITH_MARGINS for kind in ("base_simulations", "eco_simulations")]
+    + [(("station_2024-10", index), "base_simulations") for index in range(2)],
+    ids=str,
+)
+def test_osrds_thinned_runs_pass_the_check_and_fail_it_when_sped_up(run, kind):
+    recorded = Recorded(*run)
+    journey = recorded.simulator.simulate(typed(recorded.schedule(), Schedule)).journey
+    first, last, samples = journey.path[0], journey.path[-1], recorded.results[kind][0]["speeds"]
+    request = Request((Location(first.edge, first.start_offset),), (Location(last.edge, last.end_offset),), 0, 1e6)
+    places = Places(Scenario(recorded.network.infrastructure(), journey.train, request))
+    position, time, speed = ([sample[key] for sample in samples] for key in ("position", "time", "speed"))
+    assert check_run(places, OsrdRun(journey.path, position, time, speed)) == []
+    assert check_run(places, OsrdRun(journey.path, position, [t / 1.4 for t in time], [v * 1.4 for v in speed]))
