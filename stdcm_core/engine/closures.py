@@ -41,9 +41,12 @@ class ClosureIndex:
         self._request = scenario.request
         self._closures: dict[str, tuple[Closure, ...]] = {}
         self._by_edge: defaultdict[str, list[int]] = defaultdict(list)
+        by_edge, lowest = self._by_edge, 0.0
         for index, block in enumerate(scenario.occupancy):
-            self._by_edge[block.edge].append(index)
-        self.backward_reach = max(-min((block.start_offset for block in scenario.occupancy), default=0.0), 0.0)
+            by_edge[block.edge].append(index)
+            if block.start_offset < lowest:
+                lowest = block.start_offset
+        self.backward_reach = -lowest
         """How far before its edge any block starts."""
         reverses = any(via.reverse or via.may_reverse for via in scenario.request.via)
         self._under_reversal = scenario.rolling_stock.length if reverses else 0.0
@@ -96,7 +99,7 @@ class ClosureIndex:
 
     def under(self, body: Body, stop: float) -> list[Closure]:
         """What holds the track under a train that has reversed, as it binds the head on its way in to offset `stop`."""
-        ranges: defaultdict[float, list[int]] = defaultdict(list)
+        ranges: defaultdict[tuple[float, float], list[int]] = defaultdict(list)
         head = stop
         for part in body:
             for index in self._by_edge.get(part.edge, ()):
@@ -106,9 +109,9 @@ class ClosureIndex:
                     block.kind in ("occupied", "works")
                     and end > max(block.start_offset, part.start_offset) + SAME_PLACE
                 ):
-                    ranges[head - (end - part.start_offset)].append(index)
+                    ranges[head - (end - part.start_offset), stop].append(index)
             head -= part.end_offset - part.start_offset
-        return [_merged(start, stop, periods) for start in ranges if (periods := self._periods(ranges[start]))]
+        return self._merged(ranges)
 
     def mostly_for(self, bound: Bound | None, wait: float) -> int | None:
         """The block that takes up most of the `wait` seconds up to `bound`, unless that is the bound's own."""
@@ -141,26 +144,26 @@ class ClosureIndex:
         for index in self._by_edge.get(track, ()):
             block = self._blocks[index]
             ranges[block.start_offset, block.end_offset].append(index)
-        return tuple(_merged(*at, periods) for at in sorted(ranges) if (periods := self._periods(ranges[at])))
+        return tuple(self._merged(ranges))
 
-    def _periods(self, blocks: list[int]) -> list[tuple[float, float, int]]:
-        request, periods = self._request, []
-        for index in blocks:
-            block = self._blocks[index]
-            reopens = inf if block.end_time is None else block.end_time + request.margin_before
-            if reopens > request.earliest_departure:
-                periods.append((block.start_time - request.margin_after, reopens, index))
-        return periods
-
-
-def _merged(start: float, end: float, periods: list[tuple[float, float, int]]) -> Closure:
-    closure = Closure(start, end, [], [], [], [])
-    for closes, reopens, block in sorted(periods):
-        if not closure.closes or closes >= closure.reopens[-1]:
-            closure.closes.append(closes)
-            closure.reopens.append(reopens)
-            closure.closing_blocks.append(block)
-            closure.reopening_blocks.append(block)
-        elif reopens > closure.reopens[-1]:
-            closure.reopens[-1], closure.reopening_blocks[-1] = reopens, block
-    return closure
+    def _merged(self, ranges: dict[tuple[float, float], list[int]]) -> list[Closure]:
+        blocks, request, found = self._blocks, self._request, []
+        before, after, earliest = request.margin_before, request.margin_after, request.earliest_departure
+        for start, end in sorted(ranges):
+            closes, reopens, closing, reopening = list[float](), list[float](), list[int](), list[int]()
+            last = -inf
+            for start_time, index in sorted([(blocks[index].start_time, index) for index in ranges[start, end]]):
+                end_time = blocks[index].end_time
+                free = inf if end_time is None else end_time + before
+                if free <= earliest:
+                    continue
+                if start_time - after >= last:
+                    closes.append(start_time - after)
+                    reopens.append(last := free)
+                    closing.append(index)
+                    reopening.append(index)
+                elif free > last:
+                    reopens[-1], reopening[-1], last = free, index, free
+            if closes:
+                found.append(Closure(start, end, closes, reopens, closing, reopening))
+        return found

@@ -1,10 +1,12 @@
 """The branch that won, laid out along one axis for finishing."""
 
+from functools import cached_property
+
 from stdcm_core.engine.backtracking import fastest_over
 from stdcm_core.engine.branch import SLACK, Node, bounds_of, run_of, stretch_of
 from stdcm_core.engine.context import Context
 from stdcm_core.engine.slowdowns import STANDS_AT
-from stdcm_core.engine.verify import faults
+from stdcm_core.engine.verify import Verifier
 from stdcm_core.model import PathRange
 from stdcm_core.physics.envelope import NO_ALLOWANCE, SAME_PLACE, Envelope
 from stdcm_core.physics.traction import Dynamics
@@ -43,11 +45,15 @@ class Course:
                 dwells[call.position] = dwells.get(call.position, 0.0) + call.least_dwell
         return dwells
 
+    @cached_property
+    def _verifier(self) -> Verifier:
+        return Verifier(self._context.scenario, self.path)
+
     def driven(self, run: Envelope) -> Envelope:
         return run.driven(self.dynamics.time_step)
 
     def faults(self, run: Envelope) -> list[str]:
-        return faults(self._context.scenario, self.path, run)
+        return self._verifier.faults(run)
 
     def waited_for(self, run: Envelope) -> list[Bound]:
         """The `after` bounds on the way that `run` only just keeps, one for each place."""

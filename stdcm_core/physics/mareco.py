@@ -4,7 +4,6 @@ The train pulls up to a speed v1 and no further. It coasts before each braking a
 only from vf down, or to keep a limit.
 """
 
-from collections.abc import Callable
 from functools import partial
 from math import sqrt
 from typing import NamedTuple
@@ -12,7 +11,6 @@ from typing import NamedTuple
 from stdcm_core.model import RollingStock
 from stdcm_core.physics.envelope import Envelope
 from stdcm_core.physics.section import Section, Squares
-from stdcm_core.physics.traction import GRAVITY
 
 _LOWEST_V1 = 0.5
 
@@ -35,11 +33,9 @@ def mareco(section: Section) -> Mareco | None:
 
 def mareco_shape(section: Section, top_speed: float) -> Squares:
     """The run for one v1, whatever time it takes."""
-    train = section.dynamics.train
-    coasting = _coasting(train)
-    curve = _coasting_curve(section, coasting, braking_speed(train, top_speed))
+    curve = _coasting_curve(section, braking_speed(section.dynamics.train, top_speed))
     cap = top_speed * top_speed
-    return section.driven([square if square < cap else cap for square in curve], coasting)
+    return section.driven([square if square < cap else cap for square in curve], coasts=True)
 
 
 def braking_speed(train: RollingStock, top_speed: float) -> float:
@@ -52,24 +48,18 @@ def braking_speed(train: RollingStock, top_speed: float) -> float:
     return max(ideal, 0.1 * top_speed, top_speed - 2 * train.max_speed)
 
 
-def _coasting(train: RollingStock) -> Callable[[float, float], float]:
-    inertia, hardest = train.mass * train.inertia_coefficient, -train.deceleration
-    a, b, c = (term / inertia for term in (train.resistance.a, train.resistance.b, train.resistance.c))
-    pull = train.mass * GRAVITY / 1000 / inertia
-
-    def acceleration(speed: float, permille: float) -> float:
-        rate = -a - speed * (b + c * speed) - pull * permille
-        return rate if rate > hardest else hardest
-
-    return acceleration
-
-
-def _coasting_curve(section: Section, coasting: Callable[[float, float], float], brake_from: float) -> Squares:
+def _coasting_curve(section: Section, brake_from: float) -> Squares:
     """The speeds above which traction would be braked away again further on."""
-    least, braking = brake_from * brake_from, 2 * section.dynamics.deceleration
+    least, hardest, (a, b, c) = brake_from * brake_from, section.dynamics.deceleration, section.dynamics.drag
     curve = [square := section.tops[-1]]
-    for length, grade, top in zip(section.lengths[::-1], section.grades[::-1], section.tops[-2::-1], strict=True):
-        coasted = square - 2 * length * coasting(sqrt(square), grade)
-        square = min(top, square + braking * length, coasted if coasted > least else least)
+    for length, slope, top in zip(section.lengths[::-1], section.slopes[::-1], section.tops[-2::-1], strict=True):
+        coasted = square + 2 * length * (a + b * sqrt(square) + c * square + slope)
+        square += 2 * length * hardest
+        if coasted < least:
+            coasted = least
+        if coasted < square:
+            square = coasted
+        if top < square:
+            square = top
         curve.append(square)
     return curve[::-1]

@@ -39,7 +39,8 @@ class Section:
         self._lengths = lengths = np.diff(grid)
         middles = grid[:-1] + lengths / 2
         self.lengths: list[float] = lengths.tolist()
-        self.grades: list[float] = np.interp(middles, stretch.knots, stretch.permille).tolist()
+        self.slopes: list[float] = (dynamics.pull * np.interp(middles, stretch.knots, stretch.permille)).tolist()
+        """The deceleration that the gradient gives on each cell."""
         self._motion_time = run.duration - sum(self._waits.values())
 
         driven = np.interp(grid, run.position, np.square(run.speed))
@@ -60,30 +61,34 @@ class Section:
     def mean_speed(self) -> float:
         return float(self._grid[-1] - self._grid[0]) / self._motion_time
 
-    def driven(self, aims: Sequence[float], slowest: Callable[[float, float], float]) -> Squares:
-        """Pull towards `aims`. Above them, follow the acceleration `slowest` gives for a speed and a gradient."""
-        acceleration = self.dynamics.acceleration
-        square = self.run.speed[0] ** 2
+    def driven(self, aims: Sequence[float], *, coasts: bool) -> Squares:
+        """Pull towards `aims`. Above them, coast or else brake."""
+        acceleration, pull, hardest = self.dynamics.acceleration, self.dynamics.pull, -self.dynamics.deceleration
+        a, b, c = self.dynamics.drag
+        square, last = self.run.speed[0] ** 2, -1.0
         squares = [square]
-        cells = zip(self.lengths, self.grades, aims[1:], self.tops[1:], self._floors[1:], strict=True)
-        for length, grade, aim, top, floor in cells:
-            speed = sqrt(square)
-            if (drift := square + 2 * length * slowest(speed, grade)) > aim:
+        cells = zip(self.lengths, self.slopes, aims[1:], self.tops[1:], self._floors[1:], strict=True)
+        for length, slope, aim, top, floor in cells:
+            # Most of a run is at a steady speed.
+            if square != last:
+                last, speed = square, sqrt(square)
+                level, drag = acceleration(speed, 0.0), a + speed * (b + c * speed)
+            slowest = -drag - slope if coasts else hardest
+            if (drift := square + 2 * length * (slowest if slowest > hardest else hardest)) > aim:
                 aim = drift
             if aim < floor:
                 aim = floor
             if aim > top:
                 aim = top
-            gain = length * acceleration(speed, grade)
-            if aim > square + 2 * gain - abs(gain):
-                rate = acceleration(sqrt(max(square + gain, 0.0)), grade)
+            gain = length * (level - slope)
+            if aim > square + (gain if gain > 0 else 3 * gain):
+                rate = acceleration(sqrt(max(square + gain, 0.0)), slope / pull)
                 aim = min(aim, max(square + 2 * length * (rate + _ROUNDING * abs(rate)), 1e-6))
             squares.append(square := aim)
         return squares
 
     def braked_to(self, aims: Sequence[float]) -> Squares:
-        braking = -self.dynamics.deceleration
-        return self.driven(aims, lambda speed, permille: braking)
+        return self.driven(aims, coasts=False)
 
     def time_of(self, squares: Squares) -> float:
         """The time in motion."""
@@ -127,9 +132,13 @@ class Section:
         """The speeds below which the train would stall, or miss its final speed."""
         acceleration = self.dynamics.acceleration
         floors = [square := self.tops[-1]]
-        for length, grade, top in zip(self.lengths[::-1], self.grades[::-1], self.tops[-2::-1], strict=True):
-            halfway = max(square - length * acceleration(sqrt(square), grade), 0.0)
-            square = min(max(square - 2 * length * acceleration(sqrt(halfway), grade), _LEAST_SQUARE), top)
+        crawling = acceleration(sqrt(_LEAST_SQUARE), 0.0)
+        for length, slope, top in zip(self.lengths[::-1], self.slopes[::-1], self.tops[-2::-1], strict=True):
+            if square != _LEAST_SQUARE or crawling < slope + 0.01:
+                halfway = max(square - length * (acceleration(sqrt(square), 0.0) - slope), 0.0)
+                square = max(square - 2 * length * (acceleration(sqrt(halfway), 0.0) - slope), _LEAST_SQUARE)
+            if square > top:
+                square = top
             floors.append(square)
         return floors[::-1]
 

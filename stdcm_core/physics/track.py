@@ -57,6 +57,8 @@ def survey(train: RollingStock, trail: Trail, edge: Edge, start: float, end: flo
 
 def lowest_limits(limits: list[Range], start: float, end: float, top: float) -> tuple[Range, ...]:
     """Overlapping limits as consecutive ones that cover `start` to `end`."""
+    if start < end and (not limits or (len(limits) == 1 and limits[0][0] <= start and end <= limits[0][1])):
+        return ((start, end, min(limits[0][2], top) if limits else top),)
     marks = sorted({start, end, *[x for limit in limits for x in limit[:2] if start < x < end]})
     ahead = sorted(limits, reverse=True)
     active: list[Range] = []

@@ -14,6 +14,7 @@ STALL_SPEED = 0.02
 _MOST_SPEED_A_STEP = 1.5
 """With `_LONGEST_STEP`, keeps a run accurate whatever time step is asked for."""
 _LONGEST_STEP = 10.0
+_LEAST_SPEED_A_STRIDE = 0.2
 
 
 class Stall(Exception):
@@ -28,13 +29,20 @@ class Stall(Exception):
 class Dynamics:
     """One train under one standard allowance. Speeds are those before the allowance; times include it."""
 
-    def __init__(self, train: RollingStock, allowance: Allowance, time_step: float) -> None:
+    def __init__(self, train: RollingStock, allowance: Allowance, time_step: float, *, strides: bool = False) -> None:
+        """With `strides`, it takes longer steps where the speed hardly changes."""
+        self._least_gain = _LEAST_SPEED_A_STRIDE if strides else 0.0
         self.train = train
         self.allowance = allowance
         self.time_step = min(time_step, _LONGEST_STEP)
         self.deceleration = train.deceleration
         self.factor, self.per_metre = allowance.factor, allowance.per_metre
         self.acceleration = _acceleration(train)
+        inertia, resistance = train.mass * train.inertia_coefficient, train.resistance
+        self.drag = resistance.a / inertia, resistance.b / inertia, resistance.c / inertia
+        """The terms of the rolling resistance, as decelerations."""
+        self.pull = GRAVITY / 1000 / train.inertia_coefficient
+        """The deceleration that each per mille of gradient gives."""
 
     def braking_time(self, distance: float) -> float:
         """How long the last `distance` metres of a braking to rest take."""
@@ -66,7 +74,7 @@ class Dynamics:
         until_top: bool = False,
     ) -> tuple[list[float], list[float]]:
         """Positions and speeds from `x` on, as fast as traction and the top speeds at `marks` allow."""
-        acceleration, time_step = self.acceleration, self.time_step
+        acceleration, time_step, least_gain = self.acceleration, self.time_step, self._least_gain
         knots, permille = stretch.knots, stretch.permille
         positions, speeds, squared = [x], [speed], speed * speed
         mark, knot = max(bisect_right(marks, x) - 1, 0), max(bisect_right(knots, x) - 1, 0)
@@ -100,6 +108,8 @@ class Dynamics:
                 if speed < STALL_SPEED and rate < 1e-5:
                     raise Stall(x, grade)
                 seconds = _step_time(time_step, speed, rate)
+                if abs(rate) * seconds < least_gain and speed > 5:
+                    seconds = min(least_gain / max(abs(rate), 1e-9), _LONGEST_STEP)
                 step = min(step, seconds * (speed + rate * seconds / 2))
                 halfway = squared + rate * step
                 gain = 2 * step * acceleration(sqrt(halfway), grade + grade_rate * step / 2)

@@ -79,7 +79,7 @@ def test_illegal_mareco_run_falls_back_on_the_linear_slot(monkeypatch):
 
 
 def test_slot_that_the_verifier_refuses_is_never_returned(monkeypatch):
-    monkeypatch.setattr(course, "faults", lambda *_: ["refused"])
+    monkeypatch.setattr(course.Verifier, "faults", lambda *_: ["refused"])
     found = Watched(scenario(line(2000)))
     assert (found.status, found.reasons(FailedVerification)) == ("no_slot", [FailedVerification(("refused",))])
 

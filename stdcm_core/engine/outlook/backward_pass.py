@@ -45,7 +45,7 @@ class BackwardPass:
         self.found: defaultdict[Checkpoint, list[Onward]] = defaultdict(list)
         self.work = 0
         """How many ways it has followed back."""
-        self._rivals: dict[tuple[object, ...], list[Onward]] = {}
+        self._rivals: dict[tuple[object, ...], tuple[Onward, ...]] = {}
         self._queue: list[tuple[float, float, int, Onward, Checkpoint, float]] = []
         self._count = 0
         for link in checkpoints.into_destination():
@@ -126,18 +126,23 @@ class BackwardPass:
 
     def _offer(self, onward: Onward, link: Link) -> None:
         checkpoint, latest, time, arrival = link.start, onward.latest, onward.time, onward.arrival
-        key = (checkpoint, link.speed, *[(round(wait[0] - onward.distance, 3), wait[1]) for wait in onward.near])
+        key: tuple[object, ...] = (checkpoint, link.speed)
+        for wait in onward.near:
+            key += (int((wait[0] - onward.distance) * 1000 + 0.37), wait[1])
         rivals = self._rivals.get(key)
         if rivals is None:
-            self._rivals[key] = [onward]
+            self._rivals[key] = (onward,)
         else:
             soonest = self._earliest + checkpoint.soonest
+            kept = [onward]
             for rival in rivals:
-                if _beats(rival, onward, soonest):
+                if rival.latest >= latest - 1e-6 and _arrives_as_soon(rival, onward, soonest):
                     return
-            for rival in rivals:
-                rival.is_beaten = _beats(onward, rival, soonest)
-            rivals[:] = [*[rival for rival in rivals if not rival.is_beaten], onward]
+                if latest >= rival.latest - 1e-6 and _arrives_as_soon(onward, rival, soonest):
+                    rival.is_beaten = True
+                elif not rival.is_beaten:
+                    kept.append(rival)
+            self._rivals[key] = tuple(kept)
         self.found[checkpoint].append(onward)
         least = max(checkpoint.soonest + time, arrival - min(self._latest, latest - checkpoint.soonest))
         if least <= self._limit:
@@ -145,12 +150,10 @@ class BackwardPass:
             heappush(self._queue, (least, -latest, self._count, onward, checkpoint, link.speed))
 
 
-def _beats(one: Onward, other: Onward, soonest: float) -> bool:
+def _arrives_as_soon(one: Onward, other: Onward, soonest: float) -> bool:
     """Whether `one` arrives as soon, at whatever time from `soonest` on a train may take `other`."""
-    return (
-        one.latest >= other.latest - 1e-6
-        and (one.time <= other.time + 1e-6 or other.latest + one.time <= other.arrival)
-        and (one.arrival <= other.arrival + 1e-6 or one.arrival <= soonest + other.time)
+    return (one.time <= other.time + 1e-6 or other.latest + one.time <= other.arrival) and (
+        one.arrival <= other.arrival + 1e-6 or one.arrival <= soonest + other.time
     )
 
 

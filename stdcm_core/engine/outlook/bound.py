@@ -1,7 +1,10 @@
 """The least run time that the traffic ahead leaves to a node."""
 
+import gc
 from collections.abc import Iterator
+from contextlib import contextmanager
 from math import inf
+from operator import itemgetter
 from typing import NamedTuple
 
 from stdcm_core.engine.branch import SLACK, Node
@@ -13,9 +16,9 @@ from stdcm_core.engine.segments import Place
 from stdcm_core.reasons import Bound
 
 _WAYS_AT_A_TIME = 200
-_FREE_WAYS = 1000
+_FREE_WAYS = 500
 """So many ways are followed back before it is asked whether they are needed. That settles a small network at once."""
-_LOOK_AHEAD = 60.0
+_LOOK_AHEAD = 20.0
 """Seconds by which the horizon is kept beyond the run time that the search has got to."""
 
 
@@ -42,14 +45,14 @@ class Outlook:
         unhindered = node.cost + place.estimate
         if place.at_destination or place.turned == ():
             return Prospect(unhindered)
-        while True:
-            least, best = min(self._ways(node), key=_first, default=(inf, None))
-            if least <= backward.horizon:
-                break
-            until = least if backward.work < _FREE_WAYS else min(least, self._beyond(level))
-            if backward.horizon >= until or self._meter.spent():
-                return Prospect(max(backward.horizon, unhindered), is_final=False)
-            backward.advance(until, _WAYS_AT_A_TIME)
+        least, best = self._best(node)
+        if backward.horizon < self._wanted(least, level):
+            with _without_collecting():
+                while backward.horizon < (until := self._wanted(least, level)) and not self._meter.spent():
+                    backward.advance(until, _WAYS_AT_A_TIME)
+                    least, best = self._best(node)
+        if least > backward.horizon:
+            return Prospect(max(backward.horizon, unhindered), is_final=False)
         if best is None or best.held_by is None or least < node.cost + best.time + 0.5:
             return Prospect(max(least, unhindered))
         distance, time, gate, period = best.held_by
@@ -69,11 +72,16 @@ class Outlook:
             arrival = -inf
         return max(arrival - run_time, min(node.timing.earliest, node.timing.latest) - node.timing.reserve)
 
-    def _beyond(self, level: float) -> float:
-        """The look-ahead grows with the delay, so that a node's bound is raised only a few times."""
+    def _best(self, node: Node) -> tuple[float, Onward | None]:
+        return min(self._ways(node), key=itemgetter(0), default=(inf, None))
+
+    def _wanted(self, least: float, level: float) -> float:
+        """The horizon to reach. The look-ahead grows with the delay, so that a bound is raised only a few times."""
+        if self._pass.work < _FREE_WAYS:
+            return least
         if self._first_level is None:
             self._first_level = level
-        return level + max(_LOOK_AHEAD, (level - self._first_level) / 8)
+        return min(least, level + max(_LOOK_AHEAD, (level - self._first_level) / 20))
 
     def _ways(self, node: Node) -> Iterator[tuple[float, Onward]]:
         """Those that it is not too late for, each after the least run time by it."""
@@ -100,8 +108,16 @@ class Outlook:
         return found
 
 
-def _first(way: tuple[float, Onward | None]) -> float:
-    return way[0]
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """The pass makes many small objects and no garbage, and each full collection would walk all the blocks."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _clashes(way: Onward, deadlines: list[tuple[float, float]]) -> bool:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from math import inf
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from stdcm_core.engine.branch import JUST_BEFORE
 from stdcm_core.engine.closures import Closure
@@ -32,7 +33,7 @@ class Gate(Struct, frozen=True, gc=False):
     """Set for an arrival window, which closes a point until it starts and from when it ends."""
 
 
-class Checkpoint(Struct, eq=False):
+class Checkpoint(Struct, frozen=True, eq=False, gc=False):
     stage: int
     track: Edge
     offset: float
@@ -40,11 +41,9 @@ class Checkpoint(Struct, eq=False):
     """The least run time to here."""
     reach: float
     """How far ahead a closure that starts behind it may still bind the head."""
-    links: "dict[float, list[Link]]" = {}
-    """Those that end here, by the highest speed at their end."""
 
 
-class Link(Struct, frozen=True, eq=False):
+class Link(Struct, frozen=True, eq=False, gc=False):
     start: Checkpoint
     length: float
     time: float
@@ -52,8 +51,8 @@ class Link(Struct, frozen=True, eq=False):
     dwell: float
     speed: float
     """The highest at its start."""
-    runs: list[Envelope]
-    gates: list[Gate]
+    runs: tuple[Envelope, ...]
+    gates: tuple[Gate, ...]
     """The last to start first."""
     reverses: bool
 
@@ -71,8 +70,10 @@ class Checkpoints:
         """The fewest seconds that a metre takes."""
         self._distances = Distances(context)
         self._pace = Pace(context, self._distances)
+        self._distances.count_starting(self._pace.crossing_time)
         self._marks: dict[tuple[int, str], list[float]] = {}
         self._known: dict[tuple[int, str, float], Checkpoint] = {}
+        self._links: dict[tuple[Checkpoint, float], tuple[Link, ...]] = {}
         self._targets = [{place.edge for place in waypoint.locations} for waypoint in self._waypoints]
         self._last_stops = self._find_last_stops()
 
@@ -89,10 +90,11 @@ class Checkpoints:
         places = dict.fromkeys(self._waypoints[stage].locations)
         return [link for place in places if (link := self._to_waypoint(stage, place, 0.0, reverses=True))]
 
-    def into(self, end: Checkpoint, speed: float) -> list[Link]:
-        links = end.links.get(speed)
+    def into(self, end: Checkpoint, speed: float) -> tuple[Link, ...]:
+        """For a train that passes `end` at no more than `speed`."""
+        links = self._links.get(key := (end, speed))
         if links is None:
-            links = end.links[speed] = [link for link in self._links_into(end, speed) if link]
+            links = self._links[key] = tuple([link for link in self._links_into(end, speed) if link])
         return links
 
     def _links_into(self, end: Checkpoint, speed: float) -> Iterator[Link | None]:
@@ -118,7 +120,7 @@ class Checkpoints:
             closed = [(first, last) for first, last in periods if first is not None and last is not None]
             closure = Closure(0.0, 0.0, [first for first, _ in closed], [last for _, last in closed], [], [])
             at, time = link.length - JUST_BEFORE, link.time - link.dwell
-            link.gates.insert(0, Gate(at, at, time, time, closure, stage))
+            return replace(link, gates=(Gate(at, at, time, time, closure, stage), *link.gates))
         return link
 
     def _link(
@@ -160,7 +162,8 @@ class Checkpoints:
                 else:
                     to_end = min([run.leaves(last) - run.time[0] for run in runs])
                 gates.append(Gate(first - start, last - start, time if first >= end > start else 0.0, to_end, closure))
-        return Link(checkpoint, end - start, time, dwell, max([run.speed[0] for run in runs]), runs, gates, reverses)
+        speed = max([run.speed[0] for run in runs])
+        return Link(checkpoint, end - start, time, dwell, speed, tuple(runs), tuple(gates), reverses)
 
     def _braked(self, run: Envelope, speed: float) -> Envelope:
         if run.speed[-1] <= speed + 1e-6:

@@ -1,12 +1,16 @@
 """How soon after its departure the train can be anywhere, at the speed limits and with no traffic."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from heapq import heapify, heappop, heappush
 from math import inf
 from typing import NamedTuple
 
 from stdcm_core.engine.context import Context
 from stdcm_core.model import Edge, Location
+
+_STARTING = 300.0
+"""Seconds after which most trains are up to speed."""
 
 
 class Start(NamedTuple):
@@ -54,10 +58,19 @@ class Distances:
                 time = min(time, start.time + self._network.along(track, start.offset, offset))
         return time
 
-    def _forward_pass(self, stage: int) -> dict[str, float]:
+    def count_starting(self, crossing_time: Callable[[Edge], float]) -> None:
+        """Add the time that it takes to pull away from the origin. Every second of it narrows the backward pass."""
+        self._to_entry[0] = self._forward_pass(0, crossing_time)
+
+    def _forward_pass(self, stage: int, starting: Callable[[Edge], float] | None = None) -> dict[str, float]:
         network, edges, successors = self._network, self._infrastructure.edge_by_id, self._infrastructure.successors
         queue = [
-            (start.time + network.along(edges[track], start.offset, edges[track].length), track)
+            (
+                starting(edges[track])
+                if starting
+                else start.time + network.along(edges[track], start.offset, edges[track].length),
+                track,
+            )
             for track, starts in self.starts[stage].items()
             for start in starts
         ]
@@ -70,5 +83,6 @@ class Distances:
                 for edge in successors[track]:
                     if edge.id not in to_entry:
                         to_entry[edge.id] = time
-                        heappush(queue, (time + network.crossing(edge), edge.id))
+                        crossing = starting(edge) if starting and time < _STARTING else network.crossing(edge)
+                        heappush(queue, (time + crossing, edge.id))
         return to_entry

@@ -9,7 +9,7 @@ from stdcm_core.model import Edge
 from stdcm_core.physics.envelope import SAME_PLACE, Envelope, timed
 from stdcm_core.physics.run import fastest
 from stdcm_core.physics.track import Trail, lowest_limits, survey
-from stdcm_core.physics.traction import Stall
+from stdcm_core.physics.traction import Dynamics, Stall
 
 _EDGES_BACK = 30
 """How far back the train's speed is followed. Beyond that it is taken to be at the limit."""
@@ -32,6 +32,7 @@ class Pace:
     def __init__(self, context: Context, distances: Distances) -> None:
         self._context, self._distances = context, distances
         self._train = context.scenario.rolling_stock
+        self._dynamics = Dynamics(self._train, context.request.allowance, context.request.time_step, strides=True)
         self._known: dict[tuple[int, str], list[_Crossing]] = {}
         self._open: set[tuple[int, str]] = set()
         self._kindest: Trail | None = None
@@ -39,6 +40,10 @@ class Pace:
     def runs(self, stage: int, track: Edge) -> list[Envelope]:
         """One from the edge's start, and one from each place on it where the stage begins. None brakes for a stop."""
         return [crossing.run for crossing in self._crossings(stage, track, _EDGES_BACK)]
+
+    def crossing_time(self, track: Edge) -> float:
+        """The least, to the edge's end from its start or from an origin on it."""
+        return min((run.duration for run in self.runs(0, track)), default=inf)
 
     def _crossings(self, stage: int, track: Edge, depth: int) -> list[_Crossing]:
         key = stage, track.id
@@ -57,7 +62,7 @@ class Pace:
         if before := [
             crossing
             for edge in distances.predecessors[track.id]
-            if distances.uses(stage, edge)
+            if distances.uses(stage, edge) and not self._would_circle(stage, track)
             for crossing in self._crossings(stage, edge, depth)
         ]:
             speed = max([crossing.run.speed[-1] for crossing in before])
@@ -71,6 +76,16 @@ class Pace:
                 entries += self._from_waypoint(stage - 1, track, start.offset, depth)
         return entries
 
+    def _would_circle(self, stage: int, track: Edge) -> bool:
+        """Whether every run of the stage sets off along this edge, and so cannot come over it again."""
+        starts = self._distances.starts[stage]
+        return (
+            len(starts) == 1
+            and track.id in starts
+            and all(start.offset < track.length for start in starts[track.id])
+            and all(place.edge != track.id for place in self._context.request.waypoints[stage].locations)
+        )
+
     def _from_waypoint(self, stage: int, track: Edge, offset: float, depth: int) -> list[_Entry]:
         halts = self._context.request.via[stage].stop is not None
         return [
@@ -80,7 +95,7 @@ class Pace:
         ]
 
     def _crossing(self, track: Edge, entry: _Entry, *, limits_only: bool = False) -> _Crossing:
-        train, dynamics = self._train, self._context.dynamics
+        train, dynamics = self._train, self._dynamics
         stretch, trail = survey(train, entry.trail, track, entry.offset, track.length)
         if not limits_only:
             try:

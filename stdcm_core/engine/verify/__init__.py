@@ -4,25 +4,39 @@ Nothing here is shared with the engine or its physics, so that one mistake canno
 """
 
 from collections.abc import Sequence
+from functools import cache, partial
 
 from stdcm_core.engine.verify.axis import Route, Run, Samples
-from stdcm_core.engine.verify.motion import driving_faults, sample_faults
-from stdcm_core.engine.verify.rules import conflicts, legs_of, path_faults, request_faults
+from stdcm_core.engine.verify.blocks import BlocksMet
+from stdcm_core.engine.verify.motion import driving_faults, least_time, sample_faults
+from stdcm_core.engine.verify.rules import legs_of, path_faults, request_faults
 from stdcm_core.model import PathRange, Scenario
 
 
 def faults(scenario: Scenario, path: Sequence[PathRange], envelope: Samples) -> list[str]:
     """The rules that a run breaks, as sentences. None for a legal slot."""
-    if wrong := list(path_faults(scenario, path)):
-        return wrong
-    legs, wrong = legs_of(scenario, path)
-    if wrong:
-        return wrong
-    route, run = Route(scenario, legs), Run(envelope)
-    if wrong := list(sample_faults(route, run)):
-        return wrong
-    return [
-        *driving_faults(route, run),
-        *request_faults(scenario.request, route, run),
-        *conflicts(scenario, route, run),
-    ]
+    return Verifier(scenario, path).faults(envelope)
+
+
+class Verifier:
+    """For several runs on one path."""
+
+    def __init__(self, scenario: Scenario, path: Sequence[PathRange]) -> None:
+        self._request = scenario.request
+        self._wrong = list(path_faults(scenario, path))
+        if not self._wrong:
+            legs, self._wrong = legs_of(scenario, path)
+        if not self._wrong:
+            self._route = Route(scenario, legs)
+            self._least_time = cache(partial(least_time, self._route))
+            self._blocks = BlocksMet(scenario, self._route)
+
+    def faults(self, envelope: Samples) -> list[str]:
+        if self._wrong:
+            return self._wrong
+        route, run = self._route, Run(envelope)
+        return list(sample_faults(route, run)) or [
+            *driving_faults(route, run),
+            *request_faults(self._request, route, run, self._least_time),
+            *self._blocks.conflicts(run),
+        ]

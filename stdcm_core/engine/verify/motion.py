@@ -94,6 +94,9 @@ def least_time(route: Route, stops: Sequence[float]) -> float:
     rows = (steps, helping, ceiling, top[:-1], top[1:], on_braking_curve)
     for step, push, cap, top_before, top_after, brakes in zip(*(row.tolist() for row in rows), strict=True):
         free = speed * speed + 2 * step * (best_from[int(speed * resolution)] + push)
+        if free > cap > 0 and top_after >= cap - 1e-6 and abs(speed * speed - cap) < 1e-6:
+            total += step / speed
+            continue
         if free < speed * speed:
             free += 2 * step * (best_from[int(sqrt(max(free, 0)) * resolution)] - best_from[int(speed * resolution)])
         free = max(free, 0.25 * speed * speed, 0.01)

@@ -1,14 +1,13 @@
-"""Whether a run keeps to the track, the request and the blocks."""
+"""Whether a run keeps to the track and the request."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from math import inf
 
 import numpy as np
 
 from stdcm_core.engine.verify.axis import AT_REST, PLACE_TOLERANCE, ROUNDING, TIME_TOLERANCE, Route, Run
-from stdcm_core.engine.verify.motion import least_time
-from stdcm_core.model import Block, Location, PathRange, Request, Scenario, Window
+from stdcm_core.model import Location, PathRange, Request, Scenario, Window
 from stdcm_core.model.reversal import Body, Reversals
 
 
@@ -55,7 +54,9 @@ def _is_among(places: Sequence[Location], edge: str, offset: float) -> bool:
     return any(place.edge == edge and abs(place.offset - offset) < PLACE_TOLERANCE for place in places)
 
 
-def request_faults(request: Request, route: Route, run: Run) -> Iterator[str]:
+def request_faults(
+    request: Request, route: Route, run: Run, least_time: Callable[[tuple[float, ...]], float]
+) -> Iterator[str]:
     departure, arrival = float(run.t[0]), float(run.t[-1])
     if not _meets(Window(request.earliest_departure, request.latest_departure), departure, departure):
         yield "the departure is outside its window"
@@ -92,7 +93,7 @@ def request_faults(request: Request, route: Route, run: Run) -> Iterator[str]:
         yield f"the train reverses at {reversals[0]:.0f} m, where no via allows it"
 
     if request.allowance:
-        standard = least_time(route, stops) * (1 + request.allowance.percent / 100)
+        standard = least_time(tuple(stops)) * (1 + request.allowance.percent / 100)
         standard += request.allowance.minutes_per_100km * 60 * route.length / 100_000
         missing = standard + sum(via.stop or 0 for via in request.via) - (arrival - departure)
         if missing > 1 + 0.002 * standard:
@@ -105,33 +106,3 @@ def _meets(window: Window | None, first: float, last: float) -> bool:
         (window.earliest is None or last >= window.earliest - TIME_TOLERANCE)
         and (window.latest is None or first <= window.latest + TIME_TOLERANCE)
     )
-
-
-def conflicts(scenario: Scenario, route: Route, run: Run) -> Iterator[str]:
-    request = scenario.request
-    on: dict[str, list[tuple[int, Block]]] = {part.edge: [] for leg in route.legs for _, part in leg.body + leg.parts}
-    for index in [index for index, block in enumerate(scenario.occupancy) if block.edge in on]:
-        on[scenario.occupancy[index].edge].append((index, scenario.occupancy[index]))
-    rows = []
-    for leg in route.legs:
-        for zero, part in leg.body + leg.parts:
-            for index, block in on[part.edge]:
-                start, end = zero + block.start_offset, zero + block.end_offset
-                if start < end and start < leg.end - ROUNDING and end >= leg.start - ROUNDING:
-                    rows.append((index, max(start, leg.start), min(end, leg.end), block.start_time, block.end_time))
-        # Track under a train that reverses is in use from when its head came onto it, the other way round.
-        for zero, part in leg.body:
-            for index, block in on[part.edge]:
-                end = min(block.end_offset, part.end_offset)
-                if block.kind in ("occupied", "works") and end > max(block.start_offset, part.start_offset) + ROUNDING:
-                    entered = leg.body[0][0] + leg.body[0][1].start_offset + leg.start - (zero + end)
-                    rows.append((index, entered, leg.start, block.start_time, block.end_time))
-    if not rows:
-        return
-    indices, starts, ends, closes, opens = np.array(sorted(rows, key=lambda row: row[0]), float).T
-    closes, opens = closes - request.margin_after, np.nan_to_num(opens, nan=inf) + request.margin_before
-    # The shorter way out of the block: to be that much earlier, or that much later.
-    depth = np.minimum(run.leaves(ends) - closes, opens - run.leaves(starts))
-    inside = (closes < opens) & (depth > TIME_TOLERANCE)
-    for index, seconds in dict(zip(indices[inside].astype(int).tolist(), depth[inside].tolist(), strict=True)).items():
-        yield f"the head is {seconds:.2f} s inside occupancy[{index}] on {scenario.occupancy[index].edge}"
