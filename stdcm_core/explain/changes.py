@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from stdcm_core.model import Block, RollingStock, Scenario, ScheduledTrain, Via, Window
+from stdcm_core.model import Block, RollingStock, Scenario, ScheduledTrain, ScheduledWorks, Via, Window
 from stdcm_core.timetable import edits
 from stdcm_core.timetable.fitting import fitted
 from stdcm_core.words import units
@@ -151,7 +151,7 @@ def _traffic_changes(old: Places, new: Places) -> Iterator[Change]:
         if not second:
             yield Change(name, f"{name} is {'switched off' if cause in off else 'removed'}.")
         elif not first:
-            yield Change(name, f"{name} is added, {_extent(new, second)}.")
+            yield Change(name, f"{name} is added, {_whole(new, second)}.")
         elif first != second and (how := _how_changed(old, new, name, first, second)):
             yield Change(name, f"{name} {how}.")
 
@@ -163,16 +163,21 @@ def _by_cause(blocks: Sequence[Block]) -> dict[str | None, list[Block]]:
     return dict(found)
 
 
-def _extent(places: Places, blocks: Sequence[Block]) -> str:
+def _whole(places: Places, blocks: Sequence[Block]) -> str:
     train = places.holdings.trains.get(blocks[0].cause or "")
     if train and len(train.calls) > 1:
         return journey(train)
+    return _extent(places, blocks, places.holdings.works.get(blocks[0].cause or "", ()))
+
+
+def _extent(places: Places, blocks: Sequence[Block], periods: Sequence[ScheduledWorks] = ()) -> str:
     held = [block for block in blocks if block.kind in ("occupied", "works")] or blocks
-    tracks = units.listed((places.section(b.edge, b.start_offset, b.end_offset) for b in held[:20]), limit=3)
-    periods = places.holdings.works.get(blocks[0].cause or "") or held
-    ends = [each.end_time for each in periods if each.end_time is not None]
-    end = max(ends) if len(ends) == len(periods) else None
-    return f"on {tracks} {units.period(min(each.start_time for each in periods), end)}"
+    tracks = units.listed((places.section(b.edge, b.start_offset, b.end_offset) for b in held), limit=3)
+    times = [(each.start_time, each.end_time) for each in (periods or held)]
+    ends = [end for _, end in times if end is not None]
+    return (
+        f"on {tracks} {units.period(min(start for start, _ in times), max(ends) if len(ends) == len(times) else None)}"
+    )
 
 
 def journey(train: ScheduledTrain) -> str:
@@ -190,6 +195,10 @@ def _how_changed(old: Places, new: Places, name: str, first: list[Block], second
     was, now = old.holdings.trains.get(name), new.holdings.trains.get(name)
     if was and now and was.calls != now.calls and (said := _call_changes(was, now)):
         return said
+    if was and now and now.next_working and now.calls and name in old.holdings.runs and name in new.holdings.runs:
+        until, was_until = (clock(each.holdings.runs[name].time[-1]) for each in (new, old))
+        if until != was_until:
+            return f"stands at {now.calls[-1].station} until {until} instead of {was_until}"
     first, second = (sorted(blocks, key=_order) for blocks in (first, second))
     shift = second[0].start_time - first[0].start_time
     if len(first) == len(second) and all(_is_shifted(a, b, shift) for a, b in zip(first, second, strict=True)):

@@ -54,15 +54,18 @@ def clashes(places: Places, name: str) -> list[Clash]:
 def caveat(before: Places, changed: Scenario, names: Sequence[str]) -> tuple[tuple[str, ...], str]:
     """The trains that the changed ones newly meet, and sentences on all their conflicts."""
     after, met, said = Places(changed), list[str](), []
-    for name in names:
+    told: set[frozenset[str]] = set()
+    for name in dict.fromkeys((*names, *(other for each in names for other in same_vehicles(before, each)))):
         old = {clash.other for clash in clashes(before, name)}
         first = {clash.other: clash for clash in reversed(clashes(after, name))}
+        first = {other: clash for other, clash in first.items() if frozenset((name, other)) not in told}
+        told.update(frozenset((name, other)) for other in first)
         new = sorted((clash for other, clash in first.items() if other not in old), key=lambda clash: clash.start_time)
         met += [clash.other for clash in new]
         if new:
-            told = [f"{c.other} ({c.place}, from {units.clock(c.start_time)})" for c in new]
-            said.append(f"{name} would then conflict with {units.listed(told, MOST_NAMED)}.")
-        if kept := [other for other in first if other in old]:
+            others = [f"{c.other} ({c.place}, from {units.clock(c.start_time)})" for c in new]
+            said.append(f"{name} would then conflict with {units.listed(others, MOST_NAMED)}.")
+        if name in names and (kept := [other for other in first if other in old]):
             said.append(f"The conflict of {name} with {units.listed(kept, MOST_NAMED)} remains.")
     scheduled = after.holdings.trains.keys() | after.holdings.works.keys()
     causes = {block.cause for block in changed.occupancy} - set(FENCES)
@@ -72,13 +75,18 @@ def caveat(before: Places, changed: Scenario, names: Sequence[str]) -> tuple[tup
     return tuple(dict.fromkeys(met)), " ".join(said)
 
 
+def same_vehicles(places: Places, name: str) -> list[str]:
+    """The workings before and after a train, which share a platform with it and so change when it does."""
+    trains = places.holdings.trains
+    before = [train.name for train in trains.values() if train.next_working == name]
+    after = trains[name].next_working if name in trains else None
+    return [*before, *([after] if after in trains and after else [])]
+
+
 def free_moves(places: Places, name: str, moves: Iterable[float]) -> Iterator[float]:
     """Those after which the train meets no train that it does not meet now. It is far quicker than making them."""
-    trains = places.holdings.trains
     # A turnround stretches with the move, so only the move itself can tell.
-    ignored = {train.name for train in trains.values() if train.next_working == name}
-    ignored |= {trains[name].next_working or ""} if name in trains else set()
-    ignored |= {clash.other for clash in clashes(places, name)}
+    ignored = {*same_vehicles(places, name), *(clash.other for clash in clashes(places, name))}
     barred = {
         (other.start_time - own.end_time + TOUCHING, other.end_time - own.start_time - TOUCHING)
         for own, other in (*_in_shared_zones(places, name), *_on_shared_track(places, name))

@@ -8,12 +8,13 @@ from math import ceil, floor, isfinite
 from stdcm_core.explain.blocking import same_cause
 from stdcm_core.explain.clearance import clearances
 from stdcm_core.explain.inquiry import without
-from stdcm_core.explain.knock_on import caveat, free_moves
+from stdcm_core.explain.knock_on import caveat, free_moves, same_vehicles
 from stdcm_core.explain.narrowing import Case, Narrowing
 from stdcm_core.explain.remedies import MINUTE, Move, Remedy, Reroute, move_action, size_of
 from stdcm_core.model import Scenario, ScenarioError
 from stdcm_core.slot import Slot
 from stdcm_core.timetable.rerouting import other_tracks
+from stdcm_core.words import units
 from stdcm_core.words.places import track_title
 
 FURTHER_MINUTES = 60
@@ -48,7 +49,9 @@ class TrainRemedies:
             if conflicts and has_one:
                 continue
             if slot := self._inquiry.slot(changed):
-                action = f"Send {self.name} over {track_title(edit.track)} at {edit.station}"
+                old, new = self._case.places.holdings.trains, {each.name: each for each in changed.scheduled_trains}
+                along = [name for name in same_vehicles(self._case.places, self.name) if old[name] != new[name]]
+                action = f"Send {units.listed([self.name, *along])} over {track_title(edit.track)} at {edit.station}"
                 yield Remedy("reroute", action, slot, {}, (edit,), size_of("reroute"), conflicts, said)
                 has_one = True
             if (slot and not conflicts) or (tried := tried + 1) == TRACKS_TRIED:

@@ -4,8 +4,10 @@ from stdcm_core.explain.changes import changes_between, changes_to
 from stdcm_core.model import Allowance, Location
 from stdcm_core.readers.samples import load_sample
 from stdcm_core.timetable import edits
+from stdcm_core.timetable.rerouting import reroute_train
 from tests.builder import via
 from tests.explain.lines import AB, BC, CD, TEN, held, named
+from tests.timetable.railways import railway, train, with_trains
 
 BUSY = named(held(AB, "10:00", "10:05", "IC 8"), held(BC, "10:03", "10:08", "IC 8"), minutes=10)
 
@@ -56,4 +58,16 @@ def test_a_longer_train_changes_no_other_train():
     assert said(region, edits.move_train(longer, "IC 516", 60)) == [
         "Length: 700 m, instead of 600 m.",
         "IC 516 is moved later by 1 min.",
+    ]
+
+
+def test_a_turnround_stretches_with_the_next_working():
+    shuttle = with_trains(railway((2, 2)), train("R 1", "A 10:00, B/1", next_working="R 2"), train("R 2", "B 10:20, A"))
+    assert said(shuttle, edits.move_train(shuttle, "R 2", 300)) == [
+        "R 1 stands at B until 10:25 instead of 10:20.",
+        "R 2 is moved later by 5 min.",
+    ]
+    assert said(shuttle, reroute_train(shuttle, "R 1", "B", "2")) == [
+        "R 1 takes track 2 at B instead of track 1.",
+        "R 2 takes track 2 at B instead of track 1.",
     ]

@@ -6,12 +6,15 @@ from msgspec.structs import replace
 
 from stdcm_core import find_alternatives, why_not
 from stdcm_core.explain.failure import explain_failure
+from stdcm_core.explain.knock_on import caveat
+from stdcm_core.explain.remedies import Move
 from stdcm_core.explain.solving import solve
 from stdcm_core.model import Location, Via, Window
 from stdcm_core.timetable.conflicts import find_conflicts
 from stdcm_core.timetable.edits import with_request
 from stdcm_core.timetable.plan import Works
 from stdcm_core.words.clock import parse_clock
+from stdcm_core.words.places import Places
 from tests.builder import closed, edge, via
 from tests.explain.lines import AB, BC, CD, TEN, held, named
 from tests.explain.test_failure import actions, slot_in
@@ -150,3 +153,14 @@ def test_the_run_time_that_is_said_to_be_needed_is_enough():
     scenario = named(edges=[AB, BC, replace(CD, length=3010)], max_run_time=300)
     assert "the run takes 6 min 1 s" in explain_failure(scenario).summary
     assert solve(with_request(scenario, max_run_time=361)).slot
+
+
+def test_a_move_is_checked_for_the_working_before_it_too():
+    # R 1 waits on track 1 at B until R 2 leaves, and the track is closed soon after.
+    works = (Works("Platform works", ("B1",), TEN + 280, 50_000),)
+    shuttle = (train("R 1", "A 09:40, B/1", next_working="R 2"), train("R 2", "B/1 10:03, A"))
+    scenario = at_ten(with_trains(railway((2, 2)), *shuttle, works=works), max_run_time=300)
+    assert find_conflicts(scenario) == []
+    later = Move(0, 120, "R 2").apply(scenario)
+    assert "R 1 would then conflict with Platform works" in caveat(Places(scenario), later, ["R 2"])[1]
+    assert [find_conflicts(move.apply(scenario)) for move in of_kind(scenario, "move")] == [[]]
