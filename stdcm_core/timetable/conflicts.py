@@ -79,7 +79,7 @@ def describe(places: Places, conflict: Conflict) -> str:
     period = units.period(conflict.start_time, None if conflict.end_time == inf else conflict.end_time)
     if len(conflict.zones) == 1:
         return f"{first} and {second} both need {place_of(places, conflict)} {period}"
-    return f"{first} and {second} need the same track {period}, for longest {place_of(places, conflict)}"
+    return f"{first} and {second} need the same track {period}, mostly on {place_of(places, conflict)}"
 
 
 def _holders(scenario: Scenario) -> Iterator[tuple[str, Sequence[Hold]]]:
