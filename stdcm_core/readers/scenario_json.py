@@ -10,6 +10,7 @@ from stdcm_core.model import Scenario, ScenarioError
 from stdcm_core.readers.decoding import decode_json
 from stdcm_core.readers.fields import read_fields
 from stdcm_core.readers.files import AnyPath, read_file
+from stdcm_core.readers.long_occupancy import without_occupancy
 from stdcm_core.readers.sample_files import sample_bytes
 from stdcm_core.readers.scenario_size import check_counts
 from stdcm_core.readers.shorthands import spell_out
@@ -46,12 +47,14 @@ def parse_scenario(data: bytes, name: str, *, warn: Warn = python_warning) -> Sc
 
 def examine_scenario(data: bytes, name: str, findings: Findings) -> Scenario:
     """Notes every problem in `findings`; with any, the answer is of no use. Raises if this is no scenario at all."""
+    data, blocks = without_occupancy(data)
     check_counts(data, name)
     members = _members(decode_json(data, name), name)
     spell_out(members, findings)
     fields = asdict(read_fields(members, ScenarioFile, findings))
     del members, fields["format"]
     timetable = fields.pop("timetable")
+    fields["occupancy"] = blocks or fields["occupancy"]
     scenario = Scenario(**fields)
     checks = Checks(scenario.infrastructure, findings)
     checks.scenario(scenario)

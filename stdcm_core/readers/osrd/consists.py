@@ -55,7 +55,8 @@ class Depot:
         towed_ids = [each.towed_rolling_stock_id for each in values if each.towed_rolling_stock_id is not None]
         wagons = _matched([None] if asked.is_typed else towed_ids, self._towed)
         if engine_ids and not engines:
-            raise ScenarioError("there is no rolling stock for the new train")
+            towed = "; one without effort_curves is towed stock" if self._towed else ""
+            raise ScenarioError(f"there is no rolling stock for the new train{towed}")
         self._note_unmatched(asked, chosen, [key for key in engine_ids if key not in engines], towed_ids, wagons)
         made = []
         for index, consist in enumerate(values):

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from math import ceil, floor
 from typing import NamedTuple
 
-from stdcm_core.model import Hold, ScenarioError, ScheduledTrain
+from stdcm_core.model import Coverage, Hold, Request, ScenarioError, ScheduledTrain
 from stdcm_core.readers.import_options import Report, UnplacedTrains
 from stdcm_core.readers.osrd.answers import SimulationData
 from stdcm_core.readers.osrd.dates import Clock
@@ -19,7 +20,11 @@ from stdcm_core.readers.osrd.stock import Stock
 from stdcm_core.timetable.running import hurried_note
 from stdcm_core.timetable.traffic import Traffic
 from stdcm_core.validation.limits import MAX_TRAINS
-from stdcm_core.words.units import listed
+from stdcm_core.words.units import DAY, listed, period
+
+_FEW_TRAINS = 500
+_AROUND = 3 * 3600.0
+"""Leaves room for remedies that move the request."""
 
 
 class _Required(NamedTuple):
@@ -36,6 +41,7 @@ class Fleet:
         self._required: list[_Required] = []
         self._unplaced: list[tuple[str, str]] = []
         self._shortfalls: dict[str, float] = {}
+        self._notes: list[str] = []
         self._unread: set[str] = set()
         for file in timetables:
             with within(file.name):
@@ -58,7 +64,7 @@ class Fleet:
                 self._unread |= {path.rpartition(".")[2] for path in unread(entry, schedule, WITHOUT_EFFECT)}
         except ScenarioError as reason:
             self._unplaced.append((name if isinstance(name, str) else "A train", f"{reason} ({source})"))
-        if len(self._schedules) + len(self._required) + len(self._unplaced) > MAX_TRAINS:
+        if len(self._schedules) + len(self._unplaced) > MAX_TRAINS:
             raise ScenarioError(f"holds more than the limit of {MAX_TRAINS:,} trains")
 
     def add_seen_by(self, data: SimulationData, with_works: bool) -> None:
@@ -76,6 +82,27 @@ class Fleet:
                 needs = list(needs_of(spacings, data.departure_time, self._network.topology))
             self._required.append(_Required(name, (name,), needs))
 
+    def keep_around(self, request: Request, clock: Clock) -> Coverage | None:
+        """OSRD's requirements span weeks. Of a long list, only the trains near the request in time are kept."""
+        coverage = None
+        if len(self._required) > _FEW_TRAINS:
+            latest = request.latest_departure + (request.max_run_time or DAY)
+            start, end = floor(request.earliest_departure - _AROUND), ceil(latest + _AROUND)
+            kept = [
+                train
+                for train in self._required
+                if any(clock.seconds(need.start) < end and clock.seconds(need.end) > start for need in train.needs)
+            ]
+            if len(kept) < len(self._required):
+                self._notes.append(
+                    f"Of {len(self._required):,} trains, the {len(kept):,} that run {period(start, end)} are kept. "
+                    "No slot or remedy is sought outside that time."
+                )
+                self._required, coverage = kept, Coverage(start, end)
+        if len(self._required) + len(self._schedules) > MAX_TRAINS:
+            raise ScenarioError(f"the timetable has more than the limit of {MAX_TRAINS:,} trains near the request")
+        return coverage
+
     def starts(self) -> list[datetime]:
         required = (train.needs[0].start for train in self._required if train.needs)
         return [*(schedule.start for _, schedule, _ in self._schedules), *required]
@@ -90,8 +117,8 @@ class Fleet:
             times = ((zone, clock.seconds(start), clock.seconds(end)) for zone, start, end in required.needs)
             holds = tuple(Hold(zone, start, end) for zone, start, end in times if end > start)
             if holds:
-                period = min(hold.start_time for hold in holds), max(hold.end_time for hold in holds)
-                names.add("TRAIN", required.keys, traffic.add_holds(required.name, holds), *period)
+                span = min(hold.start_time for hold in holds), max(hold.end_time for hold in holds)
+                names.add("TRAIN", required.keys, traffic.add_holds(required.name, holds), *span)
         simulator = Simulator(self._network, stocks)
         for done, (source, schedule, keys) in enumerate(self._schedules):
             report("Placing trains", done, len(self._schedules))
@@ -111,6 +138,7 @@ class Fleet:
             raise UnplacedTrains(self._unplaced)
 
     def notes(self) -> Iterator[str]:
+        yield from self._notes
         for name, reason in self._unplaced:
             yield f"{name} was skipped, so the slot may conflict with it: {reason}"
         yield from hurried_note(self._shortfalls, "They run as fast as they can, and late, as in OSRD.")

@@ -23,6 +23,7 @@ from stdcm_core.readers.osrd.sources import Sources
 from stdcm_core.readers.osrd.speeds import known_tags
 from stdcm_core.readers.osrd.stock import REQUESTED_CONSIST, Stock
 from stdcm_core.readers.osrd.works import Closure, core_works, read_works
+from stdcm_core.timetable.coverage import fenced
 from stdcm_core.timetable.signalling import layout_of
 from stdcm_core.timetable.traffic import Traffic
 from stdcm_core.validation.checks import validate
@@ -63,6 +64,7 @@ def import_sources(sources: Sources, options: ImportOptions, report: Report = no
             for key, entry in (core.trains_requirements or {}).items():
                 fleet.add(f"{request_name}: trains_requirements.{key}", entry, key)
     notes += _absent(asked, sources, reply, fleet)
+    coverage = fleet.keep_around(demand.scenario.request, demand.clock)
     waits = _waits(demand.scenario.request)
     # The signalling is kept so that the new train can wait at its stops for trains that are added later too.
     empty = replace(demand.scenario, signalling=Signalling(loops=tuple(waits)) if waits else None)
@@ -83,13 +85,14 @@ def import_sources(sources: Sources, options: ImportOptions, report: Report = no
         notes.append("Electrical profiles are not modelled: trains have full power everywhere, and may run fast.")
     scenario = replace(
         traffic.scenario([*notes, *kept.notes, *sources.notes]),
+        coverage=coverage,
         description=f"Imported from {PurePath(sources.infra.name).name}.",
         scheduled_stock=tuple(replace(each.train(), name=name) for name, each in stocks.items()),
         osrd=replace(_kept_of(asked, consists[0]), answer=kept.answer),
     )
     if asked.is_typed and not (dated or options.date):
         scenario = replace(scenario, date=None, time_zone=options.time_zone and scenario.time_zone)
-    validate(scenario, "the imported scenario")
+    validate(scenario := fenced(scenario), "the imported scenario")
     return scenario
 
 

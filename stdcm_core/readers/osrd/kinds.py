@@ -11,6 +11,7 @@ from stdcm_core.readers.decoding import decode_json, json_bytes
 from stdcm_core.readers.files import check_size
 from stdcm_core.readers.osrd.reading import Document
 from stdcm_core.readers.osrd.stock import is_towed
+from stdcm_core.validation.limits import MAX_JSON_BYTES
 
 Kind = Literal["infrastructure", "rolling stock", "timetable", "work schedule", "request", "answer", "metadata"]
 
@@ -33,6 +34,7 @@ _TELLING_KEYS: dict[str, Kind] = {
     "event": "answer",
 }
 _STATUSES = "success path_not_found conflicts preprocessing_simulation_error internal_error DONE IN_PROGRESS"
+_GZIP = b"\x1f\x8b"
 _CHUNK = 1 << 24
 
 
@@ -83,13 +85,13 @@ def decoded(name: str, data: bytes) -> Any:
 
 
 def unzipped(name: str, data: bytes) -> bytes:
-    if not data.startswith(b"\x1f\x8b"):
+    if not data.startswith(_GZIP):
         return data
     chunks, size = [], 0
     try:
         with gzip.GzipFile(fileobj=BytesIO(data)) as file:
             while chunk := file.read(_CHUNK):
-                check_size(size := size + len(chunk), f"{name}, once unpacked")
+                check_size(size := size + len(chunk), f"{name}, once unpacked", MAX_JSON_BYTES)
                 chunks.append(chunk)
     except (OSError, EOFError, zlib.error):
         raise ScenarioError(f"{name}: the gzip file is damaged or cut short") from None
@@ -109,6 +111,9 @@ def read_document(name: str, data: bytes, expected: Kind) -> Document:
 
 def is_osrd_file(data: bytes) -> bool:
     try:
+        # A saved search is gzipped too, may be large, and starts with its format.
+        if data.startswith(_GZIP) and b'"format"' in zlib.decompressobj(wbits=31).decompress(data, 100):
+            return False
         return kind_of(decoded("", data)) is not None
-    except ScenarioError as error:
+    except (ScenarioError, zlib.error) as error:
         return isinstance(error, SavedTimetable)

@@ -29,6 +29,7 @@ class Place(Struct, kw_only=True):
     operational_point: "str | Place | None" = None
     trigram: str | None = None
     main_code: str | None = None
+    country_code: str | None = None
     uic: Number | None = None
     secondary_code: str | None = None
     track_reference: TrackReference | None = None
@@ -50,6 +51,7 @@ class _Point(NamedTuple):
     uic: Number | None
     secondary_code: str | None
     parts: list[Part]
+    country_code: str | None
 
 
 class Places:
@@ -143,10 +145,14 @@ class Places:
         for kind, key in keys.items():
             if key is not None:
                 wanted = place.secondary_code
-                if points := [each for each in self._by_key[kind, key] if wanted in (None, each.secondary_code)]:
+                points = [each for each in self._by_key[kind, key] if wanted in (None, each.secondary_code)]
+                if place.country_code:
+                    points = [each for each in points if each.country_code in (None, place.country_code)]
+                if points:
                     return points
                 narrowed = f" with the secondary code {quoted(wanted)}" if wanted else ""
-                raise ScenarioError(f"the infrastructure has no {kind} {quoted(key)}{narrowed}")
+                country = f" in {quoted(place.country_code)}" if place.country_code else ""
+                raise ScenarioError(f"the infrastructure has no {kind} {quoted(key)}{narrowed}{country}")
         raise ScenarioError("names no track, operational point, trigram or UIC code")
 
     def _on_track(self, parts: list[Part], place: Place) -> list[Part]:
@@ -183,4 +189,5 @@ def _points(infra: RailJson) -> Iterable[_Point]:
         identifier, sncf = extensions.identifier or Labels(), extensions.sncf or Labels()
         uic = identifier.uic if point.uic is None else point.uic
         name = point.name or identifier.name or point.id
-        yield _Point(point.id, name, point.main_code or sncf.trigram, uic, point.secondary_code or sncf.ch, point.parts)
+        code, secondary_code = point.main_code or sncf.trigram, point.secondary_code or sncf.ch
+        yield _Point(point.id, name, code, uic, secondary_code, point.parts, point.country_code)

@@ -140,6 +140,7 @@ class OperationalPoint(Struct):
     name: str | None = None
     uic: Number | None = None
     main_code: str | None = None
+    country_code: str | None = None
     secondary_code: str | None = None
 
 

@@ -15,7 +15,6 @@ from stdcm_core.words.quoting import quoted
 REQUESTED_CONSIST = "STDCM consist"
 """What a schedule calls the new train where the request gives its physics and no name."""
 _OLDEST, _NEWEST = (3, 2), (3, 4)
-_OF_ENGINES = ("effort_curves", "supported_signaling_systems", "loading_gauge")
 
 
 class Curve(Struct):
@@ -156,7 +155,7 @@ def read_stock(value: object) -> Stock:
 
 
 def is_towed(value: object) -> bool:
-    return isinstance(value, dict) and "rolling_resistance" in value and value.keys().isdisjoint(_OF_ENGINES)
+    return isinstance(value, dict) and "rolling_resistance" in value and "effort_curves" not in value
 
 
 def stock_of(train: RollingStock) -> Stock:

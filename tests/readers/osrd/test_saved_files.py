@@ -6,10 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from stdcm_core import ScenarioError, dump_scenario, load_scenario, solve
+from stdcm_core import ScenarioError, SearchOptions, dump_scenario, load_scenario, search, solve
 from stdcm_core.model.osrd import OsrdConflict
-from stdcm_core.readers.osrd import UnplacedTrains, import_dropped
+from stdcm_core.readers.osrd import UnplacedTrains, import_dropped, is_osrd_file
 from stdcm_core.readers.scenario_json import parse_scenario
+from stdcm_core.timetable import edits
+from stdcm_core.writers.saved_search import SavedSearch, dump_search
 from stdcm_ui.cli import main
 from tests.readers.osrd.own_files import TEN, core_request, imported, infra, request, stock
 from tests.readers.osrd.saved_files import (
@@ -50,6 +52,18 @@ def test_requirements_count_from_their_start_or_from_1970(timetable):
     scenario = imported(infra(), payload(), timetable)
     assert (periods(scenario), scenario.notes) == ({("RE 1", -300, 300)}, ())
     assert solve(scenario).slot.departure_time == pytest.approx(TEN + 300, abs=0.01)
+
+
+def test_of_a_long_list_only_the_trains_around_the_request_are_kept_and_no_slot_is_sought_beyond():
+    scenario = imported(infra(), payload(), [*HELD, *[required("Night", FIRST_ZONE, "01:00", "01:05")] * 500])
+    assert [train.name for train in scenario.scheduled_trains] == ["RE 1"]
+    assert scenario.notes[0].startswith("Of 501 trains, the 1 that run from 07:00 to 13:40 are kept.")
+    assert solve(edits.with_request(scenario, earliest_departure=3600, latest_departure=3600)).slot is None
+
+
+def test_a_saved_search_is_not_taken_for_a_gzipped_osrd_file():
+    assert not is_osrd_file(dump_search(SavedSearch(FREE, SearchOptions(), list(search(FREE)), 0, ())))
+    assert is_osrd_file(gzip.compress(dumped(infra())))
 
 
 def test_one_page_of_several_gets_a_note():
