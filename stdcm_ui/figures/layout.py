@@ -26,7 +26,7 @@ _MOST_STRETCH = 5
 
 
 class Layout:
-    """The network fits in the square from 0 to 1."""
+    """The network fits in the square from 0 to 1. It is stretched to fill that, unless it `is_true` to a real map."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._network = network = scenario.infrastructure
@@ -48,9 +48,12 @@ class Layout:
             points,
             *(np.array(edge.geometry).T for edge in network.edges if edge.geometry and self._has_coordinates),
         ]
-        low, high = np.hstack(drawn).min(axis=1, keepdims=True), np.hstack(drawn).max(axis=1, keepdims=True)
+        every = np.hstack(drawn)
+        low, high = every.min(axis=1, keepdims=True), every.max(axis=1, keepdims=True)
+        self.is_true = self._has_coordinates and network.projection is not None
         self._centre = (low + high) / 2
-        self._size = np.maximum(high - low, (high - low).max() / _MOST_STRETCH or 1.0)
+        self._size = np.maximum(high - low, (high - low).max() / (1 if self.is_true else _MOST_STRETCH) or 1.0)
+        self.bounds = self._fitted(np.hstack((low, high)))
         self._points = self._fitted(points)
         self._lines: dict[str, tuple[Points, NDArray[np.float64]]] = {}
 
@@ -62,6 +65,12 @@ class Layout:
             for number, edge in enumerate(self._network.edges)
         }
         return self.lines(np.array(list(numbers.values())))
+
+    @cached_property
+    def surroundings(self) -> Points:
+        lines = self._network.surroundings if self._has_coordinates else ()
+        gap = (np.nan, np.nan)
+        return self._fitted(np.array([point for line in lines for point in (*line, gap)]).reshape(-1, 2).T)
 
     def line(self, track: str, start: float = 0.0, end: float = inf) -> Points:
         points, offsets = self._measured(track)
@@ -134,7 +143,7 @@ class Layout:
             return self._fitted(np.array(edge.geometry).T)
         source, target = self._number[edge.source], self._number[edge.target]
         ends = self._points[:, [source, target]]
-        if not (lane := self._lanes[edge.id]):
+        if self.is_true or not (lane := self._lanes[edge.id]):
             return ends
         start, end = ends.T
         along = end - start

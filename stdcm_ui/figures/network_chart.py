@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
+from bokeh.models import CustomJS
 
 from stdcm_core import events
 from stdcm_core.events import SearchEdge
@@ -12,6 +13,7 @@ from stdcm_ui.figures.chart import LABEL_COLUMNS, Chart, Frame, shortened, view
 from stdcm_ui.figures.curves import Columns, columns, line, packed, separated
 from stdcm_ui.figures.markers import draw_markers, markers
 from stdcm_ui.figures.moment import MAX_EDGES, Moment, Overlay, Scene
+from stdcm_ui.markup import asset
 
 _HEAT_LEVELS = 4
 _MAX_NAMES = 2_000
@@ -24,6 +26,8 @@ class MapChart(Chart):
     def __init__(self, large: bool = False) -> None:
         super().__init__(large)
         self.figure.update(outline_line_alpha=0, min_border=0)
+        self._keep_true_shape()
+        self.draw("surroundings", "line", line_color="track", line_width=1, line_alpha=0.7, line_join="round")
         heat = {"line_width": "width", "line_alpha": "alpha", "line_cap": "round", "line_join": "round"}
         self.draw("effort", "multi_line", "Effort", line_color="frontier", internal=True, **heat)
         self.draw("refusals", "multi_line", "Rejections", line_color="old", internal=True, **heat)
@@ -47,12 +51,26 @@ class MapChart(Chart):
         self.draw_labels("names", off=("tracks",), wraps=True)
         self.add_tooltips("<b>@name</b>", stations, attachment="vertical")
 
+    def _keep_true_shape(self) -> None:
+        plot, sources = self.figure, {"view": self.sources["view"], "shape": self.source("shape", "is_true")}
+        fit = CustomJS(code=asset("true_shape.js"), args={"plot": plot, **sources})
+        for source in sources.values():
+            source.js_on_change("data", fit)
+        for model, attribute in (
+            (plot, "inner_width"),
+            (plot, "inner_height"),
+            (plot.x_range, "reset_start"),
+            (plot.y_range, "reset_start"),
+        ):
+            model.js_on_change(attribute, fit)
+
     def data(self, moment: Moment) -> Frame:
         scene, layout, occupancy = moment.scene, moment.scene.layout, moment.scene.scenario.occupancy
         found = moment.finished.size > 0
         overlays = [(_lines(scene, _driven(scene, overlay)), overlay.tone) for overlay in moment.overlays]
+        (left, right), (bottom, top) = layout.bounds.tolist() if layout.is_true else ((0, 1), (0, 1))
         return {
-            "view": view((-0.1, 1.1), (-0.12, 1.12), moment),
+            "view": view((left - 0.1, right + 0.1), (bottom - 0.12, top + 0.12), moment),
             **scene.remember("network", lambda: _network(scene)),
             "effort": _heat(moment, events.EdgeSimulated),
             "refusals": _heat(moment, events.CandidateRejected),
@@ -102,11 +120,13 @@ def _network(scene: Scene) -> Frame:
         (*np.mean(points(places), axis=0).tolist(), name) for name in names if (places := scene.places.stations[name])
     ]
     return {
+        "shape": columns("is_true", [(int(layout.is_true),)]),
+        "surroundings": line(*layout.surroundings),
         "tracks": line(*layout.tracks),
         "stations": columns("x y name", stations),
         "names": columns(
             LABEL_COLUMNS,
-            ((x, y, shortened(name, 20), "ink") for x, y, name in stations),
+            ((x, y, shortened(name, 30), "ink") for x, y, name in stations),
         ),
         "origins": columns("x y", points(request.origins)),
         "via": columns("x y", points(via.locations[0] for via in request.via)),

@@ -10,13 +10,11 @@ from shapely.geometry.base import BaseGeometry
 
 from stdcm_core.model import ScenarioError
 from stdcm_core.readers.open_data.paths import Part, Paths, Start
-from stdcm_core.readers.osm.berths import Berth
+from stdcm_core.readers.osm.berths import LIKELY, Berth
 from stdcm_core.readers.osm.edges import Ranges, kept_range
 from stdcm_core.readers.osm.railway import Railway
 from stdcm_core.readers.osm.stations import Place
 
-LIKELY = 250.0
-"""A berth with less doubt than this, beyond the one that is matched, serves as well."""
 DETOUR = 0.15
 """Routes that are longer than the shortest by more than this share are left out."""
 WIDTH = 250.0

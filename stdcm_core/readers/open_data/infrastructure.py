@@ -2,10 +2,9 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import count
-from math import cos, sin
+from math import cos, pi, sin
 from string import ascii_uppercase
 
-import numpy as np
 import shapely
 
 from stdcm_core.model import Infrastructure, Station
@@ -88,9 +87,10 @@ class Built:
             named |= own.keys()
             numbers = {track: "/".join(berth.numbers) for track, berth in own.items() if berth.numbers}
             names |= {track: number for track, number in numbers.items() if network.lengths[2 * track] <= _LOOP[1]}
-            heading = network.heading(berths[0].edge, berths[0].offset)
-            across = np.array((sin(heading), -cos(heading))) * (1 if sin(heading) >= 0 else -1)
-            unnamed = sorted(own.keys() - names.keys(), key=lambda track: network.point(*own[track][:2]) @ across)
+            # Letters run across the station, from a point well off to one side of it.
+            heading = network.heading(berths[0].edge, berths[0].offset - 150.0, 100.0) % pi
+            aside = shapely.Point(network.point(*berths[0][:2]) + (-300 * sin(heading), 300 * cos(heading)))
+            unnamed = sorted(own.keys() - names.keys(), key=lambda track: network.lines[track].distance(aside))
             if unnamed := [track for track in unnamed if network.lengths[2 * track] <= _LOOP[1]]:
                 names |= dict(zip(unnamed, (each for each in _letters() if each not in numbers.values()), strict=False))
                 self.lettered.append(place.name)

@@ -16,6 +16,8 @@ from stdcm_core.readers.osm.tags import is_underground, values
 
 REACH = 300.0
 """How far from a station's point its tracks may lie."""
+LIKELY = 250.0
+"""A berth with less doubt than this, beyond the one that is matched, serves as well."""
 POINTS_LENGTH = 25.0
 """How far from a junction's node a train is clear of it."""
 _HALF_PLATFORM = 100.0
@@ -25,6 +27,7 @@ _SHORTEST_PLATFORM = 40.0
 _OTHER_MODES = ("tram", "subway", "light_rail", "bus", "monorail")
 _NUMBER = re.compile(r"\d{1,3} ?[^\W\d]{0,3}|[^\W\d]\d?")
 _USE_DOUBT = {"yard": 500.0, "crossover": 800.0, "industrial": 200.0, "siding": 60.0}
+_TOO_SHORT_DOUBT = 1_200.0
 _NO_PLATFORM_DOUBT = 400.0
 
 
@@ -90,7 +93,7 @@ class Berths:
         berths = []
         for track, middle, distance, platforms in found:
             use, length = network.tracks[track].use, network.tracks[track].length
-            doubt = distance + max(2 * _HALF_PLATFORM - length, 0)
+            doubt = distance + _TOO_SHORT_DOUBT * max(1 - length / (2 * _HALF_PLATFORM), 0) ** 2
             doubt += 0 if platforms else distance + _USE_DOUBT.get(use, 0.0) + has_platforms * _NO_PLATFORM_DOUBT
             doubt += _NO_PLATFORM_DOUBT * any(each.station in others for each in platforms)
             kind = network.tracks[track].kind_at(middle)

@@ -1,10 +1,12 @@
 """Speed limits: those of the map, and assumed ones where it has none."""
 
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from stdcm_core.readers.osm.moves import Moves
 from stdcm_core.readers.osm.network import Network
@@ -15,6 +17,7 @@ ASSUMED_KMH = {
     "main": 120,
     "branch": 80,
     "crossover": 60,
+    "terminus": 60,
     "siding": 40,
     "industrial": 40,
     "dead end": 30,
@@ -22,6 +25,7 @@ ASSUMED_KMH = {
 }
 NARROW_GAUGE_KMH = 60
 _LONGEST_DEAD_END = 600.0
+_THROAT = 900.0
 _CARRIED_FOR = 2_000.0
 """How far a mapped limit is taken to go on along its line, where the map then has none."""
 _SIDEWAYS = 1.5
@@ -38,8 +42,10 @@ class Limit(NamedTuple):
 
 
 class Speeds:
-    def __init__(self, network: Network, moves: Moves) -> None:
+    def __init__(self, network: Network, moves: Moves, termini: Iterable[Sequence[float]]) -> None:
         self._network, self._moves = network, moves
+        throats = (shapely.Point(point).buffer(_THROAT) for point in termini)
+        self._in_throats = {track for area in throats for track in network.index.query(area, "contains").tolist()}
         self._known: dict[int, list[Limit]] = {}
 
     def on(self, edge: int) -> list[Limit]:
@@ -62,8 +68,11 @@ class Speeds:
         network, speeds = self._network, [ASSUMED_KMH[use], NARROW_GAUGE_KMH if is_narrow else inf]
         if self._moves.is_crossover(edge):
             speeds.append(ASSUMED_KMH["crossover"])
-        ends = [network.extract.node_tags.get(network.target(way), {}) for way in (edge, edge ^ 1)]
-        if network.lengths[edge] < _LONGEST_DEAD_END and any(end.get("railway") == "buffer_stop" for end in ends):
+        if edge >> 1 in self._in_throats:
+            speeds.append(ASSUMED_KMH["terminus"])
+        ends = [network.target(way) for way in (edge, edge ^ 1) if network.is_dead_end(way)]
+        has_buffers = any(network.extract.node_tags.get(end, {}).get("railway") == "buffer_stop" for end in ends)
+        if network.lengths[edge] < _LONGEST_DEAD_END and (has_buffers or (ends and edge >> 1 in self._in_throats)):
             speeds.append(ASSUMED_KMH["dead end"])
         return min(speeds) / KMH
 
