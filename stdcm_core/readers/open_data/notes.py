@@ -51,8 +51,8 @@ def _speeds(built: Built, route: Route) -> str:
     is_narrow = any(kind.is_narrow for track in built.cut.ranges for _, _, kind in railway.network.tracks[track].spans)
     usual = (
         f"{ASSUMED_KMH['main']} km/h on main lines, {ASSUMED_KMH['branch']} on branches, "
-        f"{f'{NARROW_GAUGE_KMH} on narrow gauge, ' if is_narrow else ''}{ASSUMED_KMH['crossover']} on crossovers and into a terminus, "
-        f"{ASSUMED_KMH['siding']} in sidings"
+        f"{f'{NARROW_GAUGE_KMH} on narrow gauge, ' if is_narrow else ''}"
+        f"{ASSUMED_KMH['crossover']} on crossovers and into a terminus, {ASSUMED_KMH['siding']} in sidings"
     )
     return (
         f"The map gives speed limits for {share} of the shortest route. Where it has none nearby, speeds are assumed: "
