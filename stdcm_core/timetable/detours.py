@@ -1,9 +1,10 @@
 """What it costs a scheduled train to leave its quickest route, and how far it may."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import pairwise
 from math import inf
+from random import Random
 from typing import Any
 
 from stdcm_core.model import Edge
@@ -19,6 +20,7 @@ _BESIDE = 1.02, 300.0
 _DETOUR = 1.25, 1500.0
 _WRONG_SIDE_METRES = 1500.0
 """Enough to cross to a platform on the other side of a station, and not to run down the other line."""
+_PER_USE = 1.0
 _PER_ZONE = 5.0
 """Where a conflict cannot be avoided, this keeps it to few zones."""
 
@@ -104,6 +106,34 @@ class Elsewhere(_Leeway):
     ) -> tuple[float, Any] | None:
         metres = self._further(hop, edge, end - start, left, *(carried or (0.0, 0.0)))
         return metres and (end - start if edge.id in self._own else 0.0, metres)
+
+
+class Unused(_Leeway):
+    """Keeps off the edges that have had most `uses`, with some chance in it."""
+
+    def __init__(
+        self, usual: Itinerary, edges: Mapping[str, Edge], sides: Sides, uses: Mapping[str, int], random: Random
+    ) -> None:
+        super().__init__(usual, edges, sides)
+        self._uses, self._random = uses, random
+
+    def __call__(
+        self, hop: int, edge: Edge, start: float, end: float, left: float, carried: Any
+    ) -> tuple[float, Any] | None:
+        metres = self._further(hop, edge, end - start, left, *(carried or (0.0, 0.0)))
+        return metres and (self._uses[edge.id] * self._random.random() * _PER_USE * (end - start) ** 0.5, metres)
+
+
+class Along:
+    """Keeps to the given edges in each hop."""
+
+    def __init__(self, hops: Sequence[Collection[str]]) -> None:
+        self._hops = hops
+
+    def __call__(
+        self, hop: int, edge: Edge, start: float, end: float, left: float, carried: Any
+    ) -> tuple[float, Any] | None:
+        return (0.0, None) if edge.id in self._hops[hop] else None
 
 
 class FreeTrack(_Leeway):

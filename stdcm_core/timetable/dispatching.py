@@ -19,7 +19,7 @@ from stdcm_core.timetable.sides import Sides
 from stdcm_core.timetable.traffic import holds_of_works
 from stdcm_core.timetable.workings import Pattern, Working
 
-_Waypoints = tuple[tuple[Location, ...], ...]
+Waypoints = tuple[tuple[Location, ...], ...]
 _A_TRAIN = 600.0
 """What a conflict with a train counts for, in seconds of running."""
 _WORKS = 100_000.0
@@ -38,7 +38,7 @@ class Placement(NamedTuple):
     path: TrainPath
     holds: tuple[Hold, ...]
     usual: Itinerary
-    waypoints: _Waypoints
+    waypoints: Waypoints
     turns_in_place: bool = True
     """False if it cannot start from the platform where the working before it ends."""
 
@@ -49,34 +49,35 @@ class Dispatcher:
         self.searches = 0
         self._infrastructure, self._layout = scenario.infrastructure, layout
         self._rails = Rails(scenario.infrastructure)
-        self._sides, self._bookings = Sides(scenario, self._rails), Bookings()
-        self._paths = TrainPaths(scenario.infrastructure, layout)
+        self.sides, self._bookings = Sides(scenario, self._rails), Bookings()
+        self.paths = TrainPaths(scenario.infrastructure, layout)
         self._routers: dict[object, Router] = {}
         self._usual: dict[object, Itinerary] = {}
-        self._plain_line: dict[tuple[Itinerary, _Waypoints], set[str]] = {}
+        self._plain_line: dict[tuple[Itinerary, Waypoints], set[str]] = {}
         self._ends: dict[tuple[Pattern, Pattern], tuple[Location, ...]] = {}
         self._works = {works.name for works in scenario.scheduled_works}
+        self._has_earlier_traffic = bool(scenario.scheduled_works or scenario.scheduled_trains)
         self._earlier = {train.next_working: train.name for train in scenario.scheduled_trains if train.next_working}
         for works in scenario.scheduled_works:
             self._bookings.book(works.name, holds_of_works(works))
         for train in scenario.scheduled_trains:
             self._bookings.book(train.name, train.holds)
         for run in scenario.scheduled_runs:
-            self._sides.learn(run.path)
+            self.sides.learn(run.path)
 
-    def usual_path(self, pattern: Pattern, waypoints: _Waypoints | None = None) -> TrainPath:
+    def usual_path(self, pattern: Pattern, waypoints: Waypoints | None = None) -> TrainPath:
         """Its path if no other train is in the way. Raises `NoRoute`, `NeverLeaves` or `Stall`."""
-        router, waypoints = self._router(pattern), waypoints or pattern.waypoints
+        router, waypoints = self.router(pattern), waypoints or pattern.waypoints
         key = router, waypoints, pattern.reversals
         if key not in self._usual:
             itinerary = router.through(waypoints, dict(pattern.reversals))
-            if any(self._sides.against(part.edge) for part in itinerary.path):
-                itinerary = router.beside(itinerary, waypoints, OwnSide(itinerary, self._sides))
-            self._sides.learn(itinerary.path)
+            if any(self.sides.against(part.edge) for part in itinerary.path):
+                itinerary = router.beside(itinerary, waypoints, OwnSide(itinerary, self.sides))
+            self.sides.learn(itinerary.path)
             self._usual[key] = itinerary
         if not self._usual[key].path:
             raise NeverLeaves
-        return self._paths.of(pattern, self._usual[key])
+        return self.paths.of(pattern, self._usual[key])
 
     def place(self, working: Working, shunned: Collection[str] = (), closed: Iterable[str] = ()) -> None:
         """The train avoids the `shunned` trains before all others, and the `closed` zones as if works held them."""
@@ -97,6 +98,14 @@ class Dispatcher:
     def book(self, working: Working, placement: Placement) -> None:
         self.placements[working] = placement
         self._bookings.book(working.name, placement.holds)
+
+    def book_path(self, working: Working, path: TrainPath, turns_in_place: bool) -> None:
+        """On a path that was chosen elsewhere. The working before it is booked already."""
+        first, *others = working.pattern.waypoints
+        waypoints = (self._starts(working) if turns_in_place else first, *others)
+        holds = holds_from(path.needs, working.start_time, working.stays_until)
+        usual = self.usual_path(working.pattern, waypoints).itinerary
+        self.book(working, Placement(path, holds, usual, waypoints, turns_in_place))
 
     def cancel(self, working: Working) -> Placement:
         placement = self.placements.pop(working)
@@ -122,8 +131,12 @@ class Dispatcher:
         seconds = sum(overlap for others in met.values() for overlap in others.values())
         return sum(self._price(name, shunned) for name in names) + min(seconds * _PER_SECOND, _A_TRAIN * len(names) / 2)
 
+    def fixed_harm(self, working: Working, holds: Iterable[Hold]) -> float:
+        """As a number of conflicts with trains."""
+        return self.harm(self.met(working, holds)) / _A_TRAIN if self._has_earlier_traffic else 0.0
+
     def _best(
-        self, working: Working, usual: TrainPath, waypoints: _Waypoints, shunned: Collection[str], closed: Iterable[str]
+        self, working: Working, usual: TrainPath, waypoints: Waypoints, shunned: Collection[str], closed: Iterable[str]
     ) -> tuple[TrainPath, tuple[Hold, ...]]:
         def tried(path: TrainPath) -> dict[str, dict[str, float]]:
             holds = holds_from(path.needs, working.start_time, working.stays_until)
@@ -143,7 +156,7 @@ class Dispatcher:
             surcharge = FreeTrack(
                 usual,
                 edges,
-                self._sides,
+                self.sides,
                 clashes,
                 partial(self._price, shunned=shunned),
                 hops_around(usual, avoidable),
@@ -153,11 +166,11 @@ class Dispatcher:
             while len(options) <= _MOST_ROUTES and any(not clashes.known.get(zone) for zone in met):
                 clashes.known |= {zone: set(others) for zone, others in met.items()}
                 self.searches += 1
-                itinerary = self._router(working.pattern).beside(usual.itinerary, waypoints, surcharge, slack)
+                itinerary = self.router(working.pattern).beside(usual.itinerary, waypoints, surcharge, slack)
                 if itinerary in options or not itinerary.path:
                     break
                 try:
-                    met = tried(self._paths.of(working.pattern, itinerary))
+                    met = tried(self.paths.of(working.pattern, itinerary))
                 except Stall:
                     break
         return min(options.values(), key=lambda option: option[0])[1:]
@@ -174,12 +187,12 @@ class Dispatcher:
         return {name for zone in avoidable for name in met[zone]} - stuck_with
 
     def _avoidable(
-        self, pattern: Pattern, usual: Itinerary, waypoints: _Waypoints, met: dict[str, dict[str, float]]
+        self, pattern: Pattern, usual: Itinerary, waypoints: Waypoints, met: dict[str, dict[str, float]]
     ) -> set[str]:
         """Of the zones that are `met`, all but plain line and junctions with no way round. Works open more ways."""
         if met and (usual, waypoints) not in self._plain_line:
-            elsewhere = Elsewhere(usual, self._infrastructure.edge_by_id, self._sides)
-            other = self._router(pattern).beside(usual, waypoints, elsewhere)
+            elsewhere = Elsewhere(usual, self._infrastructure.edge_by_id, self.sides)
+            other = self.router(pattern).beside(usual, waypoints, elsewhere)
             self._plain_line[usual, waypoints] = self._plain_zones(usual) & self._plain_zones(other)
         return {
             zone
@@ -196,9 +209,10 @@ class Dispatcher:
         """Where the working before it stands, facing either way."""
         if working.before not in self.placements or working.before is None:
             return working.pattern.waypoints[0]
-        earlier = self.placements[working.before].path
-        heads = [*self._rails.turned(earlier.journey.path, earlier.journey.train.length), earlier.itinerary.served[-1]]
-        return tuple(heads)
+        return self.heads_after(self.placements[working.before].path)
+
+    def heads_after(self, path: TrainPath) -> tuple[Location, ...]:
+        return (*self._rails.turned(path.journey.path, path.journey.train.length), path.itinerary.served[-1])
 
     def _endings(self, working: Working) -> tuple[Location, ...]:
         """The platforms that the next working can leave from, or the one that it has already."""
@@ -210,7 +224,7 @@ class Dispatcher:
         if (pattern, after.pattern) not in self._ends:
             heads = {end: (end, *self._rails.opposite(end)) for end in pattern.waypoints[-1]}
             starts = [head for both in heads.values() for head in both]
-            handy = set(self._router(after.pattern).handy_starts(starts, after.pattern.waypoints[1]))
+            handy = set(self.router(after.pattern).handy_starts(starts, after.pattern.waypoints[1]))
             good = tuple(end for end, both in heads.items() if not handy.isdisjoint(both))
             self._ends[pattern, after.pattern] = good or pattern.waypoints[-1]
         return self._ends[pattern, after.pattern]
@@ -225,7 +239,7 @@ class Dispatcher:
         here = [each.zone for each in crossings if each.start <= place.offset <= each.end]
         return {zone for zone in here if zone not in self._layout.junctions}
 
-    def _router(self, pattern: Pattern) -> Router:
+    def router(self, pattern: Pattern) -> Router:
         stock = pattern.stock
         key = stock.max_speed, stock.length, stock.power_supplies, stock.loading_gauge
         if key not in self._routers:

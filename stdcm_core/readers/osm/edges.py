@@ -17,8 +17,8 @@ Ranges = Mapping[int, tuple[float, float]]
 """By track, the offsets between which it is kept."""
 
 _Value = TypeVar("_Value")
-_BRAKING = 0.6
-_SIGHTING = 8.0
+_BRAKING = 0.7
+_SIGHTING = 6.0
 """Seconds for which a driver sees the warning before braking."""
 _LEAST_SIGHT = 200.0
 _DRAWN_WITHIN = 0.3

@@ -1,0 +1,176 @@
+"""Chooses the tracks of all trains together, by simulated annealing, for a dense timetable that names none.
+
+Giving each train the best track that is left ends in conflicts that no change of one or two trains mends. Here each
+set of vehicles, turnrounds and all, draws its hops again and again, at first freely and then ever more strictly.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stdcm_core.model import Infrastructure, Location
+from stdcm_core.physics.traction import Stall
+from stdcm_core.timetable.conflicts import TOUCHING
+from stdcm_core.timetable.dispatching import Dispatcher, Waypoints
+from stdcm_core.timetable.holds import holds_from
+from stdcm_core.timetable.variants import Hop, Variants
+from stdcm_core.timetable.workings import Working
+
+_SWEEPS = 250
+_HOTTEST, _COLDEST = 0.3, 0.04
+"""In conflicts."""
+_SECONDS_A_CONFLICT = 1500.0
+
+_Numbers = NDArray[np.int64]
+
+
+class _Option(NamedTuple):
+    """A hop that one working may take. It follows any option of the step before whose `end` is its `start`."""
+
+    start: Location | None
+    end: Location
+    hop: Hop
+    working: Working
+
+
+class _Vehicles(NamedTuple):
+    """The workings that one set of vehicles makes. Each step is the numbers of its options, the present one first."""
+
+    waypoints: dict[Working, Waypoints]
+    steps: list[range]
+
+
+def reshuffle(
+    dispatcher: Dispatcher,
+    infrastructure: Infrastructure,
+    workings: Sequence[Working],
+    progress: Callable[[int, int], None] | None = None,
+) -> None:
+    """`workings` are placed, and in order of time. They stay as they are unless fewer end up in conflict."""
+    if not (before := _in_conflict(dispatcher, workings)):
+        return
+    variants, options, fleet = Variants(dispatcher, infrastructure), list[_Option](), []
+    chains = list(_chains(dispatcher, workings))
+    for done, chain in enumerate(chains):
+        if progress:
+            progress(done * len(workings) // len(chains), len(workings))
+        fleet.append(_with_options(dispatcher, variants, chain, options))
+    earlier = {working: dispatcher.cancel(working) for working in workings}
+    chosen = _Annealing(dispatcher, options, fleet).run()
+    for vehicles, numbers in zip(fleet, chosen, strict=True):
+        try:
+            paths = {
+                working: variants.joined(working.pattern, waypoints, [options[n].hop for n in numbers if options[n].working is working])
+                for working, waypoints in vehicles.waypoints.items()
+            }
+        except Stall:
+            paths = {working: earlier[working].path for working in vehicles.waypoints}
+        for working, path in paths.items():
+            dispatcher.book_path(working, path, earlier[working].turns_in_place)
+    if _in_conflict(dispatcher, workings) > before:
+        for working, placement in earlier.items():
+            dispatcher.cancel(working)
+            dispatcher.book(working, placement)
+
+
+def _in_conflict(dispatcher: Dispatcher, workings: Sequence[Working]) -> int:
+    return sum(bool(dispatcher.met(working, dispatcher.placements[working].holds)) for working in workings)
+
+
+def _chains(dispatcher: Dispatcher, workings: Sequence[Working]) -> Iterator[list[Working]]:
+    for working in workings:
+        if working.before is None or not dispatcher.placements[working].turns_in_place:
+            chain = [working]
+            while (after := chain[-1].after) and dispatcher.placements[after].turns_in_place:
+                chain.append(after)
+            yield chain
+
+
+def _with_options(dispatcher: Dispatcher, variants: Variants, chain: list[Working], options: list[_Option]) -> _Vehicles:
+    """Adds to `options`."""
+    vehicles, arrivals = _Vehicles({}, []), dict[Location, Location]()
+    for working in chain:
+        first, *others = working.pattern.waypoints
+        waypoints = vehicles.waypoints[working] = (tuple(sorted(arrivals, key=str)) or first, *others)
+        steps = variants.of(working.pattern, waypoints, dispatcher.placements[working].path)
+        for index, hops in enumerate(steps):
+            vehicles.steps.append(range(len(options), len(options) + len(hops)))
+            options += [_Option(hop.start if index else arrivals.get(hop.start), hop.end, hop, working) for hop in hops]
+        arrivals = {head: hop.end for hop in steps[-1] for head in dispatcher.heads_after(hop.path)}
+    return vehicles
+
+
+class _Annealing:
+    def __init__(self, dispatcher: Dispatcher, options: list[_Option], fleet: list[_Vehicles]) -> None:
+        self._fleet, self._random = fleet, np.random.default_rng(0)
+        numbers: dict[Location | None, int] = {}
+        self._starts = [numbers.setdefault(option.start, len(numbers)) for option in options]
+        self._ends = [numbers.setdefault(option.end, len(numbers)) for option in options]
+        self._costs = np.array([option.hop.seconds for option in options]) / _SECONDS_A_CONFLICT
+        holds: defaultdict[str, list[tuple[float, float, int]]] = defaultdict(list)
+        for number, (_, _, hop, working) in enumerate(options):
+            own = holds_from(hop.needs, working.start_time, working.stays_until)
+            self._costs[number] += dispatcher.fixed_harm(working, own)
+            for hold in own:
+                holds[hold.zone].append((hold.start_time, hold.end_time, number))
+        owners = np.repeat(np.arange(len(fleet)), [each.steps[-1].stop - each.steps[0].start for each in fleet])
+        self._rivals = _rivals(list(holds.values()), owners)
+        """For each option, those of other vehicles that conflict with it."""
+        self._load = np.zeros(len(options))
+        """For each option, how many of its rivals are chosen."""
+        self._chosen = [[step[0] for step in vehicles.steps] for vehicles in fleet]
+        for number in (number for numbers in self._chosen for number in numbers):
+            self._load[self._rivals[number]] += 1
+
+    def run(self) -> list[list[int]]:
+        """For each set of vehicles, its option at each step."""
+        best, least = list(self._chosen), self._total()
+        for heat in (*np.geomspace(_HOTTEST, _COLDEST, _SWEEPS), 0.0, 0.0):
+            for index in self._random.permutation(len(self._fleet)).tolist():
+                old, new = self._chosen[index], self._drawn(self._fleet[index].steps, heat)
+                if new:
+                    for gone, come in zip(old, new, strict=True):
+                        if gone != come:
+                            self._load[self._rivals[gone]] -= 1
+                            self._load[self._rivals[come]] += 1
+                    self._chosen[index] = new
+            if (total := self._total()) < least:
+                best, least = list(self._chosen), total
+        return best
+
+    def _total(self) -> float:
+        numbers = [number for numbers in self._chosen for number in numbers]
+        return float((self._load[numbers] / 2 + self._costs[numbers]).sum())
+
+    def _drawn(self, steps: list[range], heat: float) -> list[int]:
+        """The cheapest chain of options, once each cost is shaken by the heat."""
+        first, stop, starts, ends = steps[0].start, steps[-1].stop, self._starts, self._ends
+        costs = (self._load[first:stop] + self._costs[first:stop] - heat * self._random.gumbel(size=stop - first)).tolist()
+        reached: dict[int, tuple[float, list[int]]] = {starts[first]: (0.0, [])}
+        for step in steps:
+            onward: dict[int, tuple[float, list[int]]] = {}
+            for number in step:
+                if so_far := reached.get(starts[number]):
+                    cost = so_far[0] + costs[number - first]
+                    if cost < onward.get(ends[number], (inf,))[0]:
+                        onward[ends[number]] = cost, [*so_far[1], number]
+            reached = onward
+        return min(reached.values(), default=(0.0, []))[1]
+
+
+def _rivals(zones: list[list[tuple[float, float, int]]], owners: _Numbers) -> list[_Numbers]:
+    pairs, count = [np.zeros(0, np.int64)], len(owners)
+    for holds in zones:
+        starts, ends, numbers = np.array(sorted(holds)).T
+        later = np.maximum(np.searchsorted(starts, ends - TOUCHING) - np.arange(1, len(holds) + 1), 0)
+        first = np.repeat(np.arange(len(holds)), later)
+        second = first + 1 + np.arange(len(first)) - np.repeat(np.cumsum(later) - later, later)
+        one, other = numbers[first].astype(np.int64), numbers[second].astype(np.int64)
+        apart = owners[one] != owners[other]
+        pairs += [(one * count + other)[apart], (other * count + one)[apart]]
+    one, other = np.divmod(np.unique(np.concatenate(pairs)), count)
+    return np.split(other, np.searchsorted(one, np.arange(1, count)))
