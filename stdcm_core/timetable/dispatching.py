@@ -47,7 +47,7 @@ class Dispatcher:
     def __init__(self, scenario: Scenario, layout: Layout) -> None:
         self.placements: dict[Working, Placement] = {}
         self.searches = 0
-        self._infrastructure, self._layout = scenario.infrastructure, layout
+        self.infrastructure, self._layout = scenario.infrastructure, layout
         self._rails = Rails(scenario.infrastructure)
         self.sides, self._bookings = Sides(scenario, self._rails), Bookings()
         self.paths = TrainPaths(scenario.infrastructure, layout)
@@ -152,7 +152,7 @@ class Dispatcher:
             clashes = Clashes(usual, self._layout, self._bookings, working.start_time, working.stays_until)
             closed = [zone for zone in met if not self._works.isdisjoint(met[zone])]
             hops, positions = hops_around(usual, closed), usual.itinerary.positions
-            edges = self._infrastructure.edge_by_id
+            edges = self.infrastructure.edge_by_id
             surcharge = FreeTrack(
                 usual,
                 edges,
@@ -191,7 +191,7 @@ class Dispatcher:
     ) -> set[str]:
         """Of the zones that are `met`, all but plain line and junctions with no way round. Works open more ways."""
         if met and (usual, waypoints) not in self._plain_line:
-            elsewhere = Elsewhere(usual, self._infrastructure.edge_by_id, self.sides)
+            elsewhere = Elsewhere(usual, self.infrastructure.edge_by_id, self.sides)
             other = self.router(pattern).beside(usual, waypoints, elsewhere)
             self._plain_line[usual, waypoints] = self._plain_zones(usual) & self._plain_zones(other)
         return {
@@ -243,5 +243,5 @@ class Dispatcher:
         stock = pattern.stock
         key = stock.max_speed, stock.length, stock.power_supplies, stock.loading_gauge
         if key not in self._routers:
-            self._routers[key] = Router(self._infrastructure, stock, self._rails)
+            self._routers[key] = Router(self.infrastructure, stock, self._rails)
         return self._routers[key]

@@ -10,6 +10,7 @@ from stdcm_core.timetable.checks import Problem, signalling_problems, works_prob
 from stdcm_core.timetable.dispatching import Dispatcher, NeverLeaves
 from stdcm_core.timetable.holds import holds_from
 from stdcm_core.timetable.plan import Timetable, Train
+from stdcm_core.timetable.reshuffling import is_tangled, reshuffle
 from stdcm_core.timetable.routing import NoRoute
 from stdcm_core.timetable.running import hurried_note
 from stdcm_core.timetable.signalling import layout_of, waits_of
@@ -35,7 +36,11 @@ class TimetableError(ScenarioError):
 
 
 def placed(
-    scenario: Scenario, timetable: Timetable, on_unplaced: OnUnplaced | None = None, progress: Progress | None = None
+    scenario: Scenario,
+    timetable: Timetable,
+    on_unplaced: OnUnplaced | None = None,
+    progress: Progress | None = None,
+    thorough: bool = False,
 ) -> Scenario:
     """The scenario with the timetable added around the trains that it has. Raises `TimetableError`."""
     stock = tuple(dict.fromkeys((*timetable.rolling_stock, *scenario.scheduled_stock)))
@@ -54,7 +59,7 @@ def placed(
     if problems := lookup.problems + ([] if on_unplaced or lookup.problems else wrong_links):
         raise TimetableError(sorted(problems, key=_place_in_the_file))
     infer_turnrounds(workings)
-    placing.give_tracks(workings, progress)
+    placing.give_tracks(workings, progress, thorough)
     return placing.scenario(workings, [cause for _, cause in wrong_links])
 
 
@@ -100,7 +105,7 @@ class _Placing:
                 self._leave_out(working.train, known)
         return [working for working in workings if has_route[working.field]]
 
-    def give_tracks(self, workings: Sequence[Working], progress: Progress | None) -> None:
+    def give_tracks(self, workings: Sequence[Working], progress: Progress | None, thorough: bool) -> None:
         """In order of time, but first those that name a track, with all else that their vehicles run."""
         by_time = sorted(workings, key=lambda working: working.start_time)
         first_of: dict[Working, Working] = {}
@@ -111,7 +116,10 @@ class _Placing:
             if progress:
                 progress(done, len(workings))
             self._dispatcher.place(working)
-        untangle(self._dispatcher, by_time)
+        if thorough and is_tangled(self._dispatcher, by_time):
+            reshuffle(self._dispatcher, by_time, progress)
+        else:
+            untangle(self._dispatcher, by_time)
         for working in by_time:
             if working.is_turnround_inferred:
                 self._drop_if_unlikely(working)

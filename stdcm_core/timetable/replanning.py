@@ -18,15 +18,21 @@ _MOST_MAKING_ROOM = 500
 
 
 def with_timetable(
-    scenario: Scenario, timetable: Timetable, *, on_unplaced: OnUnplaced | None = None, progress: Progress | None = None
+    scenario: Scenario,
+    timetable: Timetable,
+    *,
+    on_unplaced: OnUnplaced | None = None,
+    progress: Progress | None = None,
+    thorough: bool = False,
 ) -> Scenario:
     """The scenario with the timetable's trains and works, and their blocks, added.
 
     Earlier trains whose tracks were picked for them make room. Raises `TimetableError`, but with `on_unplaced` a
-    train that cannot be placed is left out instead.
+    train that cannot be placed is left out instead. A `thorough` placing takes some seconds more, and leaves fewer
+    conflicts in a dense timetable that names no tracks.
     """
     earlier = {train.name for train in scenario.scheduled_trains}
-    scenario = placed(scenario, timetable, on_unplaced, progress)
+    scenario = placed(scenario, timetable, on_unplaced, progress, thorough)
     return _with_room_made(scenario, earlier) if earlier else scenario
 
 

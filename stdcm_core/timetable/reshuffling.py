@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stdcm_core.model import Infrastructure, Location
+from stdcm_core.model import Location
 from stdcm_core.physics.traction import Stall
 from stdcm_core.timetable.conflicts import TOUCHING
 from stdcm_core.timetable.dispatching import Dispatcher, Waypoints
@@ -20,6 +20,7 @@ from stdcm_core.timetable.holds import holds_from
 from stdcm_core.timetable.variants import Hop, Variants
 from stdcm_core.timetable.workings import Working
 
+_FEW = 0.06
 _SWEEPS = 250
 _HOTTEST, _COLDEST = 0.3, 0.04
 """In conflicts."""
@@ -44,16 +45,19 @@ class _Vehicles(NamedTuple):
     steps: list[range]
 
 
+def is_tangled(dispatcher: Dispatcher, workings: Sequence[Working]) -> bool:
+    """A few conflicts are mended more cheaply one by one."""
+    return _in_conflict(dispatcher, workings) > _FEW * len(workings)
+
+
 def reshuffle(
     dispatcher: Dispatcher,
-    infrastructure: Infrastructure,
     workings: Sequence[Working],
     progress: Callable[[int, int], None] | None = None,
 ) -> None:
     """`workings` are placed, and in order of time. They stay as they are unless fewer end up in conflict."""
-    if not (before := _in_conflict(dispatcher, workings)):
-        return
-    variants, options, fleet = Variants(dispatcher, infrastructure), list[_Option](), []
+    before = _in_conflict(dispatcher, workings)
+    variants, options, fleet = Variants(dispatcher, workings), list[_Option](), []
     chains = list(_chains(dispatcher, workings))
     for done, chain in enumerate(chains):
         if progress:
@@ -64,7 +68,9 @@ def reshuffle(
     for vehicles, numbers in zip(fleet, chosen, strict=True):
         try:
             paths = {
-                working: variants.joined(working.pattern, waypoints, [options[n].hop for n in numbers if options[n].working is working])
+                working: variants.joined(
+                    working.pattern, waypoints, [options[n].hop for n in numbers if options[n].working is working]
+                )
                 for working, waypoints in vehicles.waypoints.items()
             }
         except Stall:
@@ -90,7 +96,9 @@ def _chains(dispatcher: Dispatcher, workings: Sequence[Working]) -> Iterator[lis
             yield chain
 
 
-def _with_options(dispatcher: Dispatcher, variants: Variants, chain: list[Working], options: list[_Option]) -> _Vehicles:
+def _with_options(
+    dispatcher: Dispatcher, variants: Variants, chain: list[Working], options: list[_Option]
+) -> _Vehicles:
     """Adds to `options`."""
     vehicles, arrivals = _Vehicles({}, []), dict[Location, Location]()
     for working in chain:
@@ -149,7 +157,9 @@ class _Annealing:
     def _drawn(self, steps: list[range], heat: float) -> list[int]:
         """The cheapest chain of options, once each cost is shaken by the heat."""
         first, stop, starts, ends = steps[0].start, steps[-1].stop, self._starts, self._ends
-        costs = (self._load[first:stop] + self._costs[first:stop] - heat * self._random.gumbel(size=stop - first)).tolist()
+        costs = (
+            self._load[first:stop] + self._costs[first:stop] - heat * self._random.gumbel(size=stop - first)
+        ).tolist()
         reached: dict[int, tuple[float, list[int]]] = {starts[first]: (0.0, [])}
         for step in steps:
             onward: dict[int, tuple[float, list[int]]] = {}

@@ -2,11 +2,12 @@
 
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from random import Random
 from typing import NamedTuple
 
-from stdcm_core.model import Infrastructure, Location
+from stdcm_core.model import Location
 from stdcm_core.physics.traction import Stall
 from stdcm_core.timetable.detours import Along, Unused
 from stdcm_core.timetable.dispatching import Dispatcher, Waypoints
@@ -14,10 +15,12 @@ from stdcm_core.timetable.distances import Paces
 from stdcm_core.timetable.holds import Need
 from stdcm_core.timetable.paths import TrainPath
 from stdcm_core.timetable.routing import Itinerary
-from stdcm_core.timetable.workings import Pattern
+from stdcm_core.timetable.workings import Pattern, Working
 
-_ROUTES = 20, 3
-"""So many routes are tried, and so many more for each track at the train's largest station."""
+_ROUTES = 8, 45
+"""The fewest and the most that are tried for one train."""
+_MOST_EDGES = 150_000
+"""Over all routes of all patterns. This bounds the time on a long corridor."""
 _FRUITLESS = 2
 
 Edges = tuple[str, ...]
@@ -37,8 +40,10 @@ class Hop(NamedTuple):
 class Variants:
     """A train's needs on one hop hardly depend on the other hops. So a few whole routes give all their mixtures."""
 
-    def __init__(self, dispatcher: Dispatcher, infrastructure: Infrastructure) -> None:
-        self._dispatcher, self._edges = dispatcher, infrastructure.edge_by_id
+    def __init__(self, dispatcher: Dispatcher, workings: Sequence[Working]) -> None:
+        self._dispatcher, self._edges = dispatcher, dispatcher.infrastructure.edge_by_id
+        lengths = {each.pattern: len(dispatcher.placements[each].path.itinerary.path) for each in workings}
+        self._most_routes = max(min(_MOST_EDGES // sum(lengths.values()), _ROUTES[1]), _ROUTES[0])
         self._paces = Paces(self._edges, 50.0)
         self._routes: dict[tuple[Itinerary, Waypoints], list[Itinerary]] = {}
         self._hops: dict[tuple[Pattern, Waypoints], list[dict[Edges, Hop]]] = {}
@@ -66,7 +71,7 @@ class Variants:
         if (usual, waypoints) not in self._routes:
             routes, seen, uses, fruitless = [], set[Edges](), Counter[str](), 0
             unused, route = Unused(usual, self._edges, self._dispatcher.sides, uses, Random(0)), usual
-            for _ in range(int(_ROUTES[0] + _ROUTES[1] * max(map(len, waypoints)) / 2)):
+            for _ in range(self._most_routes):
                 hops = _edges_by_hop(route)
                 fruitless = fruitless + 1 if seen.issuperset(hops) else 0
                 if fruitless > _FRUITLESS:

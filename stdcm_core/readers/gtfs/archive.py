@@ -75,8 +75,9 @@ class Archive:
             padding = [""] * len(header)
             for row in reader:
                 line = reader.line_num
-                cells = [cell.strip() for cell in pick(row + padding)[:-1]]
-                if any(cells) and cells[: len(needed)] != (needed or None):
+                *cells, _ = map(str.strip, pick(row + padding))
+                # Feeds that were joined by hand repeat their header.
+                if any(cells) and row[0] != header[0]:
                     yield line, cells
         except csv.Error:
             raise self.fault(table, line + 1, "a quotation mark is never closed, or the file is not text") from None
@@ -91,8 +92,8 @@ class Archive:
             encoding = unicode_encoding(file.read(400))
         errors = "surrogateescape" if encoding.startswith("utf-8") else "strict"
         with io.TextIOWrapper(self._zip.open(path), encoding, errors, newline="") as text:
-            for line in text:
-                yield line if line.isascii() else self._mended(table, line)
+            while lines := text.readlines(1 << 20):
+                yield from lines if all(map(str.isascii, lines)) else (self._mended(table, line) for line in lines)
 
     def _mended(self, table: str, line: str) -> str:
         try:

@@ -20,7 +20,7 @@ from stdcm_core.readers.open_data.matching import Matcher, at_platform
 from stdcm_core.readers.open_data.paths import Part, Paths
 from stdcm_core.readers.open_data.places import Stations
 from stdcm_core.readers.open_data.timing import Timing
-from stdcm_core.readers.open_data.trains import Trains
+from stdcm_core.readers.open_data.trains import REACH, Trains
 from stdcm_core.readers.open_data.visits import Visits
 from stdcm_core.readers.osm.berths import Berth
 from stdcm_core.readers.osm.directions import Directions
@@ -37,7 +37,6 @@ from stdcm_core.words.quoting import quoted
 
 _MARGIN = 1800.0
 """The traffic is kept for this long before the window, and after a run that takes twice its least time."""
-_TURNROUNDS_REACH = 3 * 3600.0
 _LONGEST_WINDOW = 2 * 86_400.0
 
 NamedFile = tuple[str, bytes]
@@ -118,6 +117,7 @@ class _Import:
             trains.timetable(),
             on_unplaced=unplaced.__setitem__,
             progress=lambda done, total: report("Placing trains", done, total),
+            thorough=True,
         )
         assert self._day
         traffic = notes.on_traffic(placed, self._feeds, self._day, trains, unplaced)
@@ -160,7 +160,7 @@ class _Import:
     def _trips(self, coverage: Coverage) -> list[Trip]:
         """A trip that an earlier feed has too, at the same places and times, is one train."""
         assert self._day
-        start, end = coverage.start_time - _TURNROUNDS_REACH, coverage.end_time + _TURNROUNDS_REACH
+        start, end = coverage.start_time - REACH, coverage.end_time + REACH
         trips: list[Trip] = []
         for feed in self._feeds:
             known = set(map(self._signature, trips))

@@ -1,5 +1,6 @@
 """What an import of a map and its feeds assumed and left out, in the words that the page and the slot sheet show."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from pathlib import PurePath
@@ -13,7 +14,8 @@ from stdcm_core.readers.open_data.visits import HALT
 from stdcm_core.readers.osm.directions import Directions
 from stdcm_core.readers.osm.signals import BLOCK
 from stdcm_core.readers.osm.speeds import ASSUMED_KMH, NARROW_GAUGE_KMH
-from stdcm_core.timetable.conflicts import find_conflicts
+from stdcm_core.timetable.conflicts import find_conflicts, place_of
+from stdcm_core.words.places import Places
 from stdcm_core.words.quoting import quoted
 from stdcm_core.words.units import DAY, clock, counted, distance, duration, listed
 
@@ -123,10 +125,15 @@ def on_traffic(
         )
     if passing := [name for visit, name in trains.names.items() if not visit.has_stops]:
         yield f"These trains have no call in the corridor, so their times there are estimates: {listed(passing)}."
-    if clashing := {name for conflict in find_conflicts(scenario) for name in conflict.trains}:
+    if conflicts := find_conflicts(scenario):
+        clashing, places = {name for conflict in conflicts for name in conflict.trains}, Places(scenario)
+        worst, count = Counter(place_of(places, conflict) for conflict in conflicts).most_common(1)[0]
+        where = (
+            f"; {count} of the {len(conflicts)} conflicts are over {worst}" if 2 * count > len(conflicts) > 2 else ""
+        )
         yield (
-            f"{len(clashing):,} of the {len(scenario.scheduled_trains):,} trains are in conflict with another. A real "
-            "timetable has next to none, so this shows where the guessed tracks, signals or times are wrong."
+            f"{len(clashing):,} of the {len(scenario.scheduled_trains):,} trains are in conflict with another{where}. "
+            "A real timetable has next to none, so there the map, or a guess at tracks, signals or times, is wrong."
         )
     for feed in feeds:
         yield from _on_feed(feed, day, scenario)

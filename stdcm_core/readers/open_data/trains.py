@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from stdcm_core.model import Coverage
-from stdcm_core.readers.open_data.turnrounds import Turnround, turnrounds
+from stdcm_core.readers.open_data.turnrounds import LONGEST_IN_A_BLOCK, Turnround, turnrounds
 from stdcm_core.readers.open_data.visits import Visit
 from stdcm_core.timetable import Timetable, Train
 from stdcm_core.timetable.presets import PRESETS
@@ -15,6 +15,8 @@ STANDS = 120.0
 """Seconds at the platform before a trip starts and after it ends, where no turnround is known."""
 _HOLDS_REACH = 600.0
 """A train holds track for less than this before it comes and after it has gone."""
+REACH = _HOLDS_REACH + LONGEST_IN_A_BLOCK
+"""Trips this long before and after the coverage may hold a platform within it."""
 
 
 class Trains:

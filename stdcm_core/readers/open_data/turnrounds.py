@@ -10,7 +10,7 @@ from stdcm_core.readers.osm.stations import Place
 SHORTEST = 4 * 60.0
 LONGEST = 45 * 60.0
 """Vehicles that have longer between two trips are taken to go to a siding."""
-_LONGEST_IN_A_BLOCK = 2 * 3600.0
+LONGEST_IN_A_BLOCK = 90 * 60.0
 
 
 class Turnround(NamedTuple):
@@ -41,7 +41,7 @@ def _at_one_station(ending: list[Visit], starting: list[Visit]) -> Iterator[Turn
         for leaving in starting:
             one, other = arriving.trip, leaving.trip
             option = Turnround(arriving, leaving, not (one.block and one.block == other.block))
-            if not option.is_inferred and 0 <= option.wait <= _LONGEST_IN_A_BLOCK and one is not other:
+            if not option.is_inferred and 0 <= option.wait <= LONGEST_IN_A_BLOCK and one is not other:
                 options.append((0, option))
             elif SHORTEST <= option.wait <= LONGEST and not (one.block and other.block) and _may_share_a_track(option):
                 if one.route == other.route:

@@ -67,6 +67,7 @@ class Visits:
     def __init__(self, cut: Cut, stations: Stations) -> None:
         self._cut, self._stations, self._timing = cut, stations, Timing(cut.railway.speeds)
         self._stretches: dict[Leg, list[_Stretch]] = {}
+        self._known: dict[tuple[Place, Berth, str | None], tuple[str | None, tuple[Location, ...]]] = {}
         self._abreast: dict[tuple[int, float, bool], tuple[Location, ...]] = {}
 
     def of(self, journey: Journey) -> Iterator[Visit]:
@@ -131,10 +132,13 @@ class Visits:
             yield visit
 
     def _platforms(self, place: Place, matched: Berth, code: str | None) -> tuple[str | None, tuple[Location, ...]]:
-        named = at_platform(place.berths, code)
-        berths = named if matched in named else alike(place, matched)
-        locations = tuple(self._cut.location(*berth[:2]) for berth in berths if self._cut.has(*berth[:2]))
-        return code if matched in named and len({berth.edge >> 1 for berth in named}) == 1 else None, locations
+        if (place, matched, code) not in self._known:
+            named = at_platform(place.berths, code)
+            berths = named if matched in named else alike(place, matched)
+            locations = tuple(self._cut.location(*berth[:2]) for berth in berths if self._cut.has(*berth[:2]))
+            is_certain = matched in named and len({berth.edge >> 1 for berth in named}) == 1
+            self._known[place, matched, code] = code if is_certain else None, locations
+        return self._known[place, matched, code]
 
     def _inside(self, leg: Leg) -> list[_Stretch]:
         if leg not in self._stretches:

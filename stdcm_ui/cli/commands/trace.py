@@ -13,7 +13,9 @@ from stdcm_core.events import AnyEvent, SearchEnded
 from stdcm_core.explain.sentences import narrate
 from stdcm_core.recording.trace import Trace
 from stdcm_core.words.units import counted
+from stdcm_core.writers.file_kinds import FileKind
 from stdcm_core.writers.files import check_output, write_file
+from stdcm_core.writers.geojson import check_placed, dump_geojson
 from stdcm_core.writers.posthoc import dump_posthoc
 from stdcm_core.writers.saved_search import SavedSearch, dump_search
 from stdcm_ui.cli.task import Task, takes_task
@@ -28,23 +30,32 @@ def trace(
     posthoc: Annotated[
         str | None, typer.Option(metavar="NAME.trace.json", help="Write a Posthoc trace instead.")
     ] = None,
+    geojson: Annotated[
+        str | None, typer.Option(metavar="NAME.geojson", help="Write the slot and the explored track instead.")
+    ] = None,
 ) -> None:
     """Print each step of the search."""
-    outputs = [path for path in (save, posthoc) if path is not None]
-    if save is not None:
-        check_output(save, task.inputs, "saved search")
-    if posthoc is not None:
-        check_output(posthoc, task.inputs, "Posthoc trace")
+    asked: list[tuple[str, str | None, FileKind]] = [
+        ("--save", save, "saved search"),
+        ("--posthoc", posthoc, "Posthoc trace"),
+        ("--geojson", geojson, "GeoJSON file"),
+    ]
+    outputs: dict[str, str] = {}
+    for flag, path, kind in asked:
+        if path is not None:
+            check_output(path, task.inputs, kind)
+            if (other := outputs.setdefault(os.path.realpath(path), flag)) != flag:
+                raise typer.BadParameter(f"needs another file than {other}", param_hint=flag)
     if as_json and outputs:
-        raise typer.BadParameter("nothing is printed with --save or --posthoc", param_hint="--json")
-    if save and posthoc and os.path.realpath(save) == os.path.realpath(posthoc):
-        raise typer.BadParameter("needs another file than --save", param_hint="--posthoc")
+        raise typer.BadParameter(f"nothing is printed with {' or '.join(outputs.values())}", param_hint="--json")
+    if geojson:
+        check_placed(task.scenario)
     scenario, saved = task.scenario, task.saved
     # On a terminal, the printed steps are the progress.
     with Progress(shown=bool(outputs) or not sys.stdout.isatty()) as progress:
         steps = saved.events if saved else search(scenario, task.options, should_stop=progress.should_stop)
-        if save or posthoc:
-            last = _write(task, steps, progress, save, posthoc)
+        if outputs:
+            last = _write(task, steps, progress, save, posthoc, geojson)
         else:
             last = _print(task, steps, progress, as_json)
     if not (isinstance(last, SearchEnded) and last.slot):
@@ -62,7 +73,12 @@ def _print(task: Task, steps: Iterable[AnyEvent], progress: Progress, as_json: b
 
 
 def _write(
-    task: Task, steps: Iterable[AnyEvent], progress: Progress, save: str | None, posthoc: str | None
+    task: Task,
+    steps: Iterable[AnyEvent],
+    progress: Progress,
+    save: str | None,
+    posthoc: str | None,
+    geojson: str | None,
 ) -> AnyEvent:
     events = []
     for event in steps:
@@ -72,5 +88,7 @@ def _write(
         write_file(save, dump_search(task.saved or SavedSearch(task.scenario, task.options, events)))
     if posthoc:
         write_file(posthoc, dump_posthoc(Trace(task.scenario, task.options, events).pull()))
-    say(f"Wrote {counted(len(events), 'step')} to {' and '.join(filter(None, (save, posthoc)))}")
+    if geojson:
+        write_file(geojson, dump_geojson(Trace(task.scenario, task.options, events).pull()))
+    say(f"Wrote {counted(len(events), 'step')} to {' and '.join(filter(None, (save, posthoc, geojson)))}")
     return events[-1]

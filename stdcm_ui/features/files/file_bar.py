@@ -4,6 +4,7 @@ from functools import partial
 
 from markupsafe import Markup
 
+from stdcm_core.writers.geojson import dump_geojson
 from stdcm_core.writers.posthoc import dump_posthoc
 from stdcm_core.writers.saved_search import EXTENSION, SavedSearch, dump_search
 from stdcm_core.writers.scenario_json import dump_scenario
@@ -20,6 +21,7 @@ _SAVES = {
     "search": ("Save the search", "Scenario, steps, cursor and breakpoints (Ctrl+S)"),
     "posthoc": ("Export for Posthoc", "The steps, as a .trace.json file"),
     "osrd": ("Export the slot for OSRD", "As a train schedule that it imports"),
+    "geojson": ("Export for a GIS", "The slot and the explored track, as GeoJSON"),
 }
 
 
@@ -34,10 +36,12 @@ class FileBar(HtmlView):
         self._saves = 0
 
     def html(self) -> Markup:
+        scenario = self.state.scenario
+        is_possible = {"osrd": scenario.osrd, "geojson": scenario.infrastructure.projection}
         saves = (
             tag("button.quiet", title, tag("span.muted.small", detail), data_action="save", data_value=kind)
             for kind, (title, detail) in _SAVES.items()
-            if kind != "osrd" or self.state.scenario.osrd
+            if is_possible.get(kind, True)
         )
         advice = "Open a scenario, a saved search, OSRD files or a spreadsheet (Ctrl+O), or drop them on the page"
         return tag(
@@ -65,6 +69,8 @@ class FileBar(HtmlView):
         elif kind == "search":
             saved = SavedSearch(scenario, state.options, trace.events[:], state.cursor, state.breakpoints)
             offer("Saving the search", stem + EXTENSION, lambda _: dump_search(saved), kept)
+        elif kind == "geojson":
+            offer("Exporting", f"{stem}.geojson", lambda job: dump_geojson(trace.pull(should_stop=job.should_stop)))
         elif kind == "osrd":
             offer_schedule(state, self._downloads)
         else:

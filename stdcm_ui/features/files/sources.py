@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from stdcm_ui.features.files.import_source import ImportSource
 from stdcm_ui.features.files.line_source import LineSource
+from stdcm_ui.features.files.open_data_source import OpenDataSource
 from stdcm_ui.features.files.osrd_source import OsrdSource
 from stdcm_ui.features.files.uploads import NamedFile
 
 # OSRD comes last, since its rolling stock may come with the track of any other source.
-SOURCES: tuple[type[ImportSource], ...] = (LineSource, OsrdSource)
+SOURCES: tuple[type[ImportSource], ...] = (OpenDataSource, LineSource, OsrdSource)
 
 
 def source_of(files: Sequence[NamedFile]) -> type[ImportSource] | None:
