@@ -1,5 +1,7 @@
 """From a planner's own tables to a slot, with no JSON."""
 
+import re
+
 from playwright.sync_api import expect
 
 LINE = "Gare;PK;Évitement;Vitesse\nAmbert;102,0;oui;100\nBrive;110,4;non;100\nCluny;121,5;oui;100\nDinan;133,0;oui;\n"
@@ -30,7 +32,8 @@ def test_a_list_and_two_grids_give_a_slot_that_waits_at_a_loop(app):
     expect(page.get_by_role("alert")).to_contain_text('did you mean "Dinan"?')
     ask(page, destination="Dinan", train="light freight")
     expect(page.locator("form.import")).to_be_hidden()
-    expect(page.get_by_role("row").filter(has_text="Cluny").filter(has_text="waits for TER 804").first).to_be_visible()
+    expect(page.get_by_text("Waiting for TER 804", exact=True)).to_be_visible()
+    expect(page.get_by_text(re.compile(r"Standing on track \d at Cluny"))).to_be_visible()
 
 
 def test_the_templates_are_downloaded_and_come_back_one_by_one(app):
@@ -43,4 +46,4 @@ def test_the_templates_are_downloaded_and_come_back_one_by_one(app):
         expect(page.get_by_role("button", name=f"Remove {name}")).to_be_visible()
     expect(page.locator("form.import #stations option")).to_have_count(7)
     ask(page, origin="Harbury", destination="Penhill", depart="07:40")
-    expect(page.get_by_text("waits for R 204").first).to_be_visible()
+    expect(page.get_by_text("Waiting for R 204", exact=True)).to_be_visible()

@@ -81,7 +81,7 @@ class ImportDialog(HtmlView):
             tag(
                 "div.item.row",
                 tag("input.grow", name=f"file {name}", value=name, aria_label="File", spellcheck="false"),
-                tag("span.muted", f"{len(data) / 1000:,.0f} kB"),
+                tag("span.muted", f"{max(len(data) / 1000, 1):,.0f} kB"),
                 icon_button("close", f"Remove {name}", data_action="remove", data_value=name),
                 data_id=name,
             )
