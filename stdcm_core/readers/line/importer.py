@@ -11,15 +11,17 @@ from msgspec.structs import replace
 from stdcm_core.model import RollingStock, Scenario, ScenarioError
 from stdcm_core.readers.import_options import ImportOptions, Report, UnplacedTrains, no_report
 from stdcm_core.readers.line.fitting import run_through, with_reversals, with_usable_tracks
+from stdcm_core.readers.line.lines import read_lines
 from stdcm_core.readers.line.network import Network
-from stdcm_core.readers.line.points import Point, read_lines
+from stdcm_core.readers.line.point import Point
 from stdcm_core.readers.line.track import build_track
-from stdcm_core.readers.line.values import Values
+from stdcm_core.readers.line.values import Values, with_line_tracks
 from stdcm_core.readers.spreadsheets.adding import place
-from stdcm_core.readers.spreadsheets.columns import TRAFFIC, expected_columns
+from stdcm_core.readers.spreadsheets.columns import expected_columns
 from stdcm_core.readers.spreadsheets.printed import looks_like_time
 from stdcm_core.readers.spreadsheets.sheets import Sheet, is_spreadsheet, read_sheets
 from stdcm_core.readers.spreadsheets.tables import Heading, find_header, read_table
+from stdcm_core.readers.spreadsheets.titles import TRAFFIC
 from stdcm_core.readers.spreadsheets.traffic import SheetTraffic
 from stdcm_core.readers.spreadsheets.vocabulary import event_of
 from stdcm_core.readers.typed_request import typed_scenario, typed_via
@@ -97,7 +99,7 @@ def _read_book(name: str, data: bytes, notes: list[str]) -> tuple[Findings, list
         table = read_table(sheet, heading, ["line"], own)
         if len(table.rows) > MAX_LINE_STATIONS:
             raise ScenarioError(f"{name}: has more than the limit of {MAX_LINE_STATIONS:,} stations")
-        lines += read_lines(Values(table, own, notes)) if table.rows else []
+        lines += read_lines(Values(with_line_tracks(table), own, notes)) if table.rows else []
         own.settle()
     return findings, lines, [sheet for sheet in sheets if sheet not in lists]
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
-from stdcm_core.readers.line.points import Point
+from stdcm_core.readers.line.point import Point
 from stdcm_core.readers.spreadsheets.vocabulary import folded
 from stdcm_core.words import units
 

@@ -62,6 +62,8 @@ class Values:
         is_imperial = _PLACES.get(self._place_unit) == _MILE or folded(self._title("speed")) == "mph"
         if is_imperial and not self.table.header.units.get("speed") and self.texts("speed"):
             self.note("Line speeds are read as mph.")
+        if row is self.table.rows[-1] and row.cells.get("speed") == "0":
+            return None  # No track follows the last row.
         return self._amount(row, "speed", {"": _SPEEDS["mph" if is_imperial else "km/h"], **_SPEEDS}, 1, 140)
 
     def length(self, row: Row, column: str) -> float | None:
@@ -169,6 +171,13 @@ class Values:
         except ValueError as error:
             self.problem(row, column, str(error))
             return None
+
+
+def with_line_tracks(table: Table) -> Table:
+    """A column "Line" that says single or double names no lines."""
+    texts = {folded(_TRACK_WORD.sub("", row.cells["line"])) for row in table.rows if row.cells.get("line")}
+    is_worded = texts <= _SINGLE | _DOUBLE and any(len(text) > 1 for text in texts)
+    return table.renamed({"line": "line_tracks"}) if is_worded and "line_tracks" not in table.header.fields else table
 
 
 def track_count(text: str) -> int:

@@ -8,7 +8,7 @@ from stdcm_core.readers.spreadsheets.nights import Span
 from stdcm_core.words.quoting import quoted
 from stdcm_core.words.units import DAY, clock
 
-_BARE = re.compile(r"\d{1,6}(?:[.,]\d+)?")
+_BARE = re.compile(r"\d{1,6}(?:[.,]\d+)?|\.\d+")
 _SERIALS = range(36_526, 73_051)
 """A spreadsheet's numbers for the days of the years 2000 to 2099."""
 _LAST_HOUR = 47
@@ -66,9 +66,11 @@ def _hours(texts: Collection[str], decimals: set[int], largest: float) -> Readin
         return Reading(_refusal("may be hours, minutes or seconds"))
     minutes = {int(re.split("[.,]", f"{text}.")[1].ljust(2, "0")) for text in texts}
     # A spreadsheet drops the zero of 10.30, but 10.5 and 10.25 alone are as likely to be decimal hours.
-    if max(decimals) > 2 or max(minutes) > 59 or (decimals != {2} and (2 not in decimals or minutes <= {0, 25, 50})):
+    if max(decimals) > 2 or max(minutes) > 59 or (decimals != {2} and minutes <= {0, 25, 50}):
         return Reading(_refusal("may be hours and minutes, or decimal hours"))
     doubt = "numbers such as 0.25 are read as hours and minutes, not as parts of a day" if largest < 1 else ""
+    if 2 not in decimals:
+        doubt = "numbers such as 10.3 are read as hours and minutes, as in 10:30, and not as decimal hours"
     return Reading(_dotted, doubt)
 
 

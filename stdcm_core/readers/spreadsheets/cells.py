@@ -162,7 +162,7 @@ class Cells:
 
     def _dwell(self, row: Row, text: str, unit: str) -> float:
         advice = 'write it as "90 s" or "2 min", or end the header with "(mm:ss)" or "(hh:mm)"'
-        in_minutes, in_hours = unit in ("mm:ss", "m:ss", "min:sec", "min:s"), unit.startswith(("h:m", "hh:m"))
+        in_minutes, in_hours = unit in ("min", "mm:ss", "m:ss", "min:sec", "min:s"), unit.startswith(("h:m", "hh:m"))
         if ":" not in text:
             whole, half = split_fraction(text)
             if half:
@@ -170,6 +170,10 @@ class Cells:
             seconds = self._numbers.read(text, SECONDS, unit)
             if seconds and not (unit or self._stops_are_seconds or text[-1].isalpha()):
                 raise ValueError(f'{quoted(text)} may be seconds or minutes; end the header with "(s)" or "(min)"')
+            if 0 < seconds < _SHORTEST_STOP * 2 and not (unit or text[-1].isalpha()):
+                self.doubt(
+                    row, "stop", f'{quoted(text)} is read as seconds; end the header with "(s)" or "(min)"', "unit"
+                )
             return seconds
         seconds = parse_clock(text)
         # A spreadsheet turns a typed 1:30 into 1:30:00, so that form says no more than the short one.

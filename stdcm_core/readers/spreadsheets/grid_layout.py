@@ -86,7 +86,11 @@ class Layout:
                 {column: event} if event else {}
             )
             inside = [cell for i, cell in cells.items() if i in timed and not is_nothing(cell)]
-            times = [cell for cell in inside if _is_of_a_train(cell) and (are_plain or not cell.isdecimal())]
+            times = [
+                cell
+                for cell in inside
+                if (looks_like_time(cell) or printed(cell).event) and (are_plain or not cell.isdecimal())
+            ]
             meaning = (
                 "station"
                 if self._station_in(text)
@@ -97,7 +101,7 @@ class Layout:
             follows = bool(found) and found[-1].meaning in ("station", "track") and found[-1].number == number - 1
             if meaning == "track" and not any(row.meaning == "station" for row in found):
                 meaning = "aside"
-            if meaning is None and (2 * len(times) > len(inside) or (events and not inside)):
+            if meaning is None and (2 * len(times) > len(inside) or (events and (times or not inside))):
                 is_repeat = follows and (events or times or inside)
                 meaning = "station" if label or is_repeat else None
             if meaning == "station" and not label:

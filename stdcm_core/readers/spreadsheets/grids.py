@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 from stdcm_core.readers.spreadsheets.bare_numbers import is_bare, value_of
 from stdcm_core.readers.spreadsheets.columns import Header, field_of, unit_in
@@ -29,6 +30,8 @@ def read_grid(sheet: Sheet, stations: Stations, findings: Findings) -> Table | N
     doubts: list[tuple[Row, str, bool]] = []
     for block in layout.blocks():
         reader = _BlockReader(block, layout.is_turned, table.header.units, stations.split_label)
+        if reader.is_a_list():
+            return None
         table.rows.extend(reader.rows())
         doubts += reader.unread()
     if not table.rows:
@@ -88,6 +91,17 @@ class _BlockReader:
                     # Where a station has lines for both, a train with only one of the two times runs through.
                     cells["stops"] = "" if {"arrival", "departure"} <= events[row.label] else "yes"
                     yield self._row(row, index, train | cells)
+
+    def is_a_list(self) -> bool:
+        """Whether a column names the train on row after row, as in a list whose header was not understood."""
+        for index, cells in self._columns.items():
+            is_plain = index not in self._timed or (index < self._block.station_column and is_bare(cells[0][1]))
+            texts = [cell for _, cell in cells if not (event_of(cell) or printed(cell).event == "passing")]
+            pairs = pairwise(cells) if len(texts) == len(self._calls) else ()
+            repeats = any(one == other and a.label != b.label for (a, one), (b, other) in pairs)
+            if is_plain and repeats and not self._is_about_stations(index):
+                return True
+        return False
 
     def unread(self) -> Iterator[tuple[Row, str, bool]]:
         """Text among the trains that is not read, and whether it seems to say that they repeat."""

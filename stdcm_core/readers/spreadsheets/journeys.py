@@ -12,6 +12,8 @@ def as_calls(table: Table) -> Table:
     rows, ends, runs = [], dict[str, str](), dict[str, str]()
     for row in table.rows:
         cells, name = row.cells, row.cells.get("train", "")
+        if sum(map(bool, cells.values())) == 1 and name:
+            continue  # A heading, or a remark.
         if not name or ends.get(name) != cells["origin"]:
             runs[name] = str(row.number)
         ends[name] = cells["destination"]

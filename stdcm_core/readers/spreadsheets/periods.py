@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from contextlib import suppress
-from dataclasses import replace
 from math import nan
 from typing import Any, get_args, get_type_hints
 
@@ -23,12 +22,8 @@ _DASH = re.compile(r"\s*[-\u2013\u2014/]\s*| (?:to|à|bis|a|tot) ")
 
 def with_days_as_times(table: Table) -> Table:
     """Works may have only a first and a last day."""
-    fields, names = table.header.fields, {"date": "start_time", "end_date": "end_time"}
-    if "start_time" in fields:
-        return table
-    header = replace(table.header, fields=tuple(names.get(field or "", field) for field in fields))
-    rows = [Row(row.number, {names.get(key, key): text for key, text in row.cells.items()}) for row in table.rows]
-    return replace(table, header=header, rows=rows)
+    has_times = "start_time" in table.header.fields
+    return table if has_times else table.renamed({"date": "start_time", "end_date": "end_time"})
 
 
 def read_blocks(scenario: Scenario, cells: Cells) -> list[Block]:

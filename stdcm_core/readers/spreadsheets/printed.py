@@ -17,7 +17,7 @@ _TYPED = re.compile(
 )
 _TIME = r"\d{1,2}\s?[.:hu\s]\s?\d\d(?:[.:]\d\d)?[½¼¾]?|\d{3,4}[½¼¾]?"
 _PAIR = re.compile(rf"(?:[a-z]+\.?\s*)?({_TIME})[a-z]?\s*[-\u2013/\s]\s*(?:[a-z]+\.?\s*)?({_TIME}|[0-5]\d)[a-z]?")
-_MARKED = re.compile(rf"([^\W\d]*\.?|[*|/\u2020\u2021#]+)\s*({_TIME})\s*\(?([^\W\d]*\.?|[*|/\u2020\u2021#]+)\)?")
+_MARKED = re.compile(rf"((?:[^\W\d]+\.?)?|[*|/\u2020\u2021#]+)\s*({_TIME})\s*\(?([^\W\d]*\.?|[*|/\u2020\u2021#]+)\)?")
 _MARK_INSIDE = re.compile(r"(\d{1,2})([a-gi-tv-z/])([0-5]\d[½¼¾]?)")
 
 
@@ -40,6 +40,8 @@ def printed(cell: str) -> Printed:
     if _PASSES.fullmatch(cell) or (not cell[0].isdecimal() and folded(cell) in _PASSING_WORDS):
         return Printed(event="passing")
     text = " ".join(cell.casefold().split())
+    if re.fullmatch(r"\d\d?[:.]?\d\dH", cell):
+        return Printed((cell[:-1],), footnote="H")  # Half a minute in Britain, and "hours" elsewhere.
     if len(text) > 40 or _TYPED.fullmatch(split_fraction(text)[0]) or text.isdecimal():
         return Printed((cell,))
     if text[0] + text[-1] in ("()", "[]"):
@@ -91,5 +93,6 @@ def looks_like_time(cell: str) -> bool:
     """Whether it could be one. What a bare number means is settled later."""
     times = printed(cell).times if len(cell) < 60 else ()
     return (
-        bool(times) and re.fullmatch(r"\d[\d\s.,:'/+½¼¾()-]*[a-z.]{0,4}[\d\s.:+½¼¾()]*\w?", times[0], re.I) is not None
+        bool(times)
+        and re.fullmatch(r"\.?\d[\d\s.,:'/+½¼¾()-]*[a-z.]{0,4}[\d\s.:+½¼¾()]*\w?", times[0], re.I) is not None
     )

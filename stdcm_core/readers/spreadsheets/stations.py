@@ -1,7 +1,7 @@
 """A scenario's stations as a timetable sees them: by the names that it prints, and in their order along the track."""
 
 import re
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
@@ -27,6 +27,8 @@ class Stations:
         self.names = list(dict.fromkeys(self._named.values()))
         codes = {station.code: station.name for station in infrastructure.stations if station.code}
         ids = {node: node for edge in infrastructure.edges for node in (edge.source, edge.target)}
+        uses = Counter(self._named.values())
+        ids |= {node.id: node.name for node in infrastructure.nodes if node.name and uses[node.name] == 1}
         self._exact = ids | codes | {name: name for name in self.names}
         self._loose = {folded(text): name for text, name in self._exact.items() if folded(text)}
         self.split_label = lru_cache(maxsize=None)(self._split_label)

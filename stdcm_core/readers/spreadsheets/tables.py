@@ -1,13 +1,14 @@
 """A sheet whose header names its columns, as rows of cells by column."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import NamedTuple
 
-from stdcm_core.readers.spreadsheets.columns import COLUMNS, Header, Kind, expected_columns, read_header, unit_in
+from stdcm_core.readers.spreadsheets.columns import Header, expected_columns, is_guessed, read_header, unit_in
 from stdcm_core.readers.spreadsheets.sheets import Line, Sheet
+from stdcm_core.readers.spreadsheets.titles import COLUMNS, Kind
 from stdcm_core.readers.spreadsheets.vocabulary import REMARKS, folded, is_total
 from stdcm_core.validation.findings import Findings
 from stdcm_core.words.quoting import nearest, quoted
@@ -34,6 +35,12 @@ class Table:
         column = f"column {row.column}" if row.column else column
         return self.sheet.place(row.number) + (f", {column}" if column else "")
 
+    def renamed(self, names: Mapping[str, str]) -> "Table":
+        """With some of its columns taken for others."""
+        fields = tuple(field and names.get(field, field) for field in self.header.fields)
+        rows = [Row(row.number, {names.get(key, key): text for key, text in row.cells.items()}) for row in self.rows]
+        return replace(self, header=replace(self.header, fields=fields), rows=rows)
+
 
 class Heading(NamedTuple):
     header: Header
@@ -54,13 +61,14 @@ def find_header(sheet: Sheet, kinds: Sequence[Kind]) -> Heading | None:
             alone = max(heading.header.likeness, read_header(below, kinds).likeness)
             wrapped = read_header([f"{upper} {lower}".strip() for upper, lower in pairs], kinds)
             grouped = read_header([lower or upper for upper, lower in pairs], kinds)
-            if not _is_units(below) and (wrapped.likeness >= alone or grouped.likeness > alone):
+            is_better = wrapped.likeness >= alone and wrapped.likeness[1] >= max(alone[1], 2)
+            if not _is_units(below) and (is_better or grouped.likeness > alone):
                 heading = Heading(max(wrapped, grouped, key=lambda each: each.likeness), index, index + 2)
         if best is None or heading.header.likeness > best.header.likeness:
             best = heading
         if not heading.header.missing:
             break
-    return best if best and best.header.likeness[1] >= 2 else None
+    return best if best and best.header.likeness >= (False, 2) else None
 
 
 def read_table(sheet: Sheet, heading: Heading, kinds: Sequence[Kind], findings: Findings) -> Table:
@@ -115,7 +123,7 @@ def _is_aside(line: Line) -> bool:
 
 def _is_sum(cells: list[str], row: dict[str, str]) -> bool:
     """A train or works may well be called "Total 1", but then its row also says where it is."""
-    label = next(filter(None, cells))
+    label = next((cell for cell in cells if cell[:1].isalpha()), "")
     if not is_total(label):
         return False
     places = (row.get(field, "") for field in ("station", "edge", "tracks", "origin"))
@@ -128,6 +136,8 @@ def _check_header(header: Header, place: str, kinds: Sequence[Kind], findings: F
     for index, (title, field) in enumerate(zip(header.titles, header.fields, strict=True)):
         if field and field in header.fields[:index]:
             causes.append(f"two columns give {field}")
+        elif field and is_guessed(title, header.kind):
+            findings.warning(place, f"the column {quoted(title)} is read as {field.replace('_', ' ')}")
         elif field is None and (meant := nearest(title, absent, 0.8)) and folded(title) != folded(meant):
             causes.append(f"unknown column {quoted(title)} (did you mean {quoted(meant)}?)")
             absent.remove(meant)

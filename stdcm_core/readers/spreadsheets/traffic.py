@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from stdcm_core.model import Block, RollingStock, Scenario, ScenarioError
 from stdcm_core.readers.spreadsheets.cells import Cells
-from stdcm_core.readers.spreadsheets.columns import TRAFFIC, expected_columns
+from stdcm_core.readers.spreadsheets.columns import expected_columns
 from stdcm_core.readers.spreadsheets.dates import clock_change
 from stdcm_core.readers.spreadsheets.grids import read_grid
 from stdcm_core.readers.spreadsheets.journeys import as_calls
@@ -17,6 +17,7 @@ from stdcm_core.readers.spreadsheets.periods import read_blocks, read_works, wit
 from stdcm_core.readers.spreadsheets.sheets import Sheet, read_sheets
 from stdcm_core.readers.spreadsheets.stations import Stations
 from stdcm_core.readers.spreadsheets.tables import Row, Table, find_header, read_table
+from stdcm_core.readers.spreadsheets.titles import TRAFFIC
 from stdcm_core.readers.spreadsheets.trains import TrainReader
 from stdcm_core.timetable import Train, Works
 from stdcm_core.validation.findings import Findings
@@ -59,7 +60,10 @@ class SheetTraffic:
         """Notes every problem in `findings`. Raises if no table is found."""
         tables = [self._table(sheet, findings, len(sheets) == 1 and must_hold_traffic) for sheet in sheets]
         if must_hold_traffic and not any(tables):
-            raise ScenarioError(f"{findings.name}: no row names the columns; expected {expected_columns(TRAFFIC)}")
+            cause = f"no row names the columns; expected {expected_columns(TRAFFIC)}"
+            if self.stations.names:
+                cause += f". The stations are {units.listed(self.stations.names, limit=6)}"
+            raise ScenarioError(f"{findings.name}: {cause}")
         for sheet in (sheet for sheet, table in zip(sheets, tables, strict=True) if table is None):
             findings.warning(f"sheet {quoted(sheet.name)}", "ignored, as no row names the columns")
         periods = [period for table in tables if table and table.rows for period in self._add(table, findings)]
@@ -102,7 +106,7 @@ class SheetTraffic:
             (_later(t.train, shift), Origin(cells, t.rows)) for t, shift in zip(trains, shifts, strict=True)
         ]
         self.stock |= reader.fleet.made
-        self.notes += reader.notes()
+        self.notes += reader.notes
         return periods
 
     def _add_periods(self, cells: Cells) -> list[Undated]:

@@ -58,6 +58,10 @@ def read_visits(rows: list[Row], cells: Cells, stations: Stations) -> list[Visit
                 visit.entries.reverse()
         cause = "the times fall from one station to the next, so trains like this one are read in the other direction"
         cells.doubt(next(visit.entries[0].row for visit in visits if visit.entries), "", cause)
+    timed = [visit.station for visit in visits if visit.entries]
+    if cells.table.is_grid and len(set(timed)) < len(timed):
+        cause = "a station comes twice in this column, which is read as one train that comes back"
+        cells.doubt(next(visit.entries[0].row for visit in visits if visit.entries), "", cause)
     previous = None
     for visit in visits:
         for entry in visit.entries:

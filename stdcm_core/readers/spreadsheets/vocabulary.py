@@ -44,12 +44,13 @@ ARRIVAL = words(
     "arrival, arrivals, arr, arrive, arrives, arrival time, arr time, arrivée, arrivées, heure d'arrivée",
     "heure arrivée, ankunft, an, ank, ankunftszeit, arrivo, arrivi, ora di arrivo, ora arrivo, orario di arrivo",
     "orario arrivo, llegada, llegadas, lleg, ll, hora de llegada, hora llegada, aankomst, aank, aankomsttijd, a",
+    "llega, arriva",
 )
 DEPARTURE = words(
     "departure, departures, dep, dept, depart, departs, departure time, dep time, leaves, lv, heure de départ",
     "heure départ, abfahrt, ab, abf, abfahrtszeit, abfahrtzeit, partenza, partenze, part, par, ora di partenza",
     "ora partenza, orario di partenza, orario partenza, salida, salidas, sal, hora de salida, hora salida, vertrek",
-    "vertr, vertrektijd, d, p, s, v",
+    "vertr, vertrektijd, sale, parte, d, p, s, v",
 )
 PASSING = words(
     "pass, passes, passing, passing time, passage, heure de passage, durchfahrt, durchf, df, durch, transito",
@@ -131,9 +132,10 @@ YES = words("yes, y, true, x, 1, oui, o, vrai, ja, j, wahr, sì, s, vero, verdad
 NO = words("no, n, false, 0, none, non, faux, nein, falsch, falso, nee, neen, onwaar")
 
 _TOTAL = re.compile(
-    r"(grand |sub-?|sous-)?(totals?|totale|totaux|totaal|sum|summe|somme|suma|gesamt\w*|insgesamt|anzahl|count)\b"
+    r"(grand |sub-?|sous-)?(totals?|totale|totaux|totaal|sum|summe|somme|suma|gesamt(länge|strecke|zeit)?|insgesamt|anzahl|count)"
+    r"(?![\w-])"
     r"|(journey|running|travel) time|duration|durée|temps de|fahr(t?zeit|dauer|tdauer)|reisezeit|durata|tempo di"
-    r"|duración|tiempo de|reistijd|rijtijd|number of|nombre de|aantal",
+    r"|duración|tiempo de|reistijd|rijtijd|number of|nombre de (trains|gares)|aantal",
     re.IGNORECASE,
 )
 

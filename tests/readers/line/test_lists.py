@@ -46,6 +46,7 @@ def tracks(scenario):
         "Station,Distance (km),Tracks,Speed / A,,2, / B,8.2,1,120 / C,9.3,2,80",
         "Station,Distance to next (km),Tracks,Speed to next / A,8.2,2,120 / B,9.3,1,80 / C,,2,",
         "Station,km,Loop,Speed / A,0,TRUE, / ,,,120 / B,8.2,FALSE, / ,,,80 / C,17.5,TRUE,",
+        "Station,Distance from A (km),Length of loop,Permitted speed,Line / A,0,750,120,single / B,8.2,,80,single / C,17.5,750,,",
         "Stop,km,Loop length (m),Speed / A,0,750,120 / B,8.2,,80 / C,17.5,750,",
         "Station,km,Loop,Speed,Tracks / A,km 0,750 m,120,single / B,km 8.2,-,80,single / C,km 17.5,750 m,80,single",
         "Station,km,Loop,Speed,Tracks / A,0,yes,120,1 / B,8.2,no,80,1 / C,17.5,yes,80,1",
@@ -79,6 +80,9 @@ def test_a_timetable_with_km_is_a_line_only_when_it_is_given_as_one():
     [
         (CLEAN, 17_500),
         ("Station,km / A,0 / B,0.4 / C,9 / D,9.2", 9000),
+        ("Station,Distance / A, / X,5 / B,9 / C,14", 14_000),
+        ("Station,Distance / A,0 / X,5 / B,3 / C,4", 12_000),
+        ("Point km,Gare,Vitesse / 0,A,90 / 4,Gesamtschule,90 / 9,C,0 / 9,Total,", 9000),
         ("Station,Miles,Chains / A,10,40 / C,20,0", 9.5 * 1609.344),
         ("Station,Mileage / A,10m 40ch / C,20m 00ch", 9.5 * 1609.344),
         ("Station,Distance (miles) / A,0 / C,9½", 9.5 * 1609.344),
@@ -133,6 +137,7 @@ BRANCH = {"A > B", "B > C", "B > X", "X > Y"}
         "Line,Station,km / Main,A,0 / Main,B,8 / Main,C,17 / Branch,B,0 / Branch,X,4 / Branch,Y,10",
         "Line,Station,km / Main,A,0 / ,B,8 / ,C,17 / Branch,Y,0 / ,X,6 / ,B,10",
         "Station,km / A,0 / B,8 / C,17 / B,108 / X,112 / Y,118",
+        "Station,km /  / A,0 /  / B,8 /  / C,17 /  / B,0 /  / X,4 /  / Y,10",
         "Station,km / A,0 / B,8 / C,17 / Y,0 / X,6 / B,10",
         "Station,km / Main line / A,0 / B,8 / C,17 /  / Branch / Y,30 / X,36 / B,40",
         "Station,km / A,0 / B,8 / C,17 /  / Station,km / A,0 / B,8 / X,12 / Y,18",
@@ -141,7 +146,7 @@ BRANCH = {"A > B", "B > C", "B > X", "X > Y"}
             Branch=[["Gare", "PK"], ["B", 0], ["X", 4], ["Y", 10]],
         ),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_lines_that_share_a_station_make_a_network(text):
     scenario = imported(text, destination="Y")

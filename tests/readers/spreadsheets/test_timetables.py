@@ -66,6 +66,7 @@ def rows(text):
         "Stazione;R 12;R 14 / Ashby p.;10:10;10:22 / Béziers a.;10:17;| / Béziers p.;10:19;| / Carwell a.;10:29;10:39",
         "Estación,,R 12,R 14 / Ashby,S,1010,1022 / Béziers,Ll,1017,| / Béziers,S,1019,| / Carwell,Ll,1029,1039",
         ",Trein,R 12,R 14 / V,Ashby,10 10,10 22 / A,Béziers,10 17,| / V,,10 19,| / A,Carwell,10 29,10 39",
+        "Station,,R 12,R 14 / Ashby,Departure,10:10,10:22 / Béziers,Arrival,10:17,PASS / ,Departure,10:19,PASS / Carwell,Arrival,10:29,10:39",
         ",R 12,R 14 / Ashby,10:10,10:22 / Béziers,10:17,| / Béziers,10:19,| / Carwell,10:29,10:39",
         "Station,R 12,R 14 / Ashby (dep),10:10,10:22 / Béziers (arr),10:17,pass / dep,10:19, / Carwell (arr),10:29,10:39",
         "Station,R 12,R 14 / Ashby ....,10:10,10:22 / Béziers ....,10:17/10:19,| / Carwell ....,10:29,10:39",
@@ -250,6 +251,25 @@ def test_a_listed_train_that_goes_on_beyond_runs_to_the_end_of_the_line():
     assert "e1" in {block.edge for block in read(rows(text), LINE).occupancy}
 
 
+def test_one_train_shows_where_a_station_lies_that_another_only_names():
+    text = (
+        "Train,Station,Arr,Dep / R,Béziers,,10:10 / R,Carwell,10:20,10:21 / R,Yonder,11:00, / IC,Ashby,,10:30 / "
+        "IC,Yonder,11:10, / S,Yonder,,10:00 / S,Carwell,10:40,"
+    )
+    assert trains(rows(text)) == {"R": "B -10:10, C 10:20-10:21", "IC": "A -10:30, C ->"}
+
+
+def test_a_title_is_guessed_from_its_words_and_named():
+    text = "Train,Station,Planned arrival time,Planned departure / R,Ashby,,10:10 / R,Béziers,10:17,10:19 / R,Carwell,10:29,"
+    assert trains(rows(text), 'the column "Planned departure" is read as departure') == {"R": STOPPING}
+
+
+def test_one_column_for_both_times():
+    assert trains(rows("Train,Station,Arr/Dep / R,Ashby,10:10 / R,Béziers,10:17/10:19 / R,Carwell,10:29")) == {
+        "R": STOPPING.replace("10:29-", "-10:29")
+    }
+
+
 def test_a_train_that_only_touches_the_end_of_the_line_is_left_out_with_a_note():
     traffic, warnings = examined(rows("Station,R 1,R 2 / Outer,9:40, / Ashby,10:00,10:10 / Carwell,,10:29"))
     assert ([train.name for train, _ in traffic.trains], warnings) == (["R 2"], "")
@@ -262,6 +282,9 @@ def test_a_train_that_only_touches_the_end_of_the_line_is_left_out_with_a_note()
         (GRID.replace("10:19", "10:19x"), 'the mark in "10:19x" is ignored'),
         (GRID.replace("Béziers,arr", "Hamlet,dep,10:13,|\nBéziers,arr"), "Hamlet is not on the track"),
         (GRID.replace("Ashby", "Days,,Mo-Fr,Sa\nAshby"), "all trains are taken to run"),
+        ("Train,From,Dep,To / R,Ashby,10:10,Carwell / IC,Ashby,10:30,Yonder", "IC may run on this track"),
+        ("Station,R / Ashby,10.1 / Carwell,10.3", "not as decimal hours"),
+        (GRID.replace("10:19", "10:19H"), 'the mark in "10:19H"'),
         (GRID + "\nthen every 60 min", "then every 60 min"),
         ("Station,R,IC / Outer,,9:00 / Ashby,10:10,| / Carwell,10:29,| / Yonder,,11:00", "IC may run on this track"),
         ("Train,From,Dep,To,Arr / R,Ashby,10:10,Carwell,10:29 / IC,Outer,9:00,Béziers,10:00", "IC may run on this"),
@@ -287,6 +310,8 @@ def test_a_doubt_is_named(text, doubt):
         ("Station,R / Ashby,10 / Carwell,29", '"10" may be hours, minutes or seconds'),
         ("Train,Station,Dep / R,Ashby,36600 / R,Carwell,37740", '"36600" is no clock time'),
         ("Train,Station,Dep / R,Paris,10:10 / R,Lyon,12:10", 'there is no station "Paris"; there are Ashby'),
+        ("R 1,Ashby,,10:10 / R 1,Béziers,10:17,10:19 / R 1,Carwell,10:29,", "no row names the columns"),
+        ("Juna,Asema,Tulo,Lähtö / 1201,Ashby,,1010 / 1201,Béziers,1017,1019 / 1201,Carwell,1029,", "no row names"),
         ("Station,km / Ashby,0 / Carwell,17", "this is a list of stations"),
         ("Station,km / Ashby,112.45 / Carwell,129.45", "this is a list of stations"),
     ],
