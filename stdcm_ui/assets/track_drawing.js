@@ -62,7 +62,7 @@ function measured(drawing, view, width, height, size) {
   }
   const widths = new Map()
   return {
-    x, share, point, pitch, width, height, head, size, laneY, middle: (first + last) / 2,
+    x, share, point, lineOf, pitch, width, height, head, size, laneY, middle: (first + last) / 2,
     path: (spans, attributes, ...children) => shape("path", { d: spans.map(trace).join(""), ...attributes }, ...children),
     textWidth: (text, bold) => widths.get(bold + text) ?? widths.set(bold + text, textWidth(text, bold)).get(bold + text),
   }
@@ -82,8 +82,10 @@ function stationShapes({ stations }, { x, width, height, head, size, textWidth }
   const take = freeRoom(width, height)
   const byImportance = [...stations].sort((one, other) => other.tracks.length - one.tracks.length)
   return [...new Set([...stations.slice(0, 1), ...stations.slice(-1), ...byImportance])].map(({ name, at, start, end }) => {
-    const words = name.split(" ")
-    const texts = [name, ...(words.length > 1 ? [`${words[0][0]}. ${words.slice(1).join(" ")}`] : [])]
+    // Where there is no room, a first word that names the town gives way; any other stands for the whole.
+    const [first, ...rest] = name.split(" ")
+    const isTown = stations.some((other) => other.name !== name && other.name.startsWith(`${first} `))
+    const texts = [name, ...(rest.length ? [isTown ? `${first[0]}. ${rest.join(" ")}` : `${first}…`] : [])]
     let label = null
     for (const text of x(at) >= 0 && x(at) <= width ? texts : []) {
       const half = textWidth(text) / 2 + 3
@@ -99,16 +101,22 @@ function stationShapes({ stations }, { x, width, height, head, size, textWidth }
 // "platform 2" and "track 1bis" go by their numbers.
 const trackNumber = (name) => name.match(/^\p{L}+\.? ([A-Z]{1,3}|[A-Za-z]{0,2}\d\S*)$/u)?.[1] ?? name
 
-function trackNumbers({ stations, strands }, { x, point, pitch, size, textWidth }) {
-  const isAbove = pitch >= size * 2
+// The number of the station track at a place, for the tag of a train that covers it.
+function numberAt({ stations }, strand, at) {
+  const name = stations.find(({ start, end }) => start <= at && at <= end)?.tracks.find((track) => track[0] === strand)?.[2]
+  return name && trackNumber(name).length <= 5 ? trackNumber(name) : null
+}
+
+function trackNumbers({ stations, strands }, { x, lineOf, pitch, size, textWidth }) {
   return stations.flatMap(({ start, end, tracks }) =>
-    tracks.flatMap(([strand, at, name]) => {
+    tracks.flatMap(([strand, , name]) => {
       // In line with one another, on the level part of each track.
       const [first, last] = [Math.max(...tracks.map(([each]) => strands[each].start)), Math.min(...tracks.map(([each]) => strands[each].end))]
-      const [across, down] = point(strand, first < last && last - first < end - start ? (first + last) / 2 : at)
+      const [[, left, right], [, down]] = lineOf(strand)
+      const across = Math.min(Math.max(x(first < last && last - first < end - start ? (first + last) / 2 : (start + end) / 2), left + 3), right - 3)
       const text = name && trackNumber(name)
-      if (!text || pitch < size * 0.8 || textWidth(text) > x(end) - x(start) + 8) return []
-      return [shape("text", { class: "number", x: across, y: isAbove ? down - size * 1.05 : down }, text, shape("title", {}, name))]
+      if (!text || !(across >= 0) || pitch < size * 0.8 || textWidth(text) > x(end) - x(start) + 8) return []
+      return [shape("text", { class: "number", x: across, y: down }, text, shape("title", {}, name))]
     }),
   )
 }

@@ -19,7 +19,7 @@ function clockText(time) {
 const spansUntil = (course, until) =>
   course.filter((row) => row[3] < until).map(([strand, first, last, start, end]) => [strand, first, interpolate(until, [start, end], [first, last])])
 
-const isRunning = (train, time) => train.time[0] - 1 <= time && time <= train.time.at(-1) + 0.01
+const isRunning = (train, time) => train.time[0] - 1 <= time && time <= train.time.at(-1) + 1
 
 function headOf(train, time) {
   const position = interpolate(time, train.time, train.position)
@@ -29,12 +29,13 @@ function headOf(train, time) {
   return { strand, at: interpolate(position, [start, end], [first, last]), heading: last >= first ? 1 : -1 }
 }
 
-function trainShape(train, time, plan, strands, classes) {
+function trainShape(train, time, plan, drawing, classes) {
   const head = headOf(train, time)
   if (!head) return null
   const [x, y] = plan.point(head.strand, head.at)
-  const { lane, isLink, start, end } = strands[head.strand]
-  const text = train.label ?? "New"
+  const { lane, isLink, start, end } = drawing.strands[head.strand]
+  const number = plan.pitch >= plan.size * 1.5 && numberAt(drawing, head.strand, head.at)
+  const text = (train.label ?? "New") + (number ? ` · ${number}` : "")
   const [length, half] = [plan.textWidth(text, true) * 0.91 + 9, Math.max(Math.min(plan.size * 0.62, plan.pitch / 2), plan.size * 0.46)]
   // At the end of a loop, a train is still shown on the loop, and not on the switch.
   const level = isLink || end - start < 300 ? y : plan.laneY(lane)
@@ -49,32 +50,47 @@ function trainShape(train, time, plan, strands, classes) {
   )
 }
 
-function trafficShapes({ trains, areas }, { own, chosen, conflicts }, time, plan, strands) {
+// A zone at a switch takes in track that its train does not run over. That is drawn thinner.
+function heldShapes(spans, course, plan, attributes, title) {
+  const onCourse = spans.flatMap(([strand, first, last]) =>
+    course
+      .filter((row) => row[0] === strand)
+      .map((row) => [strand, Math.max(first, Math.min(row[1], row[2])), Math.min(last, Math.max(row[1], row[2]))])
+      .filter(([, low, high]) => low < high || (low === high && first === last)),
+  )
+  const thick = plan.path(course.length ? onCourse : spans, attributes, shape("title", {}, title))
+  return course.length ? [plan.path(spans, { ...attributes, class: `${attributes.class} thin` }), thick] : [thick]
+}
+
+function trafficShapes({ trains, areas }, { own, chosen, conflicts }, time, plan, drawing) {
   const held = new Map()
   for (const { spans, holders } of areas) {
     for (const [start, end, name, colour] of holders) {
       if (start <= time && time < end) held.set(name, { colour, spans: [...(held.get(name)?.spans ?? []), ...spans] })
     }
   }
-  const others = trains.map((train) => trainShape(train, time, plan, strands, train.name === chosen ? "chosen" : ""))
-  const running = new Set(trains.filter((train) => isRunning(train, time)).map((train) => train.name))
+  const others = trains.map((train) => trainShape(train, time, plan, drawing, chosen.includes(train.name) ? "chosen" : ""))
+  const running = new Set(trains.filter((train) => headOf(train, time)).map((train) => train.name))
   const take = freeRoom(plan.width, plan.height)
-  // What has no run of its own is named at the track that it holds.
+  // What is not on the plan itself is named at the track that it holds.
   const names = [...held].filter(([name]) => !running.has(name)).map(([name, { spans }]) => {
     const [strand, first, last] = spans[spans.length >> 1]
     const [x, y] = plan.point(strand, (first + last) / 2)
     const text = name.length > 16 ? `${name.slice(0, 15)}…` : name
-    const down = y + (plan.pitch >= plan.size * 2 ? plan.size : 0)
+    const down = y + (plan.pitch >= plan.size * 2 ? plan.size * 1.1 : 0)
     return take(x, down, plan.textWidth(text) * 0.46, plan.size / 2) ? shape("text", { class: "holder", x, y: down, "data-train": name }, text) : null
   })
   const ownSpans = (own?.holds ?? []).filter(([start, end]) => start <= time && time <= end).flatMap((hold) => hold[2])
   const clashes = conflicts.filter(([, , start, end]) => start <= time && time <= end).map(([strand, at]) => plan.point(strand, at))
   return {
     below: [
-      ...[...held].map(([name, { colour, spans }]) => plan.path(spans, { class: colour ? "held" : "held works", style: colour && `--tone: ${colour}`, "data-train": name }, shape("title", {}, name))),
-      plan.path(ownSpans, { class: "own held slot" }),
+      ...[...held].flatMap(([name, { colour, spans }]) => {
+        const course = trains.filter((train) => train.name === name).flatMap((train) => train.course)
+        return heldShapes(spans, course, plan, { class: colour ? "held" : "held works", style: colour && `--tone: ${colour}`, "data-train": name }, name)
+      }),
+      ...heldShapes(ownSpans, own?.course ?? [], plan, { class: "own held slot" }, "The new train"),
     ],
-    above: [...names, ...others, own && trainShape(own, time, plan, strands, "own"), ...clashes.map(([cx, cy]) => shape("circle", { class: "clash", cx, cy, r: plan.size }))].filter(Boolean),
+    above: [...names, ...others, own && trainShape(own, time, plan, drawing, "own"), ...clashes.map(([cx, cy]) => shape("circle", { class: "clash", cx, cy, r: plan.size }))].filter(Boolean),
   }
 }
 
@@ -90,7 +106,7 @@ function searchShapes({ own, route, overlays, faults, lit, frontier, rejected },
     plan.path(faults, { class: "fault" }),
     plan.path(route, { class: "route" }),
     ...overlays.map(({ course, until, tone }) => plan.path(spansUntil(course, until), { class: "overlay", style: `--tone: var(--${tone})` })),
-    plan.path(own ? spansUntil(own.course, own.position.at(-1)) : [], { class: `run ${own?.tone}` }),
+    plan.path(own && !own.isOverlay ? spansUntil(own.course, own.position.at(-1)) : [], { class: `run ${own?.tone}` }),
     ...rejected.map(mark((x, y) => shape("path", { class: "refused", d: `M${x - 3},${y - 3}l6,6m0,-6l-6,6` }))),
     ...frontier.map(mark((cx, cy) => shape("circle", { class: "waiting", cx, cy, r: 4.5 }))),
   ]
@@ -99,7 +115,7 @@ function searchShapes({ own, route, overlays, faults, lit, frontier, rejected },
 function whereabouts(own, time) {
   if (!own || !isRunning(own, time)) return ""
   const stand = own.stands.find(([start, end]) => start <= time && time <= end)
-  const name = own.tone === "slot" ? "The new train" : "This run"
+  const { name } = own
   if (stand) return `${name} stands ${stand[2]}`
   const speed = Math.round(interpolate(time, own.time, own.speed))
   return `${name}: ${speed} km/h${headOf(own, time) ? "" : ", on another route"}`
@@ -118,7 +134,8 @@ function markOnGraph(line, time) {
   const x = view?.frame.x_scale.compute(time)
   const box = view?.frame.bbox
   if (!(x >= box?.left && x <= box.right)) return line.remove()
-  line.style.cssText = `position: absolute; left: ${x}px; top: ${box.top}px; height: ${box.height}px; border-left: 1px solid var(--ink); opacity: 0.45; pointer-events: none`
+  line.style.cssText = `position: absolute; left: ${x}px; top: ${box.top}px; height: ${box.height}px; border-left: 1px solid color-mix(in srgb, var(--ink) 45%, transparent); pointer-events: none`
+  line.firstChild.textContent = clockText(time)
   if (!line.isConnected) view.canvas_view.events_el.append(line)
 }
 
@@ -132,6 +149,7 @@ function trackPlan(element, { plain, large, buttons = "", send }) {
   const [button, slider, clock, words, svg] = [".play", "input", "time", ".grow", ".track-plan > svg"].map((each) => element.querySelector(each))
   const [fixed, below, search, numbers, above] = svg.children
   const line = Object.assign(document.createElement("div"), { className: "now" })
+  line.innerHTML = `<span style="position: absolute; top: 100%; translate: -50% 3px; padding: 1px 5px; border-radius: 4px; font: 600 11px var(--font); white-space: nowrap; color: var(--surface); background: var(--muted)"></span>`
   const parts = { drawing: null, step: null, traffic: null }
   let [plan, view, subject, asked] = [null, [0, 1], null, null]
   let [set, pointed, playing] = [null, null, null]
@@ -148,13 +166,13 @@ function trackPlan(element, { plain, large, buttons = "", send }) {
       if (isShort && asked !== drawing.edition) send?.({ time }, (asked = drawing.edition))
       if (!traffic) return
     }
-    const shapes = trafficShapes(traffic, step, time, plan, drawing.strands)
+    const shapes = trafficShapes(traffic, step, time, plan, drawing)
     below.replaceChildren(...shapes.below)
     above.replaceChildren(...shapes.above)
     clock.textContent = slider.ariaValueText = clockText(time)
     words.textContent = words.title = whereabouts(step.own, time)
     slider.value = time
-    markOnGraph(line, isVisible() && (pointed ?? set ?? (step.own?.tone === "slot" && time > step.times[0] ? time : null)) !== null ? time : null)
+    markOnGraph(line, isVisible() && ((pointed ?? set) !== null || step.isMarked) ? time : null)
   }
 
   function showStep() {

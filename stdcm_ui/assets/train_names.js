@@ -6,6 +6,7 @@ const CELL = 4
 const STRIDE = 10 // Pixels between the places that are tried along a line.
 const MOST_BEND = 3
 const MOST_CROSSED = 0.12 // The share of a name that other lines may run through.
+const MOST_SHARED = 0.35 // The share of its line there that others may run on too, as they do at a platform.
 const CROWD = 150 // With more lines in view than this, no name could be told from its neighbour's.
 
 const cell = (x, y) => Math.floor(x / CELL) * 4096 + Math.floor(y / CELL)
@@ -40,14 +41,15 @@ function walk(xs, ys, toPixels, width, height) {
   return points
 }
 
-function* placesOnLine(points, w, h) {
+function* placesOnLine(points, w, h, isShared) {
   const half = Math.ceil(w * 0.4)
   for (let middle = half; middle + half < points.length; middle += STRIDE / 2) {
     const [[x0, y0], [x1, y1]] = [points[middle - half], points[middle + half]]
     const [x, y, length] = [(x0 + x1) / 2, (y0 + y1) / 2, Math.hypot(x1 - x0, y1 - y0)]
     const off = ([px, py]) => Math.abs((px - x) * (y1 - y0) - (py - y) * (x1 - x0)) / length
-    const bend = Math.max(...points.slice(middle - half, middle + half).map(off))
-    if (bend > MOST_BEND || length > 2 * w + 6) continue
+    const under = points.slice(middle - half, middle + half)
+    const bend = Math.max(...under.map(off))
+    if (bend > MOST_BEND || length > 2 * w + 6 || under.filter(isShared).length > under.length * MOST_SHARED) continue
     const angle = Math.atan2(y1 - y0, x1 - x0)
     // Above the line, as on a printed graph, so that the line stays whole.
     const [dx, dy] = [Math.sin(angle) * (h + 4 + bend / 2), -Math.cos(angle) * (h + 4 + bend / 2)]
@@ -69,21 +71,32 @@ export default ({ plot, placed, trains, chosen, names, grounds, slot, mareco, no
   const [width, height] = [inner_width, inner_height].map((each) => (each.is_unset ? 0 : each.get_value()))
   const { x_range, y_range } = plot
   const key = [width, height, x_range.start, x_range.end, y_range.start, y_range.end, trains.data, chosen.data, names.data, slot.data, mareco.data]
-  const noted = notes.data.text.filter((text) => names.data.text.includes(text)).join("\n")
-  if (placed.drawnFor?.every((each, index) => each === [...key, noted][index])) return
-  placed.drawnFor = [...key, noted]
+  // During a search the notes come and go, and the names hold still under them.
+  const covered = slot.data.x.length || mareco.data.x.length ? notes.data.box : []
+  const noted = notes.data.text.filter((text) => names.data.text.includes(text))
+  key.push(JSON.stringify([covered, noted]))
+  if (placed.drawnFor?.every((each, index) => each === key[index])) return
+  placed.drawnFor = key
 
   const share = (range, value) => (value - range.start) / (range.end - range.start)
   const toPixels = (x, y) => [share(x_range, x) * width, (1 - share(y_range, y)) * height]
   const inView = trains.data.xs.flatMap((xs, row) => (xs[0] < x_range.end && xs.at(-1) > x_range.start ? [row] : []))
   const lines = inView
     .filter((row) => inView.length <= CROWD || chosen.data.train.includes(trains.data.train[row]))
-    .map((row) => ({ text: shortened(trains.data.train[row]), shade: trains.data.shade[row], isChosen: chosen.data.train.includes(trains.data.train[row]), points: walk(trains.data.xs[row], trains.data.ys[row], toPixels, width, height) }))
+    .map((row) => ({ text: shortened(trains.data.train[row]), start: trains.data.xs[row][0], end: trains.data.xs[row].at(-1), shade: trains.data.shade[row], isChosen: chosen.data.train.includes(trains.data.train[row]), points: walk(trains.data.xs[row], trains.data.ys[row], toPixels, width, height) }))
+    // A line comes in several rows where it is dashed in part.
+    .reduce((whole, part) => {
+      const last = whole.at(-1)
+      if (last?.text === part.text && last.end === part.start) Object.assign(last, { end: part.end, points: [...last.points, ...part.points] })
+      else whole.push(part)
+      return whole
+    }, [])
   const ink = new Map()
   for (const { text, points } of lines) {
     for (const each of points.map((point) => cell(...point))) ink.set(each, ink.has(each) && ink.get(each) !== text ? null : text)
   }
   const taken = new Set([slot, mareco].flatMap(({ data }) => walk(data.x, data.y, toPixels, width, height).map((point) => cell(...point))))
+  for (const box of covered) for (const each of footprint({ ...box, angle: 0 })) taken.add(each)
   const bands = Array.from(grounds.data.top, (top, row) => [top, grounds.data.bottom[row]].map((y) => toPixels(0, y)[1]))
 
   const data = { x: [], y: [], text: [], angle: [], shade: [] }
@@ -126,7 +139,7 @@ export default ({ plot, placed, trains, chosen, names, grounds, slot, mareco, no
   lines.sort((one, other) => other.isChosen - one.isChosen)
   for (const { text, shade, points } of lines) {
     const isOnTheLine = ({ y, w, angle }) => bands.every(([top, bottom]) => y + Math.abs(w * Math.sin(angle)) < top || y - Math.abs(w * Math.sin(angle)) > bottom)
-    write(text, shade, [...placesOnLine(points, ...extent(text))].filter(isOnTheLine), MOST_CROSSED)
+    write(text, shade, [...placesOnLine(points, ...extent(text), (point) => ink.get(cell(...point)) === null)].filter(isOnTheLine), MOST_CROSSED)
   }
   if (JSON.stringify(data) !== JSON.stringify(placed.data)) placed.data = data
 }

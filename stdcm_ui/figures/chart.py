@@ -245,7 +245,7 @@ class Chart:
         self.attach(renderer)
         return renderer
 
-    def on_redraw(self, callback: CustomJS, *sources: ColumnDataSource) -> None:
+    def on_redraw(self, callback: CustomJS, *sources: Model) -> None:
         """Call back in the browser when the size, the zoom or one of the sources changes."""
         for source in sources:
             source.js_on_change("data", callback)
@@ -303,6 +303,15 @@ def view(
     subject = f"{network.edges[0].id} {len(network.edges)} {moment.scene.scenario.name} {moment.framing}"
     wide = min(limits[0], *x), max(limits[1], *x), min(limits[2], *y), max(limits[3], *y)
     return columns(_VIEW_COLUMNS, [(*x, *y, *wide, *(f"{subject} {own}" for own in subjects))])
+
+
+def station_label(name: str, names: Iterable[str], length: int = 21) -> str:
+    """A first word that it shares with another of the `names`, as in one town, is the first to give way."""
+    town, _, rest = name.partition(" ")
+    is_cut = (
+        len(name) > length and len(town) > 3 and any(each != name and each.startswith(f"{town} ") for each in names)
+    )
+    return shortened(f"{town[:1]}. {rest}" if is_cut else name, length)
 
 
 def shortened(name: str, length: int = 19) -> str:

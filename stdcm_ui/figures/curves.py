@@ -18,6 +18,7 @@ Columns = dict[str, Any]
 POSITION, TIME, SPEED = range(3)
 NOTHING: Curve = np.empty((3, 0))
 
+_SHORTEST_WAIT = 1.0
 _VISIBLE_SPEED_CHANGE = 1.0
 _VISIBLE_ACCELERATION_CHANGE = 0.02
 
@@ -55,10 +56,23 @@ def between(curve: Curve, start: float, end: float) -> Curve:
     return np.hstack([first] * (not starts_on_sample) + [inside] + [last] * (not ends_on_sample))
 
 
+def waits(curve: Curve) -> list[tuple[float, float, float]]:
+    """The position, start and end of each time that a run stands on its way, the longest first."""
+    rows = np.flatnonzero((np.diff(curve[POSITION]) < 1e-6) & (np.diff(curve[TIME]) >= _SHORTEST_WAIT))
+    found = zip(curve[POSITION, rows].tolist(), curve[TIME, rows].tolist(), curve[TIME, rows + 1].tolist(), strict=True)
+    return sorted(found, key=lambda wait: wait[1] - wait[2])
+
+
 def separated(curves: Iterable[Curve], rows: int = 3) -> Curve:
     """Many curves as one, which Bokeh draws far faster."""
     gap = np.full((rows, 1), np.nan)
     return np.concatenate([part for curve in curves for part in (gap, curve)][1:] or [np.empty((rows, 0))], axis=1)
+
+
+def unbroken(curve: Curve) -> list[Curve]:
+    """The reverse of `separated`."""
+    parts = np.split(curve, np.flatnonzero(np.isnan(curve[POSITION])), axis=1)
+    return [whole for part in parts if (whole := part[:, ~np.isnan(part[POSITION])]).size]
 
 
 def line(x: NDArray[Any], y: NDArray[Any]) -> Columns:

@@ -23,7 +23,7 @@ _MEANINGS = {
     "Margin": "The grid margin, kept free before and after each block",
     "Shift left": "How much later this run could still leave",
     "Other tracks": "Explored on track beside this route, where its boxes do not apply",
-    "Other trains": "Both directions, on every track of the corridor. Click one for its calls",
+    "Other trains": "Both directions; dashed where one runs the same way on a parallel track. Click one for its calls",
     "Own stairway": "When the new train needs each zone, from sighting its signal until the tail has left",
     "Conflict": "Two trains of the timetable, or a train and works, need the same track",
     "Opening": "A corner that the train must pass, on the side that it points to",
@@ -78,6 +78,6 @@ def _swatch(style: Mapping[str, Any]) -> Markup:
         stroke=colour("line_color"),
         stroke_width=min(number("line_width", 7), 7),
         stroke_opacity=number("line_alpha", 0.4),
-        stroke_dasharray=" ".join(map(str, style.get("line_dash", ()))) or None,
+        stroke_dasharray=" ".join(map(str, dash)) if isinstance(dash := style.get("line_dash"), list) else None,
     )
     return tag("svg", path, viewBox="0 0 16 10", aria_hidden="true")

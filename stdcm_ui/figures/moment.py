@@ -1,6 +1,6 @@
 """What there is to draw at one step. It depends on the step alone, not on how the user got there."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +18,7 @@ from stdcm_core.recording.breakpoints import blocks_at_fault
 from stdcm_core.recording.trace import Trace
 from stdcm_core.slot import Delay, Slot
 from stdcm_core.timetable.conflicts import Conflict, find_conflicts
+from stdcm_core.timetable.coverage import FENCES
 from stdcm_ui.figures.corridor import Corridor, Path
 from stdcm_ui.figures.curves import NOTHING, Curve, curve_of
 from stdcm_ui.figures.layout import Layout
@@ -30,6 +31,7 @@ Value = TypeVar("Value")
 
 MAX_EDGES = 1_000
 MAX_MARKERS = 100
+FEW_BLOCKS = 6
 PREVIEW_STEPS = 500
 """The time axis is fitted to this many steps from the start, so that it holds still for a short search."""
 _FURTHEST = 7 * 86_400
@@ -102,9 +104,11 @@ class Scene:
 
     @cached_property
     def blocks_on(self) -> dict[str, list[int]]:
+        """Without those that only fence off the times that an import knows nothing of."""
         found = defaultdict(list)
         for index, block in enumerate(self.scenario.occupancy):
-            found[block.edge].append(index)
+            if block.cause not in FENCES:
+                found[block.edge].append(index)
         return dict(found)
 
     @cached_property
@@ -129,8 +133,10 @@ class Scene:
         scenario, (start, end) = self.scenario, self.period
         times = [start, end, scenario.request.latest_departure + end - start]
         times += [time for run in scenario.scheduled_runs for time in (*run.time[:1], *run.time[-1:])]
-        times += [block.start_time for block in scenario.occupancy]
-        times += [block.end_time for block in scenario.occupancy if block.end_time is not None]
+        blocks = [block for block in scenario.occupancy if block.zone is None and block.cause not in FENCES]
+        for periods in (blocks, scenario.scheduled_works, [scenario.coverage] if scenario.coverage else []):
+            times += [time for each in periods for time in (each.start_time, each.end_time) if time is not None]
+        times += [hold.start_time for train in scenario.scheduled_trains for hold in train.holds[:1]]
         near = [time for time in times if start - _FURTHEST <= time <= end + _FURTHEST]
         return floor(min(near) / 3600 - 0.1) * 3600.0, ceil(max(near) / 3600 + 0.1) * 3600.0
 
@@ -267,6 +273,25 @@ class Moment:
         if isinstance(self.event, events.MarecoRound):
             return self.scene.curve(self.event.envelope)
         return self.scene.curve(self.slot.envelope) if self.slot else NOTHING
+
+    @cached_property
+    def subject(self) -> Overlay | None:
+        """The overlay that the picture is about: one that leads or, with no run on show, the first."""
+        leader = next((overlay for overlay in self.overlays if overlay.leads), None)
+        return leader or next(iter(() if self.shown.size else self.overlays), None)
+
+    @cached_property
+    def told(self) -> tuple[Curve, Path]:
+        """The complete run that the picture is about, if any."""
+        return (
+            (self.scene.curve(self.subject.envelope), self.subject.path) if self.subject else (self.finished, self.path)
+        )
+
+    @cached_property
+    def lit_trains(self) -> set[str]:
+        """Those that are lit up as a whole, and not for a block or two."""
+        counts = Counter(self.scene.scenario.occupancy[index].cause for index in self.blocks)
+        return {name for name, count in counts.items() if name and count > FEW_BLOCKS}
 
     @cached_property
     def replaced(self) -> tuple[Curve, Curve]:

@@ -28,11 +28,11 @@ PALETTES: dict[Theme, dict[str, str]] = {
     "light": {role: light for role, (light, _) in _ROLES.items()},
     "dark": {role: dark for role, (_, dark) in _ROLES.items()},
 }
-TRAIN_COLOURS = ("#6f8fb3", "#a58a6b", "#7ba38b", "#9a86b5", "#b38895", "#69a3ad", "#9d9d66", "#8890a0")
-"""Muted, so that they read on both backgrounds and stay behind the search."""
+TRAIN_COLOURS = ("#6f8fb3", "#a58a6b", "#c08a72", "#9a86b5", "#b38895", "#69a3ad", "#9d9d66", "#8890a0")
+"""Muted, so that they read on both backgrounds and stay behind the search. None is as green as the slot."""
 TRAIN_INKS: dict[Theme, list[str]] = {
-    "light": [_ROLES["ink"][0], "#3d5f87", "#75593a", "#436e54", "#6a5389", "#875463", "#34707b", "#67672f", "#586174"],
-    "dark": [_ROLES["ink"][1], "#a3bedd", "#d1b99c", "#a9ceb8", "#c3b2db", "#dcb5c1", "#9bcdd6", "#c9c998", "#b5bcca"],
+    "light": [_ROLES["ink"][0], "#3d5f87", "#75593a", "#8f4d30", "#6a5389", "#875463", "#34707b", "#67672f", "#586174"],
+    "dark": [_ROLES["ink"][1], "#a3bedd", "#d1b99c", "#e6b59e", "#c3b2db", "#dcb5c1", "#9bcdd6", "#c9c998", "#b5bcca"],
 }
 """For names: the plain ink, and then each of `TRAIN_COLOURS` with enough contrast for text."""
 FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif"

@@ -8,7 +8,7 @@ import numpy as np
 from stdcm_core import events
 from stdcm_ui.figures.chart import Chart, Frame, shortened
 from stdcm_ui.figures.corridor import Corridor, Path
-from stdcm_ui.figures.curves import NOTHING, POSITION, Columns, Curve, between, columns, separated
+from stdcm_ui.figures.curves import NOTHING, POSITION, Columns, Curve, between, columns, separated, unbroken
 from stdcm_ui.figures.graph_axis import GraphAxis
 from stdcm_ui.figures.moment import Moment
 
@@ -93,8 +93,7 @@ class RunChart(Chart):
 
 def point_on(curve: Curve, share: float) -> Curve:
     """A point of a drawn run, at a share of its longest part."""
-    parts = np.split(curve, np.flatnonzero(np.isnan(curve[POSITION])), axis=1)
-    part = max((part[:, ~np.isnan(part[POSITION])] for part in parts), key=lambda part: np.ptp(part[POSITION]))
+    part = max(unbroken(curve), key=lambda part: np.ptp(part[POSITION]))
     reached = np.append(0.0, np.cumsum(np.abs(np.diff(part[POSITION]))))
     return np.array([np.interp(share * reached[-1], reached, row) for row in part])
 
@@ -120,7 +119,7 @@ def _elsewhere(corridor: Corridor, path: Path, curve: Curve) -> str:
     first, last = np.concatenate(on).min(initial=reached), np.concatenate(on).max(initial=0.0)
     stations = [name for at, name in corridor.places.stations_along(path) if name not in here and first < at < last]
     is_broken = sum(np.diff(each).sum() for each in on) < last - first - 1
-    return f", via {stations[len(stations) // 2]}" if stations else ", by another route" * is_broken
+    return f", via {stations[len(stations) // 2]}" if stations else ", by another route" * bool(is_broken)
 
 
 def _own_curves(moment: Moment) -> dict[str, list[Curve]]:

@@ -1,6 +1,6 @@
 """What a step of the search adds to the train graph, besides its run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -54,7 +54,8 @@ def corners(moment: Moment, axis: GraphAxis) -> Columns:
     return columns("x y angle", ((*point, angle) for point, angle in points if point))
 
 
-def notes(moment: Moment, axis: GraphAxis) -> Iterator[Note]:
+def notes(moment: Moment, axis: GraphAxis, lined: Iterable[str]) -> Iterator[Note]:
+    """The trains in `lined` have their names on their lines."""
     scene, (start, end) = moment.scene, moment.times
     for bound in _bounds(moment):
         if point := _point(moment, axis, bound):
@@ -62,7 +63,7 @@ def notes(moment: Moment, axis: GraphAxis) -> Iterator[Note]:
             if time > end:
                 time, text = end - 1, f"{text}, {units.clock(time, seconds=False)} →"
             yield time, kilometre, text, "conflict"
-    named = {blamed(scene.places, bound) for bound in _bounds(moment)}
+    named = {*lined, *(blamed(scene.places, bound) for bound in _bounds(moment))}
     for index in moment.blocks[:MAX_MARKERS]:
         box, cause = box_of(axis.corridor, scene.scenario.occupancy[index]), scene.places.cause(index)
         if box and cause not in named and box[0] < end and box[1] > start:

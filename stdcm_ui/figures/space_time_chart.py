@@ -1,11 +1,11 @@
 """The train graph: clock time across, kilometres down."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 from bokeh.events import MouseLeave, MouseMove
-from bokeh.models import CustomJS, CustomJSHover, LinearColorMapper
+from bokeh.models import CustomJS, CustomJSHover, DataSource, LinearColorMapper
 from bokeh.transform import linear_cmap
 
 from stdcm_core import events
@@ -13,11 +13,12 @@ from stdcm_core.timetable.conflicts import Conflict, describe
 from stdcm_core.words import units
 from stdcm_ui.figures import search_marks
 from stdcm_ui.figures.axes import CLOCK, add_clock_axis, add_kilometre_axis, add_station_axis, axis_layer
-from stdcm_ui.figures.chart import LABEL_COLUMNS, Frame, view
+from stdcm_ui.figures.chart import LABEL_COLUMNS, Frame, shortened, view
 from stdcm_ui.figures.curves import NOTHING, POSITION, TIME, Columns, Curve, columns, line, moved
 from stdcm_ui.figures.graph_axis import GraphAxis
 from stdcm_ui.figures.markers import draw_markers, markers
-from stdcm_ui.figures.moment import MAX_EDGES, MAX_MARKERS, Moment, Scene
+from stdcm_ui.figures.meetings import meetings
+from stdcm_ui.figures.moment import FEW_BLOCKS, MAX_EDGES, MAX_MARKERS, Moment, Scene
 from stdcm_ui.figures.palette import FONT, TRAIN_COLOURS, TRAIN_INKS
 from stdcm_ui.figures.runs import RunChart, point_on
 from stdcm_ui.figures.stations import axis_of, occupation, opened_stations, own_holds, station_marks
@@ -33,6 +34,7 @@ const isInside = event_name === "mousemove" && x_range.start <= x && x <= x_rang
 dispatchEvent(new CustomEvent("stdcm-time", { detail: isInside ? x : null }))
 """
 """For the track plan."""
+_LEGIBLE_TRAINS = 40
 _MOST_CONFLICTS = 500
 
 
@@ -40,7 +42,7 @@ class SpaceTimeChart(RunChart):
     name = "space_time"
     title = "Train graph"
     opens_stations: ClassVar[bool] = False
-    """Whether it opens the stations that matter by itself, until the user chooses."""
+    """Whether it opens the stations where trains meet by itself, until the user chooses."""
     box_alpha: ClassVar[float] = 0.4
 
     def __init__(self, large: bool = False) -> None:
@@ -65,14 +67,20 @@ class SpaceTimeChart(RunChart):
         self.draw(
             "elsewhere", "line", "Other tracks", line_color="explored", line_alpha=0.8, line_dash=[3, 3], internal=True
         )
-        self.draw("lit", "quad", fill_color="frontier", fill_alpha=0.3, line_color="ink", line_width=1.2)
+        self.draw("lit", "quad", fill_color="frontier", fill_alpha=0.3, line_color="ink", line_alpha="outline")
         self.draw("grounds", "quad", fill_color="raised", line_color="border")
         self.draw("rails", "line", line_color="track")
         bars = self.draw("bars", "quad", fill_alpha=0.5, hatch_pattern={"field": "hatch"}, **hatched, **own)
-        self.draw("stairway", "quad", "Own stairway", fill_color="slot", fill_alpha=0.2, line_color=None)
+        self.draw(
+            "stairway", "quad", "Own stairway", fill_color="slot", fill_alpha=0.16, line_color="slot", line_alpha=0.4
+        )
         self.set_visible("Own stairway", self.opens_stations)
-        self.draw("trains", "multi_line", "Other trains", line_color=shade, line_width=1.8, line_join="round")
-        self.draw("chosen", "multi_line", line_color="ink", line_width=3, line_join="round")
+        self.draw(
+            "unknown", "quad", fill_color="page", fill_alpha=0.7, line_color="border", hatch_pattern="x",
+            hatch_color="track", hatch_alpha=0.5, hatch_scale=14,
+        )  # fmt: skip
+        self.draw("trains", "multi_line", "Other trains", line_color=shade, line_width=1.8, line_dash={"field": "dash"})
+        self.draw("chosen", "multi_line", line_color="ink", line_width=2.6, line_dash={"field": "dash"})
         self.draw(
             "conflicts", "quad", "In the way", fill_color="conflict", fill_alpha=0.3, line_color="conflict",
             line_width=1.5,
@@ -97,9 +105,8 @@ class SpaceTimeChart(RunChart):
         )  # fmt: skip
         self.draw("pointed_blocks", "quad", fill_color=None, line_color="ink", line_width=2, level="overlay")
         draw_markers(self, clashes)
-        self.draw_labels(
-            "notes", off=("branch", "slot", "mareco", "window", "overlays", "dashed_overlays"), style="note"
-        )
+        runs = ("branch", "slot", "mareco", "window", "overlays", "dashed_overlays")
+        self._place_names(self.draw_labels("notes", off=runs, style="note").data_source)
         time = CustomJSHover(code=_BLOCK_TIME)
         kind = CustomJSHover(args={"names": [*KIND_NAMES.values(), "Holds this track"]}, code="return names[value]")
         self.add_tooltips(
@@ -125,12 +132,20 @@ class SpaceTimeChart(RunChart):
                 border_radius=3, background_fill_color="surface", background_fill_alpha=0.55,
             )
         )  # fmt: skip
+
+    def _place_names(self, notes: DataSource) -> None:
         self.source("names", NAME_COLUMNS)
-        layers = {
-            name: self.source(name) for name in ("trains", "chosen", "names", "grounds", "slot", "mareco", "notes")
+        layers = {name: self.source(name) for name in ("trains", "chosen", "names", "grounds", "slot", "mareco")}
+        size = self.font_size
+        arguments = {
+            "plot": self.figure,
+            "placed": self.source("names.placed"),
+            "font": f"{size}px {FONT}",
+            "size": size,
         }
-        arguments = {"plot": self.figure, "placed": placed, "font": f"{size} {FONT}", "size": self.font_size}
-        self.on_redraw(CustomJS(code=asset("train_names.js"), args=arguments | layers), *layers.values())
+        self.on_redraw(
+            CustomJS(code=asset("train_names.js"), args=arguments | layers | {"notes": notes}), notes, *layers.values()
+        )
 
     def axis(self, moment: Moment) -> GraphAxis:
         return axis_of(moment, moment.corridor, opened_stations(moment, self.opens_stations))
@@ -149,8 +164,9 @@ class SpaceTimeChart(RunChart):
         middles = ((point_on(run.curve, 0.5), run) for run in named if run.curve.size)
         labels = [(float(at[TIME]), float(at[POSITION]) / 1000, run.label, run.tone) for at, run in middles]
         blocks, stations = traffic(scene, axis, moment.period)[0], occupation(scene, axis)
-        chosen = [each for each in lines if each.name == name] if name else []
-        unlined = () if chosen else scene.places.holdings.blocks_by_cause.get(name or "", ())
+        # While a search hops between parallel tracks, the trains would have to be drawn anew at each step.
+        rails = None if moment.searching.size else axis.corridor
+        chosen = [each for each in lines if each.name == name or each.name in moment.lit_trains]
 
         def point(edge: events.SearchEdge) -> tuple[float, float] | None:
             place = axis.point(edge.track, edge.end_offset)
@@ -163,11 +179,11 @@ class SpaceTimeChart(RunChart):
             **blocks,
             **stations,
             "names": scene.remember(("names", axis, moment.period), lambda: _both(stations["names"], blocks["names"])),
-            "trains": scene.remember(("trains", axis.key), lambda: lines_layer(lines)),
-            "chosen": lines_layer(chosen),
+            "trains": scene.remember(("trains", axis.key, rails), lambda: lines_layer(lines, rails)),
+            "chosen": lines_layer(chosen, rails),
             "clashes": scene.remember(("clashes", axis.key), lambda: clash_marks(scene, axis, scene.conflicts)),
             "stairway": columns("left right top bottom", own_holds(moment, axis)),
-            "lit": boxes(scene, axis, moment.blocks or unlined),
+            "lit": self._lit(moment, axis, {each.name for each in chosen}),
             "conflicts": boxes(scene, axis, moment.at_fault),
             "window": columns(
                 "x y",
@@ -180,7 +196,14 @@ class SpaceTimeChart(RunChart):
             **markers(moment, point),
             "openings": search_marks.corners(moment, axis),
             "bounds": search_marks.failures(moment, axis),
-            "notes": columns(LABEL_COLUMNS, [*search_marks.notes(moment, axis), *labels]),
+            "notes": columns(
+                LABEL_COLUMNS,
+                [
+                    *search_marks.notes(moment, axis, {each.name for each in chosen}),
+                    *labels,
+                    *self._passes(moment, axis),
+                ],
+            ),
         }
 
     def pointed(self, moment: Moment, node: int | None, blocks: Sequence[int]) -> Frame:
@@ -210,6 +233,25 @@ class SpaceTimeChart(RunChart):
         )
         return " · ".join(part for part in parts if isinstance(part, str) and part)
 
+    def _passes(self, moment: Moment, axis: GraphAxis) -> Iterator[search_marks.Note]:
+        """Names the overtakings of the new train that no opened station shows."""
+        opened = [band.station.name for band in axis.bands]
+        for each in meetings(moment, axis_of(moment, axis.corridor)) if moment.told[0].size else ():
+            if each.is_own and not (each.station and each.station.name in opened) and not each.is_crossing:
+                name, track = shortened(each.first or each.second or "", 24), f" on {each.track}" if each.track else ""
+                text = f"{name} overtakes{track}" if each.first is None else f"overtakes {name}{track}"
+                yield each.time, float(axis.place(np.array(each.position))) / 1000, text, "ink"
+
+    def _lit(self, moment: Moment, axis: GraphAxis, lined: Collection[str]) -> Columns:
+        """A selected train that has no line is shown by its boxes. Those of a whole train get no outline each."""
+        scene, name = moment.scene, moment.graph.train or ""
+        blocks = moment.blocks or (() if name in lined else scene.places.holdings.blocks_by_cause.get(name, ()))
+        is_whole = len(blocks) > FEW_BLOCKS
+        if is_whole and not self.legend["Approach, tail"].visible:
+            blocks = [index for index in blocks if scene.scenario.occupancy[index].kind in ("occupied", "works")]
+        found = boxes(scene, axis, blocks)
+        return found | {"outline": [0.15 if is_whole else 1.0] * len(found["left"])}
+
     def _view(self, moment: Moment, axis: GraphAxis) -> Columns:
         (top, bottom), framing, choice = axis.span, moment.framing, moment.graph
         limits = (*moment.day, top / 1000, bottom / 1000)
@@ -222,7 +264,20 @@ class SpaceTimeChart(RunChart):
             f"{choice.all_day} {choice.around}",
             f"{choice.path and axis.corridor.name} {[band.station.name for band in axis.bands]}",
         )
-        return view(moment.times, (bottom / 1000, top / 1000), moment, limits, subjects)
+        times = _around_the_slot(moment, axis) if self.opens_stations else moment.times
+        return view(times, (bottom / 1000, top / 1000), moment, limits, subjects)
+
+
+def _around_the_slot(moment: Moment, axis: GraphAxis) -> tuple[float, float]:
+    """The usual times or, where these hold too many trains to tell apart, fewer."""
+    (start, end), lines = moment.times, train_lines(moment.scene, axis)
+    count = sum(curve[TIME, 0] < end and curve[TIME, -1] > start for _, curve, _ in lines)
+    if moment.times != moment.period or not moment.finished.size or count <= _LEGIBLE_TRAINS:
+        return start, end
+    runs = [moment.finished[TIME], *(overlay.envelope.time for overlay in moment.overlays)]
+    first, last = float(min(times[0] for times in runs)), float(max(times[-1] for times in runs))
+    margin = max((last - first) / 4, ((end - start) * _LEGIBLE_TRAINS / count / 1.5 - (last - first)) / 2)
+    return max(first - margin, start), min(last + margin, end)
 
 
 def clash_marks(scene: Scene, axis: GraphAxis, conflicts: Sequence[Conflict]) -> Columns:

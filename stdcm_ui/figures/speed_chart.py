@@ -11,7 +11,7 @@ from stdcm_core import events
 from stdcm_core.model import SpeedLimit
 from stdcm_core.words import units
 from stdcm_ui.figures.axes import CLOCK, add_clock_or_kilometre_axis, add_station_axis
-from stdcm_ui.figures.chart import LABEL_COLUMNS, STATION_COLUMNS, Frame, shortened, view
+from stdcm_ui.figures.chart import LABEL_COLUMNS, STATION_COLUMNS, Frame, station_label, view
 from stdcm_ui.figures.corridor import Corridor, Path
 from stdcm_ui.figures.curves import NOTHING, POSITION, SPEED, TIME, Columns, Curve, between, columns, line, moved
 from stdcm_ui.figures.graph_axis import GraphAxis
@@ -75,7 +75,7 @@ class SpeedChart(RunChart):
         limits = _steps(slot.limits if slot and slot.path == corridor.path else posted)
         heights = scene.remember(("profile", corridor, ceiling), lambda: _profile(corridor, ceiling * _PROFILE_SHARE))
         marks = np.array([at for at, _ in corridor.stations or corridor.marks])
-        names = [shortened(name) for _, name in corridor.stations or corridor.marks]
+        names = [station_label(name, scene.places.stations) for _, name in corridor.stations or corridor.marks]
         run, fastest = moment.shown, scene.curve(slot.fastest) if slot else NOTHING
         if by_time:
             limits, heights = _as_passed(run, limits), _as_passed(run, heights)

@@ -1,36 +1,26 @@
-"""Stations on the train graph: which are open, their tracks' occupation, and where one train passes another."""
+"""Stations on the train graph: which are open, and who holds their tracks."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from stdcm_core.explain.slot_words import stands
-from stdcm_ui.figures.chart import STATION_COLUMNS, Frame, shortened
+from stdcm_ui.figures.chart import STATION_COLUMNS, Frame, shortened, station_label
 from stdcm_ui.figures.corridor import Corridor
-from stdcm_ui.figures.curves import POSITION, TIME, Columns, Curve, columns
+from stdcm_ui.figures.curves import POSITION, Columns, columns, waits
 from stdcm_ui.figures.graph_axis import GraphAxis
+from stdcm_ui.figures.meetings import meetings
 from stdcm_ui.figures.moment import Moment, Scene
 from stdcm_ui.figures.tracks.holders import Holder
 from stdcm_ui.figures.tracks.schematic import StationPlan, StationTrack
 from stdcm_ui.figures.traffic import FOR_EVER, KIND_NAMES, NAME_COLUMNS, SHADES
-from stdcm_ui.figures.trains import TrainLine, passings, shade_of, train_lines
+from stdcm_ui.figures.trains import passings, shade_of
 
 _FEW_TRACKS = 8
 """Of more, only those are shown that some train uses."""
 _MOST_ROWS_UNASKED = 9
 _BAR = 0.36
 """Half the height of a bar, in rows."""
-
-
-class Visit(NamedTuple):
-    name: str | None
-    """None for the new train."""
-    enters: float
-    passes: float
-    leaves: float
-    heading: int
 
 
 def axis_of(moment: Moment, corridor: Corridor, opened: Sequence[str] = ()) -> GraphAxis:
@@ -48,54 +38,56 @@ def shown_tracks(scene: Scene, corridor: Corridor, station: StationPlan) -> list
 
 
 def opened_stations(moment: Moment, automatic: bool) -> tuple[str, ...]:
-    """The user's choice or, if `automatic` and once the search is over, those that matter."""
-    if moment.graph.opened is None and automatic and not moment.searching.size:
-        key = "opened", moment.corridor, moment.step, moment.blocks
-        return moment.scene.remember(key, partial(_worth_opening, moment))
-    return moment.graph.opened or ()
+    """The user's choice. Until then, those with works and, if `automatic`, those that matter to a complete run."""
+    if moment.graph.opened is not None:
+        return moment.graph.opened
+    scene, legs = moment.scene, moment.corridor.legs
+    if not automatic or moment.searching.size:
+        return scene.remember(("closed in part", legs), lambda: _fitting(moment, [], _closed_in_part(moment)))
+    key = "opened", moment.corridor, moment.step, moment.blocks, moment.subject
+    return scene.remember(key, partial(_worth_opening, moment))
 
 
 def _worth_opening(moment: Moment) -> tuple[str, ...]:
-    """Where the slot waits or what is lit stands, and then where trains overtake, for as long as there is room."""
-    scene, corridor, slot = moment.scene, moment.corridor, moment.slot
+    """Where the new train fails or waits or what is lit stands, and then where trains meet."""
+    scene, corridor, (run, path) = moment.scene, moment.corridor, moment.told
     axis, occupancy = axis_of(moment, corridor), scene.scenario.occupancy
-    waits = sorted(stands(slot.envelope), key=lambda stand: stand[1] - stand[2]) if slot else []
-    places = [axis.on_path(moment.path, stand.position) for stand in waits]
-    if len({occupancy[index].edge for index in moment.blocks}) <= _FEW_TRACKS:
+    places = [axis.on_path(path, position) for position, _, _ in waits(run)]
+    if moment.subject and moment.subject.conflict:
+        places.insert(0, axis.on_path(path, moment.subject.conflict[0]))
+    if not moment.lit_trains:
         blocks = (occupancy[index] for index in moment.blocks if occupancy[index].kind in ("occupied", "works"))
         places += [axis.point(block.edge, (block.start_offset + block.end_offset) / 2) for block in blocks]
     stations = [station for leg in corridor.legs for station in leg.stations if len(station.tracks) > 1]
     wanted = [each for at in places for each in stations if at is not None and each.start <= at <= each.end]
-    passes = sorted(meetings(moment, stations), key=lambda each: None not in (each[1].name, each[2].name))
-    opened: list[str] = []
-    rows = 0
-    for station in dict.fromkeys([*wanted, *(station for station, _, _ in passes)]):
-        count = len(shown_tracks(scene, corridor, station))
-        if rows + count <= _MOST_ROWS_UNASKED or (station in wanted and not opened):
+    met = [(meeting.station, meeting.is_own) for meeting in meetings(moment, axis) if meeting.station]
+    wanted += [station for station, is_own in met if is_own]
+    return _fitting(moment, wanted[:1], [*wanted, *_closed_in_part(moment), *(station for station, _ in met)])
+
+
+def _closed_in_part(moment: Moment) -> list[StationPlan]:
+    """As one line, their trains would seem to run through the works."""
+    scene, (start, end) = moment.scene, moment.scene.period
+    if not scene.holders.has_works:
+        return []
+    found = []
+    for station in (station for leg in moment.corridor.legs for station in leg.stations):
+        holders = (_holders(scene, track) for track in station.tracks)
+        closed = [any(each.is_works and each.start < end and each.end > start for each in on) for on in holders]
+        if any(closed) and not all(closed):
+            found.append(station)
+    return found
+
+
+def _fitting(moment: Moment, needed: list[StationPlan], wanted: list[StationPlan]) -> tuple[str, ...]:
+    """All that are `needed`, and as many of the `wanted` as leave room for the line."""
+    opened, rows = [], 0
+    for station in dict.fromkeys([*needed, *wanted]):
+        count = len(shown_tracks(moment.scene, moment.corridor, station))
+        if station in needed or rows + count <= _MOST_ROWS_UNASKED:
             opened.append(station.name)
             rows += count
     return tuple(opened)
-
-
-def meetings(moment: Moment, stations: Sequence[StationPlan]) -> Iterator[tuple[StationPlan, Visit, Visit]]:
-    """Where one train overtakes another, or the new train crosses one on single track, within the period on show.
-
-    Each is the station, the train that comes first, and the one that passes it.
-    """
-    start, end = moment.period
-    lines: list[tuple[str | None, Curve]] = [
-        line for line in _plain_lines(moment) if line.curve[TIME, 0] < end and line.curve[TIME, -1] > start
-    ]
-    lines.append((None, axis_of(moment, moment.corridor).run(moment.finished, moment.path)))
-    for station in stations:
-        visits = [visit for name, curve in lines if (visit := _visit(station, name, curve))]
-        for slow in (visit for visit in visits if visit.enters < end and visit.leaves > start):
-            for fast in visits:
-                if not slow.enters < fast.enters < slow.leaves:
-                    continue
-                crosses = None in (slow.name, fast.name) and _shares_rails(moment, slow.name or fast.name)
-                if fast.leaves < slow.leaves if fast.heading == slow.heading else crosses:
-                    yield station, slow, fast
 
 
 def station_marks(moment: Moment, axis: GraphAxis, signs: bool) -> Columns:
@@ -106,7 +98,7 @@ def station_marks(moment: Moment, axis: GraphAxis, signs: bool) -> Columns:
         band, station = opened.get(at), name if name in places.stations else ""
         sign = ("", " ▾" if band else " ▸")[bool(signs and station)]
         place = band.top if band else float(axis.place(np.array(at)))
-        rows.append((round(place) / 1000, shortened(name) + sign, station, int(bool(band))))
+        rows.append((round(place) / 1000, station_label(name, places.stations) + sign, station, int(bool(band))))
         for row, track in band.rows() if band else ():
             label = places.track(track.edge) or ("unnamed track" if track.has_platform else "through track")
             rows.append((round(row / 1000, 5), f"{shortened(label, 17)} │", name, 2))
@@ -163,25 +155,3 @@ def _holders(scene: Scene, track: StationTrack) -> list[Holder]:
         else:
             found.append(holder)
     return found
-
-
-def _shares_rails(moment: Moment, name: str | None) -> bool:
-    """Whether a train runs over some of the new train's rails the other way."""
-    graph, run = moment.corridor.legs[0].strip.graph, moment.scene.places.holdings.runs[name or ""]
-    own, theirs = (graph.course(path) for path in (moment.path, run.path))
-    return np.intersect1d(own[own[:, 3] > 0, 0], theirs[theirs[:, 3] > 0, 0]).size > 0
-
-
-def _plain_lines(moment: Moment) -> list[TrainLine]:
-    return train_lines(moment.scene, axis_of(moment, moment.corridor))
-
-
-def _visit(station: StationPlan, name: str | None, curve: Curve) -> Visit | None:
-    """Only of a train that comes in at one end and leaves by the other."""
-    position, time = curve[:2, ~np.isnan(curve[POSITION])]
-    if not position.size or position.min() > station.start or position.max() < station.end:
-        return None
-    heading = 1 if position[-1] > position[0] else -1
-    ends = np.sort(heading * np.array((station.start, station.at, station.end)))
-    enters, passes, leaves = np.interp(ends, np.maximum.accumulate(heading * position), time).tolist()
-    return Visit(name, enters, passes, leaves, heading)

@@ -10,16 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from stdcm_core.explain.slot_words import shown_departure, stands
+from stdcm_core.explain.slot_words import shown_departure
 from stdcm_core.words.places import locate
 from stdcm_core.words.units import KMH
 from stdcm_ui.figures.chart import shortened
 from stdcm_ui.figures.corridor import Path
-from stdcm_ui.figures.curves import POSITION, SPEED, TIME, Curve
+from stdcm_ui.figures.curves import POSITION, SPEED, TIME, Curve, waits
 from stdcm_ui.figures.markers import tooltip
+from stdcm_ui.figures.meetings import meetings
 from stdcm_ui.figures.moment import MAX_MARKERS, Moment, Scene
 from stdcm_ui.figures.palette import TRAIN_COLOURS
-from stdcm_ui.figures.stations import meetings
+from stdcm_ui.figures.stations import axis_of
 from stdcm_ui.figures.tracks.drawing import Drawing, Span
 from stdcm_ui.figures.tracks.holders import Area, Holder
 from stdcm_ui.figures.tracks.legs import Leg
@@ -27,7 +28,6 @@ from stdcm_ui.figures.traffic import FOR_EVER
 from stdcm_ui.figures.trains import passings, shade_of
 
 Content = dict[str, Any]
-OWN_NAME = "New train"
 
 
 class TrackPlan:
@@ -72,12 +72,13 @@ class TrackPlan:
     def step(self, moment: Moment, plain: bool = False) -> Content:
         """`plain` leaves out the engine's workings."""
         scene, time, is_searching = self._scene, telling_time(moment), not (plain or moment.finished.size)
+        run = moment.told[0]
         framing = moment.framing if moment.corridor is moment.route else None
         return {
             "time": time,
-            "times": moment.finished[TIME, [0, -1]].tolist() if moment.finished.size else moment.period,
+            "times": run[TIME, [0, -1]].tolist() if run.size and moment.graph.around is None else moment.times,
             "traffic": self.traffic(time, time),
-            "own": self._own(moment) if moment.shown.size else None,
+            "own": self._own(moment),
             "route": self._course(moment, moment.corridor.path),
             "overlays": [
                 {
@@ -90,24 +91,31 @@ class TrackPlan:
             "frontier": self._marks([event for event in moment.frontier[1] if is_searching]),
             "rejected": self._marks([event for event in moment.rejections if is_searching]),
             "faults": self._spans(moment.at_fault),
-            "lit": self._spans(moment.blocks[:MAX_MARKERS]),
-            "chosen": moment.graph.train,
+            "lit": self._spans(() if moment.lit_trains else moment.blocks[:MAX_MARKERS]),
+            "chosen": [moment.graph.train, *sorted(moment.lit_trains)],
+            "isMarked": bool(run.size and time > run[TIME, 0] + 1) or moment.graph.around is not None,
             "conflicts": scene.remember(("plan conflicts", self), self._conflicts),
             "view": framing and (framing.start, framing.end),
             "subject": f"{framing} {scene.scenario.name} {moment.graph.path and moment.corridor.name}",
         }
 
-    def _own(self, moment: Moment) -> Content:
-        scene, slot, run = self._scene, moment.slot, moment.shown
-        waits = [(each, locate(slot.path, each.position)) for each in stands(slot.envelope)] if slot else []
+    def _own(self, moment: Moment) -> Content | None:
+        """The run that moves on the plan."""
+        scene, overlay = self._scene, moment.subject
+        (run, path), slot = (moment.told, None) if overlay else ((moment.shown, moment.path), moment.slot)
+        stands = [(start, end, locate(path, position)) for position, start, end in waits(run)]
         needs = (need for need in (scene.needs_of(slot) if slot else ()) if need.zone in self._areas)
+        name, tone = ("The new train", "slot") if moment.finished.size else ("This run", "branch")
+        if not run.size:
+            return None
         return {
-            "name": OWN_NAME,
-            "tone": "slot" if moment.finished.size else "branch",
+            "name": overlay.label if overlay else name,
+            "tone": overlay.tone if overlay else tone,
+            "isOverlay": bool(overlay),
             **_samples(run),
             "speed": (run[SPEED] * KMH).round().tolist(),
-            "course": self._course(moment, moment.path),
-            "stands": [(start, end, scene.places.standing(at.edge, at.offset)) for (_, start, end), at in waits],
+            "course": self._course(moment, path),
+            "stands": [(start, end, scene.places.standing(at.edge, at.offset)) for start, end, at in stands],
             "holds": [(need.start, need.end, self._areas[need.zone]) for need in needs],
         }
 
@@ -158,22 +166,21 @@ class TrackPlan:
 
 
 def telling_time(moment: Moment) -> float:
-    """The time to show while the pointer is on none: the tip of a branch, or the moment at which a slot is passed."""
+    """The time to show while the pointer is on none: where a run ends or fails, or else where it meets a train."""
+    run, (start, end) = moment.told[0], moment.period
     if moment.graph.around is not None:
         return moment.graph.around
+    if moment.subject and moment.subject.conflict:
+        return moment.subject.conflict[1]
+    if run.size:
+        for meeting in meetings(moment, axis_of(moment, moment.corridor)):
+            if meeting.is_own:
+                return meeting.time
+        for _, first, last in waits(run):
+            return (first + last) / 2
+        return shown_departure(moment.slot) if moment.slot and not moment.subject else float(run[TIME, 0])
     if moment.searching.size:
         return float(moment.searching[TIME, -1])
-    start, end = moment.period
-    if moment.finished.size:
-        stations = [station for leg in moment.corridor.legs for station in leg.stations if len(station.tracks) > 1]
-        for _, slow, fast in meetings(moment, stations):
-            if None in (slow.name, fast.name):
-                return fast.passes
-        waits = stands(moment.slot.envelope) if moment.slot else ()
-        longest = max(waits, key=lambda stand: stand[2] - stand[1], default=None)
-        if longest:
-            return (longest[1] + longest[2]) / 2
-        return shown_departure(moment.slot) if moment.slot else float(moment.finished[TIME, 0])
     for block in (moment.scene.scenario.occupancy[index] for index in moment.blocks):
         if block.start_time < end and (block.end_time or end) > start:
             return (max(block.start_time, start) + min(block.end_time or end, end)) / 2

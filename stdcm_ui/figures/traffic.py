@@ -94,6 +94,13 @@ def _traffic(scene: Scene, axis: GraphAxis, period: tuple[float, float]) -> tupl
     frame["margins"] = _sides(margins[margins[:, _LEFT] < margins[:, _RIGHT]])
 
     frame["names"] = _names(scene, table, period, {line.name for line in train_lines(scene, axis)})
+    frame["unknown"] = columns(" ".join(_SIDES), ())
+    if coverage := scene.scenario.coverage:
+        periods = (-FOR_EVER, coverage.start_time), (coverage.end_time, FOR_EVER)
+        top, bottom = (end / 1000 for end in axis.span)
+        frame["unknown"] = columns(" ".join(_SIDES), ((*times, top, bottom) for times in periods))
+        names = columns(NAME_COLUMNS, ((*times, top + (bottom - top) / 50, "Not imported", 0) for times in periods))
+        frame["names"] = {column: frame["names"][column] + names[column] for column in names}
     return frame, left_out
 
 

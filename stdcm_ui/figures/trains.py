@@ -1,15 +1,16 @@
 """The scheduled trains as lines on a corridor, in both directions and on every track beside it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 from zlib import crc32
 
 import numpy as np
 
 from stdcm_core.model import ScheduledRun
-from stdcm_ui.figures.corridor import Path
-from stdcm_ui.figures.curves import POSITION, TIME, Columns, Curve, columns, packed
+from stdcm_ui.figures.corridor import Corridor, Path
+from stdcm_ui.figures.curves import POSITION, TIME, Columns, Curve, between, columns, packed
 from stdcm_ui.figures.graph_axis import GraphAxis
 from stdcm_ui.figures.moment import Scene
 from stdcm_ui.figures.palette import TRAIN_COLOURS
@@ -19,6 +20,7 @@ from stdcm_ui.figures.tracks.projection import Projection
 MAX_TRAINS = 1_000
 _SHORTEST = 200.0
 """A train that runs fewer metres on the corridor only crosses it."""
+_SHORTEST_PARALLEL = 600.0
 _SPEED_STEP, _SAMPLES_APART = 3.0, 12
 
 
@@ -36,6 +38,7 @@ class TrainLine(NamedTuple):
     name: str
     curve: Curve
     """In places on the axis."""
+    passing: Passing
 
 
 def shade_of(name: str | None) -> int:
@@ -50,17 +53,40 @@ def passings(scene: Scene, legs: tuple[Leg, ...]) -> tuple[list[Passing], int]:
 
 def train_lines(scene: Scene, axis: GraphAxis) -> list[TrainLine]:
     def lines() -> Iterator[TrainLine]:
-        for run, curve, leg, projection in passings(scene, axis.corridor.legs)[0]:
+        for passing in passings(scene, axis.corridor.legs)[0]:
+            run, curve, leg, projection = passing
             if np.nansum(np.abs(np.diff(projection.at))) >= min(_SHORTEST, axis.corridor.length / 10):
                 drawn = axis.lines(leg, projection, curve)
-                yield from (TrainLine(run.name, line) for line in drawn if line[TIME, -1] > line[TIME, 0])
+                yield from (TrainLine(run.name, line, passing) for line in drawn if line[TIME, -1] > line[TIME, 0])
 
     return scene.remember(("train lines", axis.key), lambda: list(lines()))
 
 
-def lines_layer(lines: list[TrainLine]) -> Columns:
-    rows = ((packed(curve[TIME]), packed(curve[POSITION] / 1000), name, shade_of(name)) for name, curve in lines)
-    return columns("xs ys train shade", rows)
+def lines_layer(lines: Iterable[TrainLine], corridor: Corridor | None = None) -> Columns:
+    """With a `corridor`, a line is dashed wherever its train runs the corridor's way on a parallel track."""
+    rows = []
+    for name, curve, passing in lines:
+        cuts = _on_parallel_track(passing, corridor) if corridor else []
+        for rank, (start, end) in enumerate(pairwise(np.clip([-np.inf, *cuts, np.inf], *curve[TIME, [0, -1]]))):
+            if start < end:
+                time, place = between(curve[::-1], start, end)
+                dash = "dashed" if rank % 2 else "solid"
+                rows.append((packed(time), packed(place / 1000), name, shade_of(name), dash))
+    return columns("xs ys train shade dash", rows)
+
+
+def _on_parallel_track(passing: Passing, corridor: Corridor) -> list[float]:
+    """The times at which it starts and stops doing so, in turn. Another track through a station does not count."""
+    _, curve, leg, projection = passing
+    is_aside = (projection.at[:, 1] > projection.at[:, 0]) & ~corridor.is_shared(projection)
+    times = []
+    for first, last in np.flatnonzero(np.diff(is_aside, prepend=False, append=False)).reshape(-1, 2):
+        low, high = projection.at[first, 0], projection.at[last - 1, 1]
+        in_stations = sum(max(min(high, each.end) - max(low, each.start), 0) for each in leg.stations)
+        if high - low - in_stations > _SHORTEST_PARALLEL:
+            ends = projection.along[first, 0], projection.along[last - 1, 1]
+            times += np.interp(ends, curve[POSITION], curve[TIME]).tolist()
+    return times
 
 
 def _passings(scene: Scene, legs: tuple[Leg, ...]) -> tuple[list[Passing], int]:

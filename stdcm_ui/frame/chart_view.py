@@ -65,6 +65,7 @@ class _GraphHeading(_Heading):
     def __init__(self, state: State, chart: SpaceTimeChart) -> None:
         super().__init__(state, chart)
         self._automatic, self._is_choosing = chart.opens_stations, False
+        self._choices = 0
         self._stations = chart.sources["stations"]
         self._stations.selected.on_change("indices", self._station_clicked)
 
@@ -75,9 +76,10 @@ class _GraphHeading(_Heading):
     def _before(self) -> Markup:
         graph = self.state.graph
         is_away = bool(graph.path) or graph.around is not None
+        chooser = self._is_choosing and controls.corridor_chooser(self.state, self._automatic)
         return join(
-            controls.corridor_button(self.state, self._is_choosing),
-            tag("div", self._is_choosing and controls.corridor_chooser(self.state, self._automatic)),
+            # A new element starts closed.
+            tag("details.popover.corridor", controls.corridor_summary(self.state), chooser, data_id=self._choices),
             tag("div", is_away and tag("button.link", "Back to the run", type="button", data_action="follow")),
         )
 
@@ -85,14 +87,15 @@ class _GraphHeading(_Heading):
         return controls.switch("All day", self.state.graph.all_day, "Show the whole timetable (A)", "all_day")
 
     def on_chooser(self, _: str) -> None:
-        self._is_choosing = not self._is_choosing
+        """Its lists of stations are made only once they are asked for."""
+        self._is_choosing = True
 
     def on_corridor(self, form: dict[str, str]) -> None:
         controls.choose_corridor(self.state, [form[field] for field in ("from", "via", "to") if form[field]])
-        self._is_choosing = False
+        self._is_choosing, self._choices = False, self._choices + 1
 
     def on_pick(self, _: str) -> None:
-        self._is_choosing = False
+        self._is_choosing, self._choices = False, self._choices + 1
         controls.pick_corridor(self.state)
 
     def on_follow(self, _: str) -> None:

@@ -74,14 +74,13 @@ def ends_of(corridor: Corridor) -> tuple[str, str]:
     return corridor.places.name(first.edge, first.start_offset), corridor.places.name(last.edge, last.end_offset)
 
 
-def corridor_button(state: State, is_open: bool) -> Markup:
+def corridor_summary(state: State) -> Markup:
     corridor = state.moment.corridor
     name = " \N{EN DASH} ".join(shortened(end, 24) for end in ends_of(corridor)) if corridor.stations else corridor.name
+    advice = f"{corridor.name}. Choose another corridor, or open a station."
     return tag(
-        "button.small.corridor", tag("span.clip", name), "▾",
-        type="button", title=f"{corridor.name}. Choose another corridor, or open a station.",
-        aria_label=f"Corridor: {name}", aria_expanded=str(is_open).lower(), data_action="chooser",
-    )  # fmt: skip
+        "summary.button", tag("span.clip", name), "▾", title=advice, data_action="chooser", data_testid="corridor"
+    )
 
 
 def corridor_chooser(state: State, automatic: bool) -> Markup:

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from msgspec.structs import replace
 from playwright.sync_api import expect
@@ -44,7 +46,8 @@ def test_the_button_exports_a_file_that_steps_from_disk_with_no_network(app, tmp
         assert app.step == step
 
     page.get_by_role("button", name="Play trains").click()
-    assert "New train" in page.evaluate(_COLUMN, ["map.moving", "text"])
+    expect(page.get_by_test_id("whereabouts")).to_contain_text(re.compile(r"The new train: [1-9]\d* km/h"))
+    expect(page.locator("#tracks .train.own")).to_be_visible()
     page.get_by_role("button", name="Slot sheet").click()
     expect(page.get_by_test_id("explanation")).to_contain_text("Waiting for Freight 4471")
     assert asked == []

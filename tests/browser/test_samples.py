@@ -21,6 +21,7 @@ from stdcm_core.writers.saved_search import parse_search
 from tests.browser.driver import overlap
 
 SAVED = Path(__file__).parents[1] / "writers/version_1/engineering.stdcm"
+ROOM_FOR_ALL = {"width": 1366, "height": 900}
 REAL_LINE = Path(__file__).parents[3] / "shared/cases/lines/trainruns_east_saxony_freight.json"
 
 
@@ -59,7 +60,9 @@ def assert_step_drawn(app, trace, step):
             run = [edge.departure, 0, edge.departure + edge.run_time, edge.end_position / 1000]
             assert ends(app.layer("space_time", "branch")) == pytest.approx(run, abs=0.02)
             waiting = [queued.edge.id for queued in trace.frontier(step)[1]]
-            assert app.layer("space_time", "frontier")["node"] == app.layer("map", "frontier")["node"] == waiting
+            assert app.layer("map", "frontier")["node"] == waiting
+            # The train graph leaves those on other routes to the map.
+            assert {edge.id} <= set(app.layer("space_time", "frontier")["node"]) <= set(waiting)
         case events.EdgeReplaced():
             for layer, edge in (("old", event.old), ("new", event.new)):
                 speed = edge.profile.allowance.slowed(edge.profile.speed[-1]) * 3.6
@@ -98,6 +101,7 @@ def step_through(app, scenario):
 
 
 def test_each_sample_is_stepped_through_to_its_result(app):
+    app.page.set_viewport_size(ROOM_FOR_ALL)
     app.open()
     for sample in sample_names():
         app.choose(sample)
@@ -124,6 +128,7 @@ def stdcm_ui(file):
 
 @pytest.mark.skipif(not REAL_LINE.exists(), reason="the real line is not beside this checkout")
 def test_the_command_steps_through_a_real_line(app):
+    app.page.set_viewport_size(ROOM_FOR_ALL)
     with stdcm_ui(REAL_LINE) as url:
         step_through(app.open(url=url), load_scenario(REAL_LINE))
 

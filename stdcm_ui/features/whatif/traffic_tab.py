@@ -6,6 +6,7 @@ from markupsafe import Markup
 
 from stdcm_core.model import Block, Scenario
 from stdcm_core.timetable import edits
+from stdcm_core.timetable.coverage import FENCES
 from stdcm_core.validation.ranges import OFFSET, Range
 from stdcm_core.words import units
 from stdcm_ui.features.whatif.block_edits import OUTDATED, apply, block_name, move_train
@@ -48,6 +49,8 @@ def groups_of(scenario: Scenario) -> list[Group]:
     groups: dict[object, Group] = {}
     for is_on, blocks in ((True, scenario.occupancy), (False, scenario.switched_off.occupancy)):
         for index, block in enumerate(blocks):
+            if block.cause in FENCES:
+                continue
             if (group := groups.get(key := block.cause or (is_on, index))) is None:
                 group = groups[key] = Group(block_name(block), block.start_time)
             group.start = min(group.start, block.start_time)
@@ -194,7 +197,7 @@ class TrafficTab(HtmlView):
         if is_known(state.scene, state.graph.train):
             return state.graph.train
         causes = {state.scenario.occupancy[index].cause for index in state.blocks}
-        return causes.pop() if len(causes) == 1 and len(state.blocks) > 1 else None
+        return causes.pop() if len(causes) == 1 and len(state.blocks) > 1 and causes.isdisjoint(FENCES) else None
 
     def _fields(self, *keys: str, block: Block | None = None, button: Markup | None = None) -> Markup:
         errors = tuple(self._errors.get(self._error_key(key)) for key in keys)
@@ -213,7 +216,7 @@ class TrafficTab(HtmlView):
         scene, indices = self.state.scene, self.state.blocks
         if name := self._train():
             return train_card(scene, name, self._move_form(name, name in scene.places.holdings.blocks_by_cause))
-        if len(indices) != 1:
+        if len(indices) != 1 or scene.scenario.occupancy[indices[0]].cause in FENCES:
             return None
         block, stamp = scene.scenario.occupancy[indices[0]], f"{self._edition} {indices[0]}"
         buttons = join(form_fields.submit("apply", "Apply"), form_fields.submit("off", "Switch off"))

@@ -6,6 +6,7 @@ from markupsafe import Markup
 
 from stdcm_core.model import ScheduledCall
 from stdcm_core.timetable.conflicts import Conflict, describe
+from stdcm_core.timetable.coverage import FENCES
 from stdcm_core.words import units
 from stdcm_core.words.places import track_title
 from stdcm_ui.figures.moment import Scene
@@ -16,7 +17,9 @@ MAX_CONFLICTS = 60
 
 def is_known(scene: Scene, name: str | None) -> bool:
     held = scene.places.holdings
-    return any(name in names for names in (held.trains, held.works, held.runs, held.blocks_by_cause))
+    return name not in FENCES and any(
+        name in names for names in (held.trains, held.works, held.runs, held.blocks_by_cause)
+    )
 
 
 def train_card(scene: Scene, name: str, form: Markup) -> Markup:

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from stdcm_core.model import PathRange, Scenario
 from stdcm_core.slot import Slot
+from stdcm_core.timetable.coverage import FENCES
 from stdcm_core.timetable.holds import zone_needs
 from stdcm_core.timetable.running import Journey, Timing
 from stdcm_core.timetable.signalling import layout_of, waits_of
@@ -50,6 +51,10 @@ class Holders:
         scenario = self._scenario
         is_given = any(edge.signals for edge in scenario.infrastructure.edges)
         return bool(is_given or scenario.signalling or scenario.scheduled_trains or scenario.scheduled_works)
+
+    @cached_property
+    def has_works(self) -> bool:
+        return any(block.kind == "works" and block.cause not in FENCES for block in self._scenario.occupancy)
 
     def of(self, area: Area) -> list[Holder]:
         return (self._by_zone if isinstance(area, str) else self._bare[area.edge]).get(area, [])
@@ -114,7 +119,7 @@ class Holders:
     def _bare(self) -> dict[str, dict[Area, list[Holder]]]:
         found: defaultdict[str, dict[Area, list[Holder]]] = defaultdict(dict)
         for block in self._scenario.occupancy:
-            if block.zone is None and block.kind in ("occupied", "works"):
+            if block.zone is None and block.kind in ("occupied", "works") and block.cause not in FENCES:
                 holder = Holder(block.cause or CLOSED, block.start_time, _end(block.end_time), block.kind == "works")
                 found[block.edge].setdefault(PathRange(block.edge, block.start_offset, block.end_offset), []).append(
                     holder

@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from stdcm_core.model import PathRange
+from stdcm_core.model import PathRange, Scenario
 from stdcm_core.words.places import Places
 from stdcm_ui.figures.tracks.projection import Projection
 from stdcm_ui.figures.tracks.rail_graph import RailGraph
@@ -46,6 +46,8 @@ class Leg:
 class Legs:
     def __init__(self, places: Places) -> None:
         scenario = places.scenario
+        # Without the traffic, which would be kept alive long after an edit.
+        self._places = Places(Scenario(scenario.infrastructure, scenario.rolling_stock, scenario.request))
         self.graph = RailGraph(scenario.infrastructure, places.stations)
         self._loops = scenario.signalling.loops if scenario.signalling else ()
         self._kept: list[Leg] = []
@@ -65,7 +67,8 @@ class Legs:
                 there = Projection.of(course, leg.strip.distances)
                 if np.abs(there.at - there.along - start).max(initial=-inf) <= length * _DRIFT:
                     return leg
-        leg = Leg(Strip(self.graph, path, start), self._loops, ends)
+        calls = {name: start + at for at, name in reversed(self._places.stations_along(path))}
+        leg = Leg(Strip(self.graph, path, start, calls), self._loops, ends)
         # The first is that of the main route, to which the search keeps coming back.
         self._kept = [*self._kept[:1], leg, *self._kept[1:_KEPT_LEGS]]
         return leg

@@ -76,8 +76,10 @@ class Schematic:
             low = (marks[rank - 1][0] + at) / 2 if rank else -inf
             high = (marks[rank + 1][0] + at) / 2 if rank + 1 < len(marks) else inf
             tracks = sorted(self._tracks_at(name, at), key=lambda track: track.strand.lane)
-            places = [at, *(self.strip.distance_of(track.segment, track.share) or at for track in tracks)]
-            ends = [min(places) - AT_STATION, max(places) + AT_STATION]
+            stops = (self.strip.at.get(end, at) for end in self._graph.station_ends[name])
+            places = [at, *(stop for stop in stops if abs(stop - at) < _LONGEST_LOOP)]
+            margin = max(AT_STATION - (max(places) - min(places)) / 2, AT_STATION / 3)
+            ends = [min(places) - margin, max(places) + margin]
             for strand in (track.strand for track in tracks if track.has_platform and track.strand.is_loop):
                 ends += [strand.start - 1, strand.end + 1]
             plans.append(StationPlan(name, at, max(min(ends), low), min(max(ends), high), tracks))

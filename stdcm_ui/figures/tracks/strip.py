@@ -2,10 +2,11 @@
 
 Track is beside the route if it leaves it and comes back, or links its stations, over about the same distance and
 without passing a station of another line. Where there are coordinates, so is track that keeps close to it.
+So are short sidings.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import accumulate, pairwise
 from math import dist, inf
@@ -23,6 +24,7 @@ _CLOSE = {True: 80.0, False: 600.0}
 """Metres from the route within which track runs along it, on a survey and on a sketch."""
 _FAR = 300.0
 """On a survey, track that strays further than this is another line."""
+_STATION_LENGTH = 1_000.0
 _PARALLEL = 0.1
 """On a sketch, how far track may part from the route for each metre of its length."""
 
@@ -31,8 +33,8 @@ Ear = list[int]
 
 
 class Strip:
-    def __init__(self, graph: RailGraph, path: Sequence[PathRange], start: float = 0.0) -> None:
-        """`path` does not reverse. Distances run from `start`."""
+    def __init__(self, graph: RailGraph, path: Sequence[PathRange], start: float, calls: Mapping[str, float]) -> None:
+        """`path` does not reverse. Distances run from `start`. `calls` are those of the stations that it passes."""
         self.graph, self.start = graph, start
         self.end = start + sum(part.end_offset - part.start_offset for part in path)
         self.at: dict[int, float] = {}
@@ -41,7 +43,7 @@ class Strip:
         self._asides: dict[int, tuple[float, float]] = {}
         self.spine = self._lay(path)
         self._line = self._drawn_line()
-        self._stations = self._passed()
+        self._stations = {**self._passed(), **calls}
         self._grow()
         self.distances = np.full(len(graph.joints), np.nan)
         """`at` for every end, with NaN for those that do not belong."""
@@ -107,13 +109,9 @@ class Strip:
                 self._joints.setdefault(self.graph.joints[end], self.at[end])
 
     def _passed(self) -> dict[str, float]:
-        """A station that is passed more than once, or lies beyond an end too, counts where the route meets it first."""
-        found: dict[str, float] = {}
+        """The stations on its rails, also those that only the other direction calls at, or that lie just beyond it."""
         ends = (end for dart in self.spine for end in (dart, dart ^ 1))
-        for end in sorted(ends, key=lambda end: not self.start - 1 <= self.at[end] <= self.end + 1):
-            for name in self.graph.stations_at.get(self.graph.joints[end], ()):
-                found.setdefault(name, self.at[end])
-        return found
+        return {name: self.at[end] for end in ends for name in self.graph.stations_at.get(self.graph.joints[end], ())}
 
     def _drawn_line(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, float] | None:
         """The route on the map: each step's start, vector, squared length and distances; and metres to the unit."""
@@ -132,9 +130,9 @@ class Strip:
         return table[:, :2], steps, squares, table[:, 4:], float(np.diff(table[:, 4:]).sum() / np.sqrt(squares).sum())
 
     def _grow(self) -> None:
-        """The surest kind of track first: what rejoins, then what reaches a station, then what only keeps close."""
+        """The surest kind of track first: what rejoins, reaches a station, only keeps close, or soon ends."""
         graph = self.graph
-        finders = (self._rejoining, self._to_station, self._keeping_close)
+        finders = (self._rejoining, self._to_station, self._keeping_close, self._siding)
         queues = [deque(dart for joint in self._joints for dart in graph.leaving[joint]) for _ in finders]
         seeds = [(end, at) for name, at in self._stations.items() for end in graph.station_ends[name]]
         while seeds or any(queues):
@@ -151,22 +149,42 @@ class Strip:
                     queue.extend(way for each in found[0] for way in graph.leaving[graph.joints[each ^ 1]])
 
     def _rejoining(self, first: int) -> tuple[Ear, float] | None:
-        return next(self._ears(first, lambda dart: self._joints.get(self.graph.joints[dart ^ 1])), None)
+        return next(self._ears(first, lambda dart, _: self._joints.get(self.graph.joints[dart ^ 1])), None)
 
     def _to_station(self, first: int) -> tuple[Ear, float] | None:
-        def station(dart: int) -> float | None:
+        def station(dart: int, length: float) -> float | None:
             joint = self.graph.joints[dart ^ 1]
             names = () if joint in self._joints else self.graph.stations_at.get(joint, ())
-            return next((self._stations[name] for name in names if name in self._stations), None)
+            at = next((self._stations[name] for name in names if name in self._stations), None)
+            # Trains stop at different places of a station, so track keeps its true length where that is near enough.
+            is_near = at is not None and heading and abs(origin + heading * length - at) <= _STATION_LENGTH
+            return origin + heading * length if is_near else at
 
+        origin, heading = self._joints[self.graph.joints[first]], self._heading_into(first)
         return next(self._ears(first, station), None)
+
+    def _siding(self, first: int) -> tuple[Ear, float] | None:
+        graph, origin, heading = self.graph, self._joints[self.graph.joints[first]], self._heading_into(first)
+
+        def buffer_stop(dart: int, length: float) -> float | None:
+            joint = graph.joints[dart ^ 1]
+            is_foreign = any(name not in self._stations for name in graph.stations_at.get(joint, ()))
+            is_end = not graph.onward[dart] and joint not in self._joints and not is_foreign
+            return origin + heading * length if is_end else None
+
+        return next(self._ears(first, buffer_stop, longest=_STATION_LENGTH * 1.5), None) if heading else None
+
+    def _heading_into(self, dart: int) -> int:
+        """1 if the track that leads into a dart runs with the route, -1 if against it, and 0 if none has its place."""
+        before = (way for way in self.graph.onward[dart ^ 1] if way in self.at)
+        return int(np.sign(sum(np.sign(self.at[way] - self.at[way ^ 1]) for way in before)))
 
     def _keeping_close(self, first: int) -> tuple[Ear, float] | None:
         if self._line is None:
             return None
         graph, best = self.graph, None
         origin, aside = self._joints[graph.joints[first]], self._end_aside(first)[1]
-        for ear, at in self._ears(first, lambda dart: self._end_aside(dart ^ 1)[0], _CLOSE[graph.is_surveyed]):
+        for ear, at in self._ears(first, lambda dart, _: self._end_aside(dart ^ 1)[0], _CLOSE[graph.is_surveyed]):
             length = sum(graph.lengths[dart >> 1] for dart in ear)
             parts = abs(self._end_aside(ear[-1] ^ 1)[1] - aside) > length * _PARALLEL and not graph.is_surveyed
             if abs(at - origin) > length / 2 and not parts and graph.joints[ear[-1] ^ 1] not in self._joints:
@@ -174,11 +192,11 @@ class Strip:
         return best
 
     def _ears(
-        self, first: int, goal: Callable[[int], float | None], within: float | None = None
+        self, first: int, goal: Callable[[int, float], float | None], within: float | None = None, longest: float = inf
     ) -> Iterator[tuple[Ear, float]]:
         """Ways from a dart over unplaced track, shortest first, to where `goal` gives a fitting distance."""
         graph, origin = self.graph, self._joints[self.graph.joints[first]]
-        longest = (max(origin - self.start, self.end - origin) + OVERRUN) * _STRETCH + _SLACK
+        longest = min((max(origin - self.start, self.end - origin) + OVERRUN) * _STRETCH + _SLACK, longest)
         within = within or (_FAR if graph.is_surveyed and self._line else None)
         queue, before = [(graph.lengths[first >> 1], first, first)], {}
         while queue:
@@ -186,7 +204,7 @@ class Strip:
             if dart in before or dart ^ 1 in before or (within and abs(self._end_aside(dart ^ 1)[1]) > within):
                 continue
             before[dart], joint = previous, graph.joints[dart ^ 1]
-            at = goal(dart)
+            at = goal(dart, length) if length <= longest else None
             if (
                 at is not None
                 and (abs(at - origin) - _SLACK) / _STRETCH <= length <= abs(at - origin) * _STRETCH + _SLACK
