@@ -44,7 +44,13 @@ def search(
     return meter.metered(_search(scenario, options, meter))
 
 
-def _search(scenario: Scenario, options: SearchOptions, meter: Meter) -> Iterator[AnyEvent]:
+def rough_search(scenario: Scenario, options: SearchOptions, *, should_stop: StopCheck | None) -> Iterator[AnyEvent]:
+    """The same departure and arrival, with the delays left where the search put them. Easing them takes long."""
+    meter = Meter(options, should_stop)
+    return meter.metered(_search(scenario, options, meter, eases=False))
+
+
+def _search(scenario: Scenario, options: SearchOptions, meter: Meter, *, eases: bool = True) -> Iterator[AnyEvent]:
     context = Context(fitted(scenario), options)
     visited = Visited(context, options)
     frontier = Frontier(context, visited)
@@ -65,7 +71,7 @@ def _search(scenario: Scenario, options: SearchOptions, meter: Meter) -> Iterato
             best = arrivals.pop_best()
             yield NodeTaken(best.edge.id, best.cost, 0.0)
             try:
-                yield from finish(context, best, meter)
+                yield from finish(context, best, meter, eases=eases)
                 return
             except Refusal as refusal:
                 yield CandidateRejected(best.edge, refusal.reason)

@@ -20,12 +20,12 @@ from stdcm_core.reasons import Bound, FailedVerification
 from stdcm_core.slot import Slot
 
 
-def finish(context: Context, goal: Node, meter: Meter) -> Iterator[AnyEvent]:
+def finish(context: Context, goal: Node, meter: Meter, *, eases: bool = True) -> Iterator[AnyEvent]:
     """Raises `Refusal`, before any event, if the verifier refuses the branch."""
     course = found = Course(context, goal)
     searched = course.driven(course.searched)
     tries = [(course, searched)]
-    if goal.lost > TIGHT and (smooth := eased(context, course))[1] != searched:
+    if eases and goal.lost > TIGHT and (smooth := eased(context, course))[1] != searched:
         tries.insert(0, smooth)
     course, source, linear = _first_legal(tries)
     tip = goal.edge

@@ -181,7 +181,7 @@ def _detour(inquiry: Inquiry, scenario: Scenario, best: Slot, closure: Block) ->
     via, waypoint = scenario.request.via, Via((Location(part.edge, (part.start_offset + part.end_offset) / 2),))
     rank = sum(call.position <= position for call in slot.calls if call.waypoint < len(via))
     asked = with_request(scenario, via=(*via[:rank], waypoint, *via[rank:]))
-    slot = inquiry.slot(asked)
+    slot = slot_of(list(inquiry.events(asked)))
     return Alternative(slot, 0.0, "", asked.request, printed_departure(inquiry, asked, slot)) if slot else None
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from msgspec import Struct, to_builtins
 
 from stdcm_core import reasons
-from stdcm_core.events import AnyEvent, CandidateRejected, NodeTaken
+from stdcm_core.events import AnyEvent, CandidateRejected, NodeQueued, NodeTaken
 from stdcm_core.explain.rejections import rejection_sentence
 from stdcm_core.model import PathRange
 from stdcm_core.physics.envelope import Envelope, joined
@@ -43,10 +43,13 @@ def furthest_rejection(
 ) -> tuple[int, CandidateRejected] | None:
     """The rejection nearest to the destination, and its step. One that blames a block of `blaming` comes first."""
     best: tuple[tuple[bool, bool, float, float], int, CandidateRejected] | None = None
-    remaining = inf
+    remaining, running_left = inf, dict[int, float]()
     for step, event in enumerate(events):
-        if isinstance(event, NodeTaken):
-            remaining = event.estimate
+        if isinstance(event, NodeQueued) and event.running_left is not None:
+            # Once the traffic is weighed, the estimate includes waits, and no longer tells how far there is to go.
+            running_left[event.edge.id] = event.running_left
+        elif isinstance(event, NodeTaken):
+            remaining = running_left.get(event.node, event.estimate)
         elif isinstance(event, CandidateRejected) and not isinstance(event.reason, _NO_OBSTACLE):
             blocks = event.reason.blocks
             off_topic = blaming is not None and not any(block in blaming for block in blocks)
@@ -74,6 +77,8 @@ def furthest_attempt(
     envelope = joined(parts).between(0.0, end).driven()
     path = merged_path(PathRange(edge.track, edge.start_offset, edge.end_offset) for edge in branch)
     got = f"gets {units.distance(end)} from the origin" if end >= 1 else "does not get away from the origin"
+    if isinstance(rejected.reason, reasons.NoWayOn):
+        got = f"looks ahead from {units.distance(end)} along the way" if end >= 1 else "looks ahead from the origin"
     text = f"The search {got}. {rejection_sentence(places, tip, rejected.reason)}"
     return Attempt(text, step, tip.id, rejected.reason.blocks, path, envelope)
 

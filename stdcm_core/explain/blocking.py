@@ -11,7 +11,7 @@ from msgspec import Struct, to_builtins
 from stdcm_core.explain.changes import journey
 from stdcm_core.explain.clearance import conflicts
 from stdcm_core.explain.fewest import LONG_CLOSURE, FewestTrains
-from stdcm_core.explain.inquiry import CutShort, Inquiry, without
+from stdcm_core.explain.inquiry import CutShort, Inquiry, only, without
 from stdcm_core.explain.printed import printed_departure
 from stdcm_core.model import Scenario, ScheduledCall
 from stdcm_core.slot import Slot
@@ -157,7 +157,7 @@ def _ever_fewer_blocks(
     for index in sorted(removed, key=lambda index: (_held_for(scenario, index), index)):
         if index not in removed or len(removed) == 1:
             continue
-        is_wall = _held_for(scenario, index) >= LONG_CLOSURE and inquiry.is_closed_by(scenario, [index])
+        is_wall = _held_for(scenario, index) >= LONG_CLOSURE and not inquiry.slot(only(scenario, [index]))
         if not is_wall and (other := inquiry.slot(without(scenario, removed - {index}))):
             removed, slot = _only_conflicts(inquiry, scenario, removed - {index}, other)
             yield removed, slot

@@ -128,10 +128,13 @@ def budget_spent(budget: Budget | None) -> Failure:
 
 def failure_stages(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent]) -> Iterator[Failure]:
     """The explanation of a search that was exhausted: the cause first, then again with each remedy."""
+    inquiry.learn_from(events)
     failure, free_run, rivals, ways = diagnose(inquiry, places, events)
     yield failure
     if ways or failure.cause in ("capacity", "coverage", "run_time_limit", "arrival_window"):
         case = Case(inquiry, places, failure.blocking, free_run)
+        if len(failure.culprits) == 1:
+            case.without[failure.culprits[0].name] = failure.without
         blamed = [culprit.blocks[0] for culprit in failure.culprits]
         for remedies, doubts in ever_more_remedies(case, failure.cause, blamed, rivals, ways):
             yield replace(failure, remedies=remedies, unconfirmed=(*failure.unconfirmed, *doubts))
@@ -142,7 +145,7 @@ def diagnose(inquiry: Inquiry, places: Places, events: Sequence[AnyEvent]) -> Di
     try:
         if inquiry.options.visited != "dominance":
             inquiry.purpose = "Searching with the other visited rule"
-            if slot := inquiry.slot(scenario, replace(inquiry.options, visited="dominance", heuristic="network")):
+            if slot := inquiry.slot(scenario, replace(inquiry.options, visited="dominance", heuristic="auto")):
                 summary = (
                     "The visited rule lost the slot: it drops runs that are close in time to another. "
                     f"With the dominance rule, the train {slot_figures(slot)}."

@@ -6,9 +6,9 @@ from time import monotonic
 
 from msgspec.structs import replace
 
-from stdcm_core.engine.astar import search
+from stdcm_core.engine.astar import rough_search, search
 from stdcm_core.engine.options import SearchOptions, StopCheck
-from stdcm_core.events import AnyEvent, Budget, PathFound, SearchEnded
+from stdcm_core.events import AnyEvent, Budget, SearchEnded, TrafficWeighed
 from stdcm_core.explain.sentences import BUDGET_ENDINGS
 from stdcm_core.model import Scenario
 from stdcm_core.slot import Slot
@@ -38,7 +38,7 @@ class Inquiry:
     ) -> None:
         options = options or SearchOptions()
         # Under dominance all heuristics agree, so the quickest will do. Under the other rule they may not.
-        heuristic = "network" if options.visited == "dominance" else options.heuristic
+        heuristic = "auto" if options.visited == "dominance" else options.heuristic
         self.options = replace(options, heuristic=heuristic, max_steps=None, max_seconds=None)
         self.searches = 0
         self.purpose = "Searching"
@@ -46,26 +46,30 @@ class Inquiry:
         self._should_stop = should_stop or (lambda: False)
         self._on_progress = on_progress
 
-    def events(self, scenario: Scenario, options: SearchOptions | None = None) -> Iterator[AnyEvent]:
+    def learn_from(self, events: Sequence[AnyEvent]) -> None:
+        """Where the first search had to weigh the traffic, so will those like it, and they may as well start with that."""
+        if self.options.heuristic == "auto" and any(isinstance(event, TrafficWeighed) for event in events):
+            self.options = replace(self.options, heuristic="traffic")
+
+    def events(
+        self, scenario: Scenario, options: SearchOptions | None = None, *, is_rough: bool = False
+    ) -> Iterator[AnyEvent]:
         """A search with a linear allowance, as MARECO changes neither whether there is a slot nor its times."""
         self.check()
         self.searches += 1
         if self._on_progress:
             self._on_progress(f"{self.purpose} (search {self.searches})")
-        linear = with_request(scenario, distribution="linear")
-        for event in search(linear, options or self.options, should_stop=self._is_spent):
+        linear, run = with_request(scenario, distribution="linear"), rough_search if is_rough else search
+        for event in run(linear, options or self.options, should_stop=self._is_spent):
             if isinstance(event, SearchEnded) and event.status == "gave_up":
                 self.check()
                 raise CutShort(event.budget)
             yield event
 
     def slot(self, scenario: Scenario, options: SearchOptions | None = None) -> Slot | None:
-        return next(event.slot for event in self.events(scenario, options) if isinstance(event, SearchEnded))
-
-    def is_closed_by(self, scenario: Scenario, blocks: Collection[int]) -> bool:
-        """Whether these blocks leave no slot by themselves. It settles the same for all blocks, at far less cost."""
-        alone = with_request(only(scenario, blocks), preferred_departure=None, preferred_arrival=None)
-        return not any(isinstance(event, PathFound) for event in self.events(alone))
+        """The best slot's times, on a run whose delays are not eased."""
+        events = self.events(scenario, options, is_rough=True)
+        return next(event.slot for event in events if isinstance(event, SearchEnded))
 
     @contextmanager
     def share(self, fraction: float) -> Iterator[None]:

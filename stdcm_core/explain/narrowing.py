@@ -1,8 +1,8 @@
 """The fewest steps of a change that open a slot, found in as few full searches as may be."""
 
 from collections.abc import Callable, Collection, Iterator
-from functools import cached_property
-from itertools import chain, count
+from itertools import count
+from math import ceil, isfinite
 
 from stdcm_core.explain.clearance import ROUNDING, clearances
 from stdcm_core.explain.inquiry import Inquiry
@@ -10,7 +10,8 @@ from stdcm_core.model import Scenario
 from stdcm_core.slot import Slot
 from stdcm_core.words.places import Places
 
-NEARBY_EDGES = 3
+_GROWTH = 1.6
+"""Of the stride. A search that fails costs far less than one that succeeds, so it pays not to overshoot."""
 
 Change = Callable[[int, int], Scenario]
 """Gets the number of steps known to fail, so that it can leave out what has been searched, and the number to try."""
@@ -22,16 +23,8 @@ class Case:
     def __init__(self, inquiry: Inquiry, places: Places, blocking: Collection[int], free_run: Slot | None) -> None:
         self.inquiry, self.places, self.blocking, self.free_run = inquiry, places, blocking, free_run
         self.scenario, self.request = places.scenario, places.scenario.request
-
-    @cached_property
-    def near_blocking(self) -> frozenset[int]:
-        """The blocks on the blocked tracks and on those around them, which are the likeliest to be in the way next."""
-        occupancy, edges = self.scenario.occupancy, self.scenario.infrastructure.edges
-        tracks = {occupancy[index].edge for index in self.blocking}
-        for _ in range(NEARBY_EDGES):
-            ends = {node for edge in edges if edge.id in tracks for node in (edge.source, edge.target)}
-            tracks = {edge.id for edge in edges if edge.source in ends or edge.target in ends}
-        return frozenset(index for index, block in enumerate(occupancy) if block.edge in tracks)
+        self.without: dict[str, Slot | None] = {}
+        """What is known to run without one train, by its name."""
 
     def shortfall(self, blocks: Collection[int]) -> tuple[float, float]:
         """A guess at the seconds that the request lacks to pass ahead of these blocks, and to follow them."""
@@ -45,32 +38,22 @@ class Case:
         return max(ahead - ROUNDING, 0.0), max(behind - waiting - ROUNDING, 0.0)
 
 
-class Narrowing:
-    """`likely` is a guess at the answer. A good one saves nearly all searches, and a bad one costs few."""
+def steps_for(seconds: float, step: float) -> int:
+    return ceil(seconds / step) if isfinite(seconds) else 0
 
-    def __init__(self, case: Case, change: Change, most: int, likely: int = 0, suspects: Collection[int] = ()) -> None:
-        self._inquiry, self._change, self._most, self._likely = case.inquiry, change, most, min(likely, most)
-        self._scenario, self._suspects = case.scenario, case.near_blocking.union(suspects)
 
-    def ever_fewer(self) -> Iterator[tuple[int, Slot]]:
-        """Steps that work, and their slot."""
-        failed, opens, strides = self._ruled_out(), None, chain((1,), (3**power for power in count()))
-        while failed < self._most and (opens is None or opens - failed > 1):
-            steps = min(failed + next(strides), self._most) if opens is None else (failed + opens) // 2
-            if slot := self._inquiry.slot(self._change(failed, steps)):
-                opens = steps
-                yield steps, slot
-            else:
-                failed = steps
-
-    def _ruled_out(self) -> int:
-        """Steps at which the suspect blocks alone leave no slot. Searches among so few cost little."""
-        if self._likely > 1 and self._is_closed(self._likely - 1):
-            return self._likely - 1
-        return self._most if self._most > 2 and self._likely <= 1 and self._is_closed(self._most) else 0
-
-    def _is_closed(self, steps: int) -> bool:
-        changed = self._change(0, steps)
-        # The suspects go by their index, which holds only while the blocks keep their number.
-        is_alike = len(changed.occupancy) == len(self._scenario.occupancy)
-        return self._inquiry.is_closed_by(changed, self._suspects if is_alike else range(len(changed.occupancy)))
+def ever_fewer(inquiry: Inquiry, change: Change, most: int, likely: int = 0) -> Iterator[tuple[int, Slot]]:
+    """Steps that work, and their slot. `likely` is a guess: a good one saves searches, and a bad one costs few."""
+    failed, opens = 0, None
+    if (short := min(likely, most) - 1) > 0:
+        if slot := inquiry.slot(change(0, short)):
+            yield (opens := short), slot
+        else:
+            failed = short
+    strides = (int(_GROWTH**power) for power in count())
+    while failed < most and (opens is None or opens - failed > 1):
+        steps = min(failed + next(strides), most if opens is None else (failed + opens) // 2)
+        if slot := inquiry.slot(change(failed, steps)):
+            yield (opens := steps), slot
+        else:
+            failed = steps

@@ -61,8 +61,6 @@ def _opens(case: Case, *levers: Lever) -> bool:
     scenario = case.scenario
     for lever in levers:
         scenario = lever.eased(scenario)
-    if scenario.occupancy is case.scenario.occupancy and case.inquiry.is_closed_by(scenario, case.near_blocking):
-        return False
     return case.inquiry.slot(scenario) is not None
 
 

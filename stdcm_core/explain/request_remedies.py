@@ -1,13 +1,13 @@
 """What would work? Changes to the request, each confirmed by a search."""
 
-from collections.abc import Iterator
-from math import ceil, floor, isfinite
+from collections.abc import Callable, Iterator
+from math import ceil, floor
 from typing import Any, Literal
 
 from msgspec.structs import replace
 
 from stdcm_core.explain.empty_network import arrivals, without_windows
-from stdcm_core.explain.narrowing import Case, Narrowing
+from stdcm_core.explain.narrowing import Case, ever_fewer, steps_for
 from stdcm_core.explain.printed import leaving_at, printed_departure
 from stdcm_core.explain.remedies import MINUTE, Kind, Remedy, size_of
 from stdcm_core.explain.slot_words import time_lost
@@ -31,6 +31,7 @@ class RequestRemedies:
         self._case, self._inquiry, self._places = case, case.inquiry, case.places
         self._scenario, self._request = case.scenario, case.request
         self._nearest_later: Slot | None = None
+        self._late_by = 0.0
 
     def departure(self, direction: Literal[-1, 1]) -> Iterator[Remedy]:
         request = self._request
@@ -43,10 +44,12 @@ class RequestRemedies:
             return self._asking({"earliest_departure": min(ends), "latest_departure": max(ends)})
 
         lacking = self._case.shortfall(self._case.blocking)[direction > 0]
-        likely = ceil((lacking + abs(edge - zero)) / MINUTE) if isfinite(lacking) else 0
+        # Leaving later seldom brings an earlier arrival than the run with no limit had.
+        lacking = max(lacking, self._late_by) if direction > 0 and lacking else lacking
+        likely = steps_for(lacking + abs(edge - zero), MINUTE)
         most = ceil(direction * (horizon(self._scenario, direction) - zero) / MINUTE) + 1
         nearest = None
-        for _, nearest in Narrowing(self._case, window, most, likely).ever_fewer():
+        for _, nearest in ever_fewer(self._inquiry, window, most, likely):
             yield self._leaving(nearest, floor(nearest.departure_time), ceil(nearest.departure_time))
         if nearest:
             self._nearest_later = nearest if direction > 0 else self._nearest_later
@@ -64,14 +67,15 @@ class RequestRemedies:
     def run_time(self) -> Iterator[Remedy]:
         """The search returns the shortest run, so one search without a limit finds the least that will do."""
         limit = self._request.max_run_time
-        if limit is not None and (slot := self._slot(self._asking({"max_run_time": None}))):
+        if limit is not None and (slot := self._inquiry.slot(self._asking({"max_run_time": None}))):
+            self._late_by = slot.arrival_time - limit - self._request.latest_departure
             enough = RUN_TIME_STEP * ceil((slot.run_time + 1) / RUN_TIME_STEP)
             action = f"Allow a run time of {duration(enough)}, which is {duration(enough - limit)} more"
             yield Remedy("run_time", action, slot, {"max_run_time": enough}, size=size_of("run_time", enough - limit))
 
     def arrival(self) -> Iterator[Remedy]:
         request, places = self._request, self._places
-        if not (slot := self._slot(without_windows(self._scenario))):
+        if not (slot := self._inquiry.slot(without_windows(self._scenario))):
             return
         old = dict(enumerate(waypoint.arrival or Window() for waypoint in request.waypoints))
         reached = arrivals(self._scenario, slot)
@@ -98,8 +102,7 @@ class RequestRemedies:
             kept = (most - steps) * ALLOWANCE_STEP
             return Allowance(min(old.percent, kept), min(old.minutes_per_100km, kept))
 
-        narrowing = Narrowing(self._case, lambda _, steps: self._asking({"allowance": cut(steps)}), most)
-        for steps, slot in narrowing.ever_fewer():
+        for steps, slot in self._cutting(lambda steps: {"allowance": cut(steps)}, most):
             new, was = cut(steps), units.allowance(old)
             action = (
                 f"Cut the allowance from {was} to {units.allowance(new)}" if new else f"Drop the allowance of {was}"
@@ -115,7 +118,7 @@ class RequestRemedies:
         def cut(steps: int) -> dict[str, Any]:
             return {name: min(margin, (most - steps) * MARGIN_STEP) for name, margin in old.items()}
 
-        for steps, slot in Narrowing(self._case, lambda _, steps: self._asking(cut(steps)), most).ever_fewer():
+        for steps, slot in self._cutting(cut, most):
             kept = max(cut(steps).values())
             at_most = "" if min(cut(steps).values()) == kept else "at most "
             action = f"Cut the margins to other trains to {at_most}{duration(kept)}"
@@ -141,8 +144,11 @@ class RequestRemedies:
     def _asking(self, fields: dict[str, Any]) -> Scenario:
         return edits.with_request(self._scenario, **fields)
 
-    def _slot(self, changed: Scenario) -> Slot | None:
-        return None if self._inquiry.is_closed_by(changed, self._case.blocking) else self._inquiry.slot(changed)
+    def _cutting(self, fields: Callable[[int], dict[str, Any]], most: int) -> Iterator[tuple[int, Slot]]:
+        """Most often not even the whole cut helps, and one search shows that."""
+        if slot := self._inquiry.slot(self._asking(fields(most))):
+            yield most, slot
+            yield from ever_fewer(self._inquiry, lambda _, steps: self._asking(fields(steps)), most - 1)
 
 
 def horizon(scenario: Scenario, direction: int) -> float:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import groupby
-from math import ceil, floor, isfinite
+from math import floor, isfinite
 
 from stdcm_core.explain.blocking import same_cause
 from stdcm_core.explain.clearance import clearances
 from stdcm_core.explain.inquiry import without
 from stdcm_core.explain.knock_on import caveat, free_moves, same_vehicles
-from stdcm_core.explain.narrowing import Case, Narrowing
+from stdcm_core.explain.narrowing import Case, ever_fewer, steps_for
 from stdcm_core.explain.remedies import MINUTE, Move, Remedy, Reroute, move_action, size_of
 from stdcm_core.model import Scenario, ScenarioError
 from stdcm_core.slot import Slot
@@ -30,7 +30,6 @@ class TrainRemedies:
         self._case, self._inquiry, self._scenario, self._block = case, case.inquiry, case.scenario, block
         self.name = case.places.cause(block)
         self._own = same_cause(case.scenario, [block])
-        self._absent: list[Slot | None] = []
 
     def move(self) -> Iterator[Remedy]:
         """The least move that opens a slot. If that causes a conflict, the least that does not, if one is found."""
@@ -59,11 +58,9 @@ class TrainRemedies:
 
     def _without(self) -> Slot | None:
         """The slot if the train did not run at all. Where there is none, no change to it can help."""
-        if not self._absent:
-            others = [index for index in self._case.blocking if index not in self._own]
-            is_closed = others and self._inquiry.is_closed_by(self._scenario, others)
-            self._absent.append(None if is_closed else self._inquiry.slot(without(self._scenario, self._own)))
-        return self._absent[0]
+        if self.name not in (known := self._case.without):
+            known[self.name] = self._inquiry.slot(without(self._scenario, self._own))
+        return known[self.name]
 
     def _least_moves(self) -> Iterator[Remedy]:
         if not (slot := self._without()):
@@ -75,13 +72,12 @@ class TrainRemedies:
         best = None
         for way in sorted((way for way in enough if isfinite(enough[way])), key=lambda way: lacking[way]):
             most = min(floor(enough[way] / MINUTE) + 1, 10**9 if best is None else best - 1)
-            likely = min(ceil(lacking[way] / MINUTE), most) if isfinite(lacking[way]) else 0
-            narrowing = Narrowing(self._case, partial(self._moved, way), most, likely, self._own)
-            for best, opened in narrowing.ever_fewer():
+            likely = steps_for(lacking[way], MINUTE)
+            for best, opened in ever_fewer(self._inquiry, partial(self._moved, way), most, likely):
                 yield self._remedy(way * MINUTE * best, opened)
 
     def _free_move(self, least: int) -> Iterator[Remedy]:
-        """In each gap between the other trains, the smallest move is tried, and failing that the largest."""
+        """The gaps between the other trains are tried in turn, the nearest first."""
         gaps = []
         for way in (1, -1):
             moves = (way * MINUTE * minutes for minutes in range(least, least + FURTHER_MINUTES))
@@ -90,8 +86,7 @@ class TrainRemedies:
             gaps += [[seconds for _, seconds in run] for _, run in runs]
         for gap in sorted(gaps, key=lambda gap: abs(gap[0]))[:GAPS_TRIED]:
             found = None
-            narrowing = Narrowing(self._case, partial(self._moved_within, gap), len(gap), 0, self._own)
-            for rank, opened in narrowing.ever_fewer():
+            for rank, opened in ever_fewer(self._inquiry, partial(self._moved_within, gap), len(gap)):
                 if not (remedy := self._remedy(gap[rank - 1], opened)).conflicts:
                     yield (found := remedy)
             if found:

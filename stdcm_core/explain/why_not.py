@@ -152,7 +152,7 @@ def _possible(inquiry: Inquiry, question: str, places: Places, asked: Scenario, 
     outside = "" if inside else " That is outside the departure window."
     try:
         inquiry.purpose = "Comparing with the best slot"
-        best = inquiry.slot(places.scenario)
+        best = slot_of(list(inquiry.events(places.scenario)))
         best_leaving = printed_departure(inquiry, places.scenario, best) if best else None
     except CutShort as cut:
         doubt = f"How it compares with the best slot is not known: {cut}."
