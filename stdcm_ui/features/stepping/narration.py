@@ -22,6 +22,9 @@ _TONES: dict[type, str] = {
     events.LinearAllowance: "slot",
     events.MarecoRound: "slot",
 }
+_ABOUT_SPEED = (
+    events.EdgeReplaced, events.EngineeringAllowance, events.DelayEased, events.LinearAllowance, events.MarecoRound,
+)  # fmt: skip
 
 
 def event_badge(event: events.AnyEvent) -> Markup:
@@ -30,13 +33,14 @@ def event_badge(event: events.AnyEvent) -> Markup:
 
 
 class Narration(HtmlView):
-    depends = ("trace", "cursor", "selected", "breakpoints")
+    depends = ("trace", "cursor", "selected", "breakpoints", "lower", "roomy")
     stylesheet = "inspect.css"
     sizing_mode = "stretch_width"
 
     def html(self) -> Markup:
         state, step = self.state, self.state.cursor
         event = state.trace[step]
+        is_out_of_sight = isinstance(event, _ABOUT_SPEED) and state.lower != "speed" and not state.roomy
         return tag(
             "div.narration",
             tag(
@@ -44,6 +48,9 @@ class Narration(HtmlView):
                 event_badge(event),
                 any_hit(state.trace, state.breakpoints)(step) and tag("span.badge.other", "Breakpoint"),
                 tag("span.grow"),
+                is_out_of_sight
+                and state.moment.event is not None
+                and tag("button.link.small", "See the speed (V)", data_lower="speed"),
                 state.moment.event is None
                 and (
                     tag("span.muted.small.clip", f"Showing node {state.selected}"),
@@ -54,6 +61,7 @@ class Narration(HtmlView):
                 "p",
                 state.scene.narrator.at(state.trace, step),
                 data_testid="narration",
+                tabindex=0,
                 aria_live="off" if state.playing else "polite",
                 data_blocks=",".join(map(str, blocks_at_fault(event))) or None,
             ),

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from stdcm_core import events
 from stdcm_core.explain import bounds
-from stdcm_core.explain.blocking import same_cause
 from stdcm_core.explain.bounds import blamed
 from stdcm_core.explain.breakdown import break_down
 from stdcm_core.explain.failure import Failure
@@ -102,37 +101,22 @@ def _refusal(story: Story, failure: Failure) -> Iterator[Stop]:
         look = "The outline marks what is in the way: within its request, the train can go neither before nor after."
         moment = story.moment(story.last, around, failure.blocking, attempt)
         yield Stop(f"At fault: {names}", failure.summary + doubts, look, moment)
-    # A second remedy of one kind only refines the first, and is worded so.
-    first_of_kind = {remedy.kind: remedy for remedy in reversed(failure.remedies)}
-    if first_of_kind:
-        yield from _remedy(story, failure, min(first_of_kind.values(), key=lambda remedy: _upset(story, remedy)))
+    if failure.remedies:
+        yield from _remedy(story, failure, failure.remedies[0])
 
 
 def _remedy(story: Story, failure: Failure, remedy: Remedy) -> Iterator[Stop]:
-    others = sorted(
-        (other for other in failure.remedies if other.kind != remedy.kind), key=lambda other: not other.move
-    )
+    others = [other for other in failure.remedies if other.kind != remedy.kind and not other.conflicts]
     ways = "; or ".join(other.action[:1].lower() + other.action[1:] for other in others[:2])
     text = remedy.text + (f" Other ways: {ways}." if ways else "")
     slot = remedy.slot
     proposal = (Overlay("With the remedy", slot.path, slot.envelope, "slot", dashed=True, leads=True),)
-    moved = sorted(same_cause(story.scenario, [remedy.move.block])) if remedy.move else failure.blocking
+    moved = [index for index, block in enumerate(story.scenario.occupancy) if block.cause in remedy.trains]
     look = "The dashed line is the slot that this would open" + (
-        ". What is outlined has to make room for it." if remedy.move else ", as another search has confirmed."
+        ". What is outlined has to make room for it." if moved else ", as another search has confirmed."
     )
     yield Stop("The remedy", text, look, story.moment(story.last, ends(slot.envelope), moved, proposal))
 
     trace = Trace(remedy.apply(story.scenario), story.trace.options).pull(should_stop=story.should_stop)
     for stop in _slot(Story(trace)):
         yield replace(stop, text=f"Searched again with that change. {stop.text}", remedy=remedy)
-
-
-def _upset(story: Story, remedy: Remedy) -> tuple[int, float]:
-    """Least is best. Bending the request comes before moving another train, and that before losing punctuality."""
-    asked, slot = story.scenario.request, remedy.slot
-    if remedy.move:
-        return 1, abs(remedy.move.seconds)
-    if remedy.kind in ("allowance", "margins"):
-        return 2, 0.0
-    outside = max(asked.earliest_departure - slot.departure_time, slot.departure_time - asked.latest_departure, 0.0)
-    return 0, outside + slot.run_time
