@@ -57,7 +57,7 @@ function followLayers() {
   if (open && !layers.open) cameFrom = focused()
   for (const part of document.querySelectorAll("#toolbar, main, #footer")) part.inert = Boolean(open)
   if (open) leadFocus("mode")
-  else if (view !== layers.view) leadFocus(view === "plan" ? "side" : "right")
+  else if (view !== layers.view) document.activeElement.closest(".view") && leadFocus(view === "plan" ? "side" : "right")
   else if (root.dataset.keyboard && cameFrom?.isConnected) cameFrom.focus()
   if (view !== layers.view) delete root.dataset.maximised
   layers = { open, view }

@@ -8,7 +8,7 @@ from stdcm_ui.features.whatif.dragging import DragTools
 from stdcm_ui.features.whatif.request_form import RequestForm
 from stdcm_ui.features.whatif.traffic_tab import TrafficTab
 from stdcm_ui.features.why.questions import Questions
-from stdcm_ui.figures.plain_charts import PlainMap, TrainGraph
+from stdcm_ui.figures.plain_charts import PlainMap, PlainSpeed, TrainGraph
 from stdcm_ui.frame.chart_view import ChartView
 from stdcm_ui.frame.grid import Page
 from stdcm_ui.frame.track_plan_view import TrackPlanView
@@ -21,6 +21,7 @@ def install(page: Page, questions: Questions) -> None:
     page.add_pane("ask", RequestRow, when=lambda: not state.touring)
     page.add_pane("graph", partial(_train_graph, large=True), when=lambda: state.touring and state.roomy)
     page.add_pane("graph", _train_graph)
+    page.add_pane("foot", lambda _: ChartView(state, PlainSpeed()), when=lambda: state.lower == "speed")
     page.add_pane("foot", partial(TrackPlanView, plain=True))
     page.add_tab("side", "Answer", lambda _: AnswerTab(questions))
     page.add_tab("side", "Request", RequestForm)

@@ -3,6 +3,7 @@
 from markupsafe import Markup
 
 from stdcm_core.explain.failure import Failure, budget_spent
+from stdcm_core.model import Scenario
 from stdcm_ui.features.planning.other_slots import OtherSlots
 from stdcm_ui.features.planning.refusal import refusal_html
 from stdcm_ui.features.planning.slot_summary import slot_html
@@ -95,6 +96,13 @@ class AnswerTab(HtmlView):
             self._drawn = attempt
             if failure and attempt:
                 state.overlay(_OWNER, [attempt_overlay(state, "Blocked run", attempt, failure.blocking)])
-                state.select(None, [block for culprit in failure.culprits for block in culprit.whole])
+                state.select(None, _marked(state.scenario, failure))
             else:
                 state.overlay(_OWNER)
+
+
+def _marked(scenario: Scenario, failure: Failure) -> list[int]:
+    """The blocks that close the way, and then the rest of their trains, without the approaches that would blur them."""
+    whole = (index for culprit in failure.culprits for index in culprit.whole)
+    held = (index for index in whole if scenario.occupancy[index].kind in ("occupied", "works"))
+    return list(dict.fromkeys((*failure.blocking, *held)))

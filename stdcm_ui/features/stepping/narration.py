@@ -9,6 +9,8 @@ from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import icon_button, tag
 
 _TONES: dict[type, str] = {
+    events.TrafficWeighed: "new",
+    events.CrowdsRecalled: "frontier",
     events.NodeTaken: "branch",
     events.EdgeSimulated: "branch",
     events.EdgeReplaced: "old",

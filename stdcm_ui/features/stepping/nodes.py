@@ -40,14 +40,16 @@ def node_name(state: State, edge: SearchEdge) -> Markup:
 
 
 def place_of(state: State, edge: SearchEdge) -> str:
-    """By the last station that this very run has passed, as in "Holt +4.1 km". Where it goes next is still open."""
-    places = state.scene.places
+    """By a station on its own edge, or else the last that it has passed, as in "Holt +4.1 km".
+
+    Where the run goes next is still open, so a station further on might not be on its route.
+    """
     for part in islice(state.trace.ancestry(edge, state.cursor), _LOOKED_BACK):
-        reach = part.end_offset + (AT_STATION if part is edge else 0.0)
-        if passed := [mark for mark in places.stations_on(part.track) if mark[0] <= reach]:
-            offset, name = passed[-1]
-            away = edge.end_position - (part.position + offset - part.start_offset)
-            return name if away <= AT_STATION else f"{name} +{units.distance(away)}"
+        reached = edge.end_position - part.position + part.start_offset
+        if marks := [(reached - offset, name) for offset, name in state.scene.places.stations_on(part.track)]:
+            past, name = min(marks, key=lambda mark: abs(mark[0]))
+            sign = "+" if past > 0 else "\N{MINUS SIGN}"
+            return name if abs(past) <= AT_STATION else f"{name} {sign}{units.distance(abs(past))}"
     return f"{units.distance(edge.end_position)} from the origin"
 
 

@@ -27,7 +27,7 @@ class ScenarioChooser(HtmlView):
                 state.sample or "",
                 data_action="open",
                 aria_label="Scenario",
-                style="width: clamp(150px, 16vw, 320px)",
+                style="width: clamp(130px, 27vw - 160px, 340px)",
             ),
             tag("details.popover", tag("summary.button", "About"), tag("div.pad", self._about(), tabindex=0)),
             self._edits(),
@@ -47,7 +47,7 @@ class ScenarioChooser(HtmlView):
         more = len(changes) - _MOST_CHANGES
         return tag(
             "details.popover",
-            tag("summary.button", tag("span.badge.frontier", f"Edited: {units.counted(len(changes), 'change')}")),
+            tag("summary.button", tag("span.badge.frontier", f"Edited ({len(changes)})")),
             tag(
                 "div.pad",
                 tag("h3", "Since it was opened"),
