@@ -10,8 +10,9 @@ from stdcm_core.recording.trace import edge_of
 from stdcm_core.words.places import Places
 from stdcm_core.words.units import clock, duration
 
-RECALLED = 200
+REMEMBERED = 200
 """Steps that a sentence may look back over."""
+_VERDICTS = (NodeQueued, events.CandidateRejected)
 
 
 class Past(NamedTuple):
@@ -35,13 +36,20 @@ class Past(NamedTuple):
 def lead_in(places: Places, event: AnyEvent, past: Past) -> str:
     """Empty where the step goes on with the run before it."""
     edge, shown = edge_of(event), past.shown
-    if edge is None or shown is None or isinstance(event, events.PathFound):
+    if edge is None or not past.steps or isinstance(event, events.PathFound):
         return ""
     last, leaves = past.steps[-1], clock(edge.departure)
-    if isinstance(event, events.CandidateRejected) and past.queued(edge.id):
-        is_taken = isinstance(last, events.NodeTaken) and last.node == edge.id
-        return "The wait cannot be built." if is_taken else f"Node {edge.id}, which leaves at {leaves}, is given up."
-    follows_verdict = isinstance(last, events.NodeQueued | events.CandidateRejected)
+    if isinstance(event, events.CandidateRejected) and (queued := past.queued(edge.id)):
+        if isinstance(last, events.NodeTaken | events.PathFound) and shown and shown.id == edge.id:
+            return "The wait cannot be built." if queued.owed else ""
+        return f"Node {edge.id}, which leaves at {leaves}, is taken off the frontier."
+    if isinstance(event, NodeQueued) and event.again:
+        return f"The search looks at a run that leaves at {leaves}."
+    if _is_recalled(event, past):
+        return f"Node {edge.id}, which leaves at {leaves}, is recalled."
+    if shown is None:
+        return ""
+    follows_verdict = isinstance(last, _VERDICTS)
     said = []
     if taken := opening_at((*past.steps, event), len(past.steps)):
         if taken.of > 1 and (follows_verdict or isinstance(last, events.OpeningsFound)):
@@ -58,3 +66,9 @@ def lead_in(places: Places, event: AnyEvent, past: Past) -> str:
         way = f"{duration(abs(moved))} {'later' if moved > 0 else 'earlier'}, to leave at"
         said.append(f"The run {'starts again from' if follows_verdict else f'moves {way}'} {clock(departure)}.")
     return " ".join(said)
+
+
+def _is_recalled(event: AnyEvent, past: Past) -> bool:
+    decision = next((step for step in reversed(past.steps) if not isinstance(step, _VERDICTS)), None)
+    # More verdicts in a row than are remembered come from nothing else.
+    return isinstance(event, _VERDICTS) and isinstance(decision, events.CrowdsRecalled | None)

@@ -32,7 +32,8 @@ def opening_at(steps: Sequence[AnyEvent], step: int) -> OpeningTaken | None:
         match steps[earlier]:
             case events.OpeningsFound(edge=simulated, openings=openings):
                 # A candidate that joins the frontier may push out older nodes, whose verdicts come in between.
-                is_older = isinstance(event, events.CandidateRejected) and (
+                # So do those of nodes that are looked at again when their turn comes.
+                is_older = isinstance(event, events.NodeQueued | events.CandidateRejected) and (
                     event.edge.id in judged or event.edge.id < simulated.id
                 )
                 rank = sum(node >= simulated.id for node in judged)
@@ -41,7 +42,7 @@ def opening_at(steps: Sequence[AnyEvent], step: int) -> OpeningTaken | None:
                 )
             case events.NodeQueued(edge=edge) | events.CandidateRejected(edge=edge):
                 judged.add(edge.id)
-            case events.NodeTaken() | events.EdgeSimulated():
+            case events.NodeTaken() | events.EdgeSimulated() | events.CrowdsRecalled():
                 break
     return None
 

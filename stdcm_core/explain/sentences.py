@@ -8,7 +8,7 @@ from stdcm_core import events
 from stdcm_core.events import AnyEvent, SearchEdge
 from stdcm_core.explain import bounds
 from stdcm_core.explain.bounds import blamed
-from stdcm_core.explain.lead_ins import RECALLED, Past, lead_in
+from stdcm_core.explain.lead_ins import REMEMBERED, Past, lead_in
 from stdcm_core.explain.openings_taken import opening_in_words
 from stdcm_core.explain.rejections import rejection_sentence
 from stdcm_core.explain.slot_words import how_lost, slot_figures, time_lost
@@ -48,7 +48,7 @@ BUDGET_ENDINGS: dict[events.Budget | None, str] = {
 
 def narrate(scenario: Scenario, steps: Iterable[AnyEvent]) -> Iterator[tuple[AnyEvent, str]]:
     """Each event with its sentence, as the events come."""
-    narrator, recent = Narrator(scenario), deque[AnyEvent](maxlen=RECALLED)
+    narrator, recent = Narrator(scenario), deque[AnyEvent](maxlen=REMEMBERED)
     queued: dict[int, events.NodeQueued] = {}
     for event in steps:
         yield event, narrator.tell(event, Past(tuple(recent), queued.get))
@@ -68,10 +68,13 @@ class Narrator:
 
     def at(self, trace: Trace, step: int) -> str:
         def queued(node: int) -> events.NodeQueued | None:
-            history = (trace[earlier] for earlier in trace.history(node, step - 1))
-            return next((event for event in history if isinstance(event, events.NodeQueued)), None)
+            history = (trace[earlier] for earlier in reversed(trace.history(node, step - 1)))
+            last = next(
+                (each for each in history if isinstance(each, events.NodeQueued | events.CandidateRejected)), None
+            )
+            return last if isinstance(last, events.NodeQueued) else None
 
-        return self.tell(trace[step], Past(trace.events[max(step - RECALLED, 0) : step], queued))
+        return self.tell(trace[step], Past(trace.events[max(step - REMEMBERED, 0) : step], queued))
 
     def tell(self, event: AnyEvent, past: Past | None = None) -> str:
         past = past or Past()

@@ -89,11 +89,12 @@ function walk(el, event) {
   next.focus()
 }
 
-export function render({ model, el }) {
+// Returns the call that shows new HTML in `el`.
+function htmlPane(el, fills, report) {
   let revealed = null
-  const show = () => {
+  const show = (html) => {
     const template = document.createElement("template")
-    template.innerHTML = model.html
+    template.innerHTML = html
     markRows(template.content)
     keepingFocus(el, () => patchChildren(el, template.content))
     const mark = el.querySelector("[data-reveal]")
@@ -101,7 +102,7 @@ export function render({ model, el }) {
     if (mark && mark.dataset.reveal !== revealed) requestAnimationFrame(() => mark.scrollIntoView({ block: "nearest" }))
     revealed = mark?.dataset.reveal
   }
-  const send = (element, value) => model.send_msg({ action: element.dataset.action, value })
+  const send = (element, value) => report({ action: element.dataset.action, value })
 
   el.addEventListener("click", ({ target }) => {
     const element = target.closest("[data-action]")
@@ -130,7 +131,6 @@ export function render({ model, el }) {
   for (const type of ["click", "keydown"]) addEventListener(type, closeMenus)
   el.classList.add("content")
   // A pane that scrolls can be scrolled by keyboard.
-  el.tabIndex = el.getRootNode().host.matches(".fills") ? 0 : -1
-  model.on("html", show)
-  show()
+  el.tabIndex = fills ? 0 : -1
+  return show
 }

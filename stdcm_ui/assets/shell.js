@@ -18,7 +18,7 @@ function keyName(event) {
   return (event.ctrlKey || event.metaKey ? "Ctrl+" : "") + (shift ? "Shift+" : "") + (letter ? key.toUpperCase() : key)
 }
 
-export function render({ model }) {
+window.linkToServer = (model) => {
   let waiting = []
   // Until the page has told the server that it is ready, the server drops what it would answer.
   let inFlight = true

@@ -8,7 +8,6 @@ from urllib.parse import urlencode
 import param
 from panel.custom import JSComponent
 
-from stdcm_ui.markup import asset
 from stdcm_ui.state.navigation import Navigator
 from stdcm_ui.state.tab import Pick, State, ViewName
 
@@ -34,7 +33,7 @@ class Window(JSComponent):
     unsaved = param.Boolean(False, doc="Whether the browser should ask before it leaves the page.")
     focus = param.List(doc="The pane that the keyboard's focus should go to, and a count that makes each wish new.")
 
-    _esm = asset("focus.js") + asset("shell.js")
+    _esm = "export const render = ({ model }) => linkToServer(model)"
 
 
 class Shell:

@@ -14,18 +14,22 @@ from stdcm_ui.figures.space_time_chart import SpaceTimeChart
 from stdcm_ui.frame.browser_link import Covers, Shell
 from stdcm_ui.frame.chart_view import ChartView
 from stdcm_ui.frame.deck import Deck, TabBar, ViewFactory
-from stdcm_ui.frame.view import View
+from stdcm_ui.frame.slots import Slots
+from stdcm_ui.frame.view import HtmlView, View
 from stdcm_ui.markup import asset
 from stdcm_ui.state.tab import State, ViewName
 
 Side = Literal["left", "right", "side"]
 """A place for tabs. The last is the Plan view's."""
 Area = Literal["toolbar", "toolbar_end", "transport", "space_time_tools", "strip", "narration", "notices", "footer"]
-"""A place for small views, which are built with the page."""
+"""A place for small views, which are built with the page. Any that is not HTML must take no room."""
 Pane = Literal["track_plan", "speed", "ask", "graph", "foot", "caption"]
 """A place for one view at a time, which is built when it is first shown."""
 
 _IN_PLAN = ("side", "ask", "graph", "foot", "caption")
+_ONLY_HTML = ("left", "right", "ask", "caption")
+_SCRIPTS = (("html.js", "slots.js"), ("focus.js", "shell.js"))
+"""The files of a group share their names. In the template, they need not be compiled for each component."""
 _IN_BOTH = ("toolbar", "toolbar_end", "notices", "footer")
 
 
@@ -46,11 +50,12 @@ class Page:
         self.shell = Shell(state)
         self.charts = {chart.name: ChartView(state, chart()) for chart in (MapChart, SpaceTimeChart)}
         self._areas: dict[Area, list[View]] = {area: [] for area in get_args(Area)}
-        self._tabs = {side: Deck(state) for side in get_args(Side)}
-        self._tab_bars: list[TabBar] = []
-        self._panes = {pane: Deck(state) for pane in get_args(Pane)}
+        self._slots = Slots()
+        self._tabs = {side: self._deck(side) for side in get_args(Side)}
+        self._tab_bars = [TabBar(deck) for deck in self._tabs.values()]
+        self._panes = {pane: self._deck(pane) for pane in get_args(Pane)}
         self._conditions: dict[str, Callable[[], bool]] = {}
-        self._modes = Deck(state)
+        self._modes = self._deck("mode")
         self._styles = [css_variables(), asset("page.css")]
 
     def add(self, area: Area, view: View) -> None:
@@ -85,32 +90,31 @@ class Page:
         template = _Template(asset("page.html"))
         template.add_variable("styles", Markup("\n".join(self._styles)))
         template.add_variable("view", self.state.view)
-        template.add_panel("shell", self.shell.panel)
-        template.add_panel("mode", self._modes.panel)
-        for area, views in self._areas.items():
-            panels = [view.panel for view in views]
-            if area == "space_time_tools":
-                self.charts["space_time"].add_tools(*panels)
-            elif len(panels) == 1:
-                template.add_panel(area, panels[0])
-            elif area in ("toolbar", "toolbar_end"):
-                template.add_panel(area, pn.Row(*panels, margin=0, styles={"gap": "6px", "align-items": "center"}))
-            else:
-                template.add_panel(area, pn.Column(*panels, margin=0, sizing_mode="stretch_width"))
-        for name, chart in self.charts.items():
-            template.add_panel(f"{name}_pane", chart.panel)
-        for pane, deck in self._panes.items():
-            template.add_panel(f"{pane}_pane", deck.panel)
-        for side, deck in self._tabs.items():
+        template.add_variable("scripts", [Markup("\n".join(map(asset, group))) for group in _SCRIPTS])
+        for deck in self._tabs.values():
             deck.current = self.state.tab if self.state.tab in deck.factories else deck.current
-            self._tab_bars.append(bar := TabBar(deck))
-            template.add_panel(f"{side}_bar", bar.panel)
-            template.add_panel(side, deck.panel)
         self._arrange()
+        self.charts["space_time"].add_tools(*(view.panel for view in self._areas["space_time_tools"]))
+        unseen = [self._slots.panel, self.shell.panel]
+        for area, views in self._areas.items():
+            if area != "space_time_tools":
+                self._slots.show(area, [view for view in views if isinstance(view, HtmlView)])
+                unseen += [view.panel for view in views if not isinstance(view, HtmlView)]
+        for side, bar in zip(self._tabs, self._tab_bars, strict=True):
+            self._slots.show(f"{side}_bar", [bar])
+        template.add_panel("shell", pn.Column(*unseen, margin=0))
+        for name, view in self.charts.items():
+            template.add_panel(f"{name}_pane", view.panel)
+        for name, deck in {**self._panes, **self._tabs, "mode": self._modes}.items():
+            if deck.panel is not None:
+                template.add_panel(f"{name}_pane", deck.panel)
         watch = self.state.param.watch
         watch(lambda *_: self._bring_tab_forward(), "tab", onlychanged=False, precedence=1)
         watch(lambda *_: self._arrange(), ["mode", "view", "touring", "lower", "roomy"], precedence=2)
         return template
+
+    def _deck(self, place: str) -> Deck:
+        return Deck(self.state, place, self._slots, takes_panels=place not in _ONLY_HTML)
 
     def _is_in_view(self, place: str) -> bool:
         return place in _IN_BOTH or (place in _IN_PLAN) == (self.state.view == "plan")

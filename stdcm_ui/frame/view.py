@@ -1,6 +1,7 @@
 """What every pane is made of."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any, ClassVar
 
 import param
@@ -17,7 +18,7 @@ class Html(JSComponent):
 
     html = param.String("")
 
-    _esm = asset("html.js")
+    _esm = "export const render = ({ model, el }) => fillComponent(model, el)"
 
 
 class View:
@@ -26,13 +27,18 @@ class View:
     depends: ClassVar[Sequence[str]] = ("trace", "cursor")
     """Parameters of the state."""
 
-    def __init__(self, state: State, panel: Viewable, parts: Sequence["View"] = ()) -> None:
+    def __init__(self, state: State, panel: Viewable | None, parts: Sequence["View"] = ()) -> None:
         """`parts` are views within `panel`, to be shown and hidden with it."""
-        self.state, self.panel, self.parts = state, panel, parts
+        self.state, self._panel, self.parts = state, panel, parts
         self.shown = False
         self._stale = True
         if self.depends:
             state.watch(self.invalidate, *self.depends)
+
+    @property
+    def panel(self) -> Viewable:
+        assert self._panel is not None
+        return self._panel
 
     def refresh(self) -> None:
         """Bring the panel up to date with the state."""
@@ -62,19 +68,32 @@ class HtmlView(View):
     """None to be as large as the content, as in the toolbar."""
 
     def __init__(self, state: State) -> None:
-        sheets = [asset(name) for name in ("base.css", *(self.stylesheet or "").split())]
-        fills = ["fills"] if self.sizing_mode == "stretch_both" else []
-        self._html = Html(stylesheets=sheets, sizing_mode=self.sizing_mode, margin=0, css_classes=fills)  # type: ignore[no-untyped-call]
-        self._html.on_msg(lambda event: self._act(event.data))
-        super().__init__(state, self._html)
+        self.sheets = ("base.css", *(self.stylesheet or "").split())
+        self.fills = self.sizing_mode == "stretch_both"
+        self.text = ""
+        self.on_html: Callable[[], object] = lambda: None
+        super().__init__(state, None)
+
+    @cached_property
+    def panel(self) -> Viewable:
+        """A component of its own, for a view within Panel's layouts. One in a slot of the page needs none."""
+        component = Html(  # type: ignore[no-untyped-call]
+            html=self.text, stylesheets=list(map(asset, self.sheets)), sizing_mode=self.sizing_mode, margin=0,
+            css_classes=["fills"] if self.fills else [],
+        )  # fmt: skip
+        component.on_msg(lambda event: self.act(event.data))
+        self.on_html = lambda: component.param.update(html=self.text)
+        return component
 
     def html(self) -> Markup:
         raise NotImplementedError
 
     def refresh(self) -> None:
-        self._html.html = str(self.html())
+        if (text := str(self.html())) != self.text:
+            self.text = text
+            self.on_html()
 
-    def _act(self, message: dict[str, Any]) -> None:
+    def act(self, message: dict[str, Any]) -> None:
         with self.state.action():
             getattr(self, f"on_{message['action']}")(message.get("value"))
             self.invalidate()

@@ -2,6 +2,7 @@ import re
 from typing import get_args
 
 import pytest
+from msgspec.structs import replace
 
 from stdcm_core import events
 from stdcm_core.engine.astar import search
@@ -9,6 +10,7 @@ from stdcm_core.engine.options import SearchOptions
 from stdcm_core.explain.sentences import EVENT_TITLES, Narrator, narrate
 from stdcm_core.model import Allowance
 from stdcm_core.readers.samples import load_sample, sample_names
+from stdcm_core.reasons import Beaten
 from stdcm_core.recording.trace import Trace
 from stdcm_core.words.units import clock
 from tests.builder import line, scenario
@@ -88,14 +90,27 @@ def test_a_wait_that_also_moves_the_departure_says_so_at_the_step_that_moves_it(
     assert not any("moves" in sentence for sentence in rest)
 
 
+@pytest.mark.parametrize("heuristic", ["network", "traffic"])
 @pytest.mark.parametrize("name", sample_names())
-def test_whenever_the_run_on_show_jumps_in_time_its_sentence_gives_the_new_departure(name):
+def test_whenever_the_run_on_show_jumps_in_time_its_sentence_gives_the_new_departure(name, heuristic):
     sample = load_sample(name)
-    trace, narrator = Trace(sample).pull(), Narrator(sample)
+    trace, narrator = Trace(sample, SearchOptions(heuristic=heuristic)).pull(), Narrator(sample)
     for step in range(2, len(trace)):
         before, now = trace.focus(step - 1), trace.focus(step)
         if before and now and abs(now.departure - before.departure) >= 1:
             assert clock(now.departure) in narrator.at(trace, step), step
+
+
+def test_a_node_that_is_queued_again_or_recalled_is_not_taken_for_a_new_track():
+    asked = named(minutes=60)
+    steps = list(search(asked))[:4]
+    queued = steps[-1]
+    dropped = events.CandidateRejected(queued.edge, Beaten(7, 0, 0, 0, 0, crowd=9))
+    steps += [replace(queued, again=True), dropped, events.CrowdsRecalled(1), queued]
+    again, off, _, recalled = [text for _, text in narrate(asked, steps)][4:]
+    assert again.startswith("The search looks at a run that leaves at 10:00. Node 0 is next in line")
+    assert off.startswith("Node 0, which leaves at 10:00, is taken off the frontier.")
+    assert recalled.startswith("Node 0, which leaves at 10:00, is recalled.")
 
 
 def test_a_search_that_gave_up_does_not_deny_a_slot():

@@ -18,7 +18,7 @@ _BROWSER_KEYS = {
 }
 """Those that only move the focus, which the server never hears of."""
 _GUIDE = {
-    "Space-time chart": "Time runs across, distance down. A box is track closed to the new train's head, so a run must "
+    "Train graph": "Time runs across, distance down. A box is track closed to the new train's head, so a run must "
     "pass before or after it.",
     "Node and edge": "An edge is a run over one piece of track. A node is its end: a place, a time and a speed.",
     "Frontier": "The nodes still to be taken further. An expansion takes the best one, and tries each track after it.",

@@ -11,7 +11,7 @@ from stdcm_ui.features.stepping.narration import event_badge
 from stdcm_ui.features.stepping.nodes import FOLLOWS_NODES, STATUSES, node_element, opening_taken, place_of, status_sign
 from stdcm_ui.figures.traffic import KIND_NAMES
 from stdcm_ui.frame.view import HtmlView
-from stdcm_ui.markup import facts, hint, join, table, tag
+from stdcm_ui.markup import facts, hint, join, prose, table, tag
 
 _ANCESTORS = 30
 _WHY = {
@@ -104,7 +104,7 @@ class Inspector(HtmlView):
             rows.append(
                 tag(
                     "div.item.row",
-                    tag("span.grow", text),
+                    tag("span.grow", prose(text)),
                     _step_label(step),
                     data_seek=step,
                     data_blocks=blocks,
