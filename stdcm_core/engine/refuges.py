@@ -32,14 +32,16 @@ class Refuges:
         self._berths = cache(tracks.on)
         self._detours = cache(self._find_detours)
 
-    def shelters(self, way: Way, position: float) -> bool:
-        """Whether a train that stands there is in a loop or station."""
+    def shelters(self, way: Way, position: float, *, whole: bool = False) -> bool:
+        """Whether a train that stands there has its head in a loop or station, or as much of it as will fit."""
         for traversal in way.traversals:
             if traversal.start - SAME_PLACE <= position <= traversal.end + SAME_PLACE:
                 segment = traversal.segment
                 offset = position - traversal.start + segment.start
-                if any(b.start - SAME_PLACE <= offset <= b.end + SAME_PLACE for b in self._berths(segment.track.id)):
-                    return True
+                for berth in self._berths(segment.track.id):
+                    first = self._drawn_in(berth)[0] if whole else berth.start
+                    if first - SAME_PLACE <= offset <= berth.end + SAME_PLACE:
+                        return True
         return False
 
     def has_stations(self, way: Way) -> bool:
@@ -84,10 +86,14 @@ class Refuges:
 
     def _marks(self, way: Way, zero: float, berth: Berth) -> list[float]:
         """Near its end, at each signal in it, and where the train has only just drawn in, for the longest run-up."""
-        last = zero + max(berth.end - _SHORT_OF_THE_END, (berth.start + berth.end) / 2)
-        first = min(zero + berth.start + self._context.scenario.rolling_stock.length + 1, last)
+        first, last = (zero + offset for offset in self._drawn_in(berth))
         signals = sorted({start for start, _, _ in way.closures if first < start < last}, reverse=True)
         return list(dict.fromkeys([last, *signals[:2], first]))
+
+    def _drawn_in(self, berth: Berth) -> tuple[float, float]:
+        """The first and the last offset at which the head stands, with the tail clear of the line if it can be."""
+        last = max(berth.end - _SHORT_OF_THE_END, (berth.start + berth.end) / 2)
+        return min(berth.start + self._context.scenario.rolling_stock.length + 1, last), last
 
     def _find_detours(self, way: Way, index: int) -> list[tuple[Way, range]]:
         """The ways that leave this one before a segment, pass a loop or station, and join it again soon."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from stdcm_core.engine.course import Course
 from stdcm_core.events import MarecoRange, MarecoRound
-from stdcm_core.physics.envelope import Envelope, joined
+from stdcm_core.physics.envelope import SAME_PLACE, Envelope, joined
 from stdcm_core.physics.mareco import mareco
 from stdcm_core.physics.section import Section
 from stdcm_core.reasons import Bound
@@ -46,6 +46,6 @@ def _solve(course: Course, linear: Envelope, start: float, end: float) -> _Solve
     solved = mareco(Section(course.real_dynamics, course.stretch, part)) if end - start >= _SHORTEST_RANGE else None
     if solved is None:
         return _Solved(MarecoRange(start, end, None, None), part, [])
-    return _Solved(
-        MarecoRange(start, end, solved.top_speed, solved.braking_speed), solved.run, course.conflicts(solved.run)
-    )
+    # At its end the range is on time with the linear run, and a split there would change nothing.
+    conflicts = [conflict for conflict in course.conflicts(solved.run) if conflict[0].position < end - SAME_PLACE]
+    return _Solved(MarecoRange(start, end, solved.top_speed, solved.braking_speed), solved.run, conflicts)

@@ -32,8 +32,8 @@ class Loss(NamedTuple):
     seconds: float
     stands: list[float]
 
-    def is_sheltered(self, refuges: Refuges, way: Way) -> bool:
-        return bool(self.stands) and all(refuges.shelters(way, at) for at in self.stands)
+    def is_sheltered(self, refuges: Refuges, way: Way, *, whole: bool = False) -> bool:
+        return bool(self.stands) and all(refuges.shelters(way, at, whole=whole) for at in self.stands)
 
 
 class _Sheltered(NamedTuple):
@@ -69,7 +69,7 @@ class Shelter:
                 continue
             if next_stand is not None and next_stand < loss.end:
                 loss = loss._replace(end=next_stand, stands=[at for at in loss.stands if at < next_stand])
-            if loss.is_sheltered(self._refuges, way):
+            if loss.is_sheltered(self._refuges, way, whole=True):
                 next_stand = loss.stands[0]
                 continue
             # With a wait further on, the train need not be on time anywhere before it.

@@ -7,7 +7,7 @@ from stdcm_core.engine.verify import faults
 from stdcm_core.events import LinearAllowance, MarecoRound
 from stdcm_core.model import Allowance, Window
 from stdcm_core.physics.mareco import braking_speed
-from stdcm_core.reasons import FailedVerification
+from stdcm_core.reasons import Bound, FailedVerification
 from tests.builder import FREIGHT, REGIONAL, closed, line, scenario, via
 from tests.engine.watch import Watched
 
@@ -59,6 +59,14 @@ def test_mareco_keeps_an_arrival_window():
         scenario(edges, via=(via(edges[0], 4000, 30, Window(earliest=400)),), window=(0, 900), **TEN_PERCENT)
     ).slot
     assert slot.envelope.reaches(4000) >= 399.95
+
+
+def test_mareco_ends_where_a_window_is_kept_only_to_within_rounding(monkeypatch):
+    def late_at_the_end(_, run):
+        return [(Bound(run.position[-1], run.time[-1] - 0.03, waypoint=0), 0.03)]
+
+    monkeypatch.setattr(course.Course, "conflicts", late_at_the_end)
+    assert len(Watched(scenario(line(20_000), **TEN_PERCENT), max_steps=50).all(MarecoRound)) == 1
 
 
 def test_range_that_mareco_cannot_solve_keeps_the_linear_run():

@@ -90,3 +90,14 @@ def test_a_loop_that_would_cost_run_time_is_passed():
     edges = [EDGES["a"], EDGES["main0"], EDGES["loop0"], edge("last", "n2", "n6", 4000)]
     slot = Watched(scenario(edges, closed(edges[-1], 0, HOUR), train=FREIGHT)).slot
     assert slot.linear.speed_at(5800) == approx(FREIGHT.max_speed, abs=0.05)
+
+
+def test_it_draws_its_tail_into_the_loop_where_that_costs_nothing():
+    # Full speed takes 900 m from rest, so the search stands 30 m inside main0. It has time to spare up to main1.
+    edges = [EDGES["a"], EDGES["main0"], EDGES["loop0"], edge("on", "n2", "m", 130), edge("b", "m", "n3", 3000)]
+    edges += [EDGES[name] for name in ("main1", "loop1", "c", "last")]
+    trains = closed(edges[4], 0, HOUR), closed(edges[4], HOUR + 600, None), closed(edges[-1], 0, 2 * HOUR)
+    run = Watched(scenario(edges, *trains)).slot.linear
+    first, *_, last = (at for at, speed in zip(run.position[1:-1], run.speed[1:-1], strict=True) if not speed)
+    assert 5100 <= first <= 5800
+    assert 9030 <= last <= 9730
