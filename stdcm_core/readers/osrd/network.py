@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import cache
 from itertools import accumulate, pairwise
 from typing import TypeVar
 
@@ -46,11 +47,15 @@ class Network:
         check_version(value, "version", _OLDEST)
         self.railjson = infra = typed(value, RailJson)
         self.topology = Topology(infra)
-        self._profile, self._sections = Profile(infra), Sections(infra, self.topology)
+        self._sections = Sections(infra, self.topology)
         if not self._sections.all:
             raise ScenarioError(f"routes: there is no {'usable ' if infra.routes else ''}route, so no train can run")
         stops = (self.topology.cut_of[PointReference("BufferStop", stop.id)] for stop in infra.buffer_stops)
         self.buffer_stops = frozenset(map(self._node, stops))
+        # Overlapping routes run over the same pieces many times.
+        profile = Profile(infra)
+        self._supplies, self._gauges = cache(profile.supplies), cache(profile.gauges)
+        self._gradients, self._line = cache(profile.gradients), cache(profile.line)
         ids = list(self._edge_ids())
         copies = split_by_approach([self._edge(ids, index) for index in range(len(ids))])
         edges = [edge for _, edge in copies]
@@ -123,8 +128,10 @@ class Network:
             yield f"These routes cannot be followed, so no train takes them: {listed(broken)}."
 
     def _limited(self, base: Infrastructure, speeds: Speeds, tag: str | None) -> Infrastructure:
+        on = cache(speeds.on)
+
         def limits(section: Section) -> Iterable[SpeedLimit]:
-            return (SpeedLimit(*span) for span in _along(section, lambda p: speeds.on(p, tag, section.route_speeds)))
+            return (SpeedLimit(*span) for span in _along(section, lambda piece: on(piece, tag, section.route_speeds)))
 
         edges = ((edge, self._section_of[edge.id]) for edge in base.edges)
         return replace(base, edges=tuple(replace(e, speed_limits=(*e.speed_limits, *limits(s))) for e, s in edges))
@@ -140,11 +147,9 @@ class Network:
         return self.topology.cut_names[cut]
 
     def _edge(self, ids: Sequence[str], index: int) -> Edge:
-        profile, section = self._profile, self._sections.all[index]
-        restrictions = [
-            Restriction(a, b, "electrification", names) for a, b, names in _along(section, profile.supplies)
-        ]
-        restrictions += [Restriction(a, b, "loading_gauge", names) for a, b, names in _along(section, profile.gauges)]
+        section = self._sections.all[index]
+        restrictions = [Restriction(a, b, "electrification", names) for a, b, names in _along(section, self._supplies)]
+        restrictions += [Restriction(a, b, "loading_gauge", names) for a, b, names in _along(section, self._gauges)]
         length = max(round(sum(piece.length for piece in section.pieces), 6), _SHORTEST_EDGE)
         if systems := self._sections.systems_on(index):
             restrictions.append(Restriction(0.0, length, "signalling", tuple(sorted(systems))))
@@ -154,11 +159,11 @@ class Network:
             source=self._node(section.entry[0]),
             target=self._node(section.exit[0]),
             length=length,
-            gradients=tuple(Gradient(*span) for span in _along(section, profile.gradients)),
+            gradients=tuple(Gradient(*span) for span in _along(section, self._gradients)),
             next=tuple(ids[onward] for onward in self._sections.after(section)),
             restrictions=tuple(restrictions),
             name=track_name(self.topology.tracks[longest.track]),
-            geometry=tuple(dict.fromkeys(point for piece in section.pieces for point in profile.line(piece))),
+            geometry=tuple(dict.fromkeys(point for piece in section.pieces for point in self._line(piece))),
             zones=tuple(_crossings(section)),
             signals=signals_for(None, section.signals),
             pieces=tuple(_track_pieces(section)),
