@@ -25,6 +25,7 @@ from stdcm_core.events import (
     TrafficWeighed,
 )
 from stdcm_core.model import Scenario
+from stdcm_core.model.consists import changes_consist
 from stdcm_core.timetable.fitting import fitted
 
 NODES_BEFORE_TRAFFIC = 200
@@ -57,7 +58,9 @@ def _search(scenario: Scenario, options: SearchOptions, meter: Meter, *, eases: 
     origins = [context.origin(location) for location in dict.fromkeys(scenario.request.origins)]
     least_run_time = min(origin.traversal.segment.place.estimate for origin in origins)
     yield SearchStarted(options.heuristic, options.visited, least_run_time if least_run_time < inf else None)
-    if options.heuristic == "traffic" and least_run_time < inf:
+    # The traffic bound knows one train, and would be no lower bound for a stronger consist further on.
+    heuristic = "network" if changes_consist(scenario) else options.heuristic
+    if heuristic == "traffic" and least_run_time < inf:
         frontier.outlook = Outlook(context, meter)
         yield TrafficWeighed(0)
     for origin in origins:
@@ -85,7 +88,7 @@ def _search(scenario: Scenario, options: SearchOptions, meter: Meter, *, eases: 
             yield SearchEnded("gave_up" if budget else "no_slot", budget=budget)
             return
 
-        if options.heuristic == "auto" and frontier.queued >= NODES_BEFORE_TRAFFIC and not frontier.outlook:
+        if heuristic == "auto" and frontier.queued >= NODES_BEFORE_TRAFFIC and not frontier.outlook:
             frontier.outlook = Outlook(context, meter)
             yield TrafficWeighed(frontier.queued)
         node, place = waiting.node, waiting.node.traversal.segment.place

@@ -3,12 +3,15 @@
 from itertools import count
 from math import inf
 
+from msgspec.structs import replace
+
 from stdcm_core.engine.branch import Node, Timing, Traversal
 from stdcm_core.engine.closures import ClosureIndex
 from stdcm_core.engine.options import SearchOptions
 from stdcm_core.engine.segments import Segments
 from stdcm_core.events import SearchEdge
 from stdcm_core.model import Location, Scenario
+from stdcm_core.model.consists import top_speed, with_one_body
 from stdcm_core.physics.envelope import Envelope
 from stdcm_core.physics.traction import Dynamics
 from stdcm_core.reasons import Bound
@@ -16,10 +19,13 @@ from stdcm_core.reasons import Bound
 
 class Context:
     def __init__(self, scenario: Scenario, options: SearchOptions) -> None:
-        self.scenario = scenario
+        self.scenario = scenario = with_one_body(scenario)
         self.request = request = scenario.request
         self.max_run_time = inf if request.max_run_time is None else request.max_run_time
-        self.dynamics = Dynamics(scenario.rolling_stock, request.allowance, request.time_step)
+        self.dynamics = Dynamics(
+            replace(scenario.rolling_stock, max_speed=top_speed(scenario)), request.allowance, request.time_step
+        )
+        """Where the consist changes, each stretch tells it whose traction to use."""
         self.closures = ClosureIndex(scenario)
         self.segments = Segments(scenario, self.closures, options.heuristic)
         self.horizon = 1.5 * self.dynamics.stop_and_go_distance()

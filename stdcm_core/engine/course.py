@@ -49,6 +49,11 @@ class Course:
     def _verifier(self) -> Verifier:
         return Verifier(self._context.scenario, self.path)
 
+    @property
+    def changes(self) -> list[float]:
+        """Where the consist changes. No part of the run that is driven anew reaches across one."""
+        return [at for at, _ in self.stretch.trains[1:]]
+
     def driven(self, run: Envelope) -> Envelope:
         return run.driven(self.dynamics.time_step)
 

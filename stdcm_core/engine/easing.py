@@ -103,7 +103,8 @@ def with_momentum(course: Course, run: Envelope) -> Envelope:
 
     This run takes as long, and carries more speed into such climbs.
     """
-    ranges = list(pairwise([0.0, *[bound.position for bound in course.waited_for(run)], run.position[-1]]))
+    marks = [0.0, *course.changes, *[bound.position for bound in course.waited_for(run)], run.position[-1]]
+    ranges = list(pairwise(sorted(marks)))
     while ranges:
         start, end = ranges.pop()
         if end - start > 1:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from stdcm_core.engine.restarts import restarts
 from stdcm_core.model import Edge, Location, Scenario
+from stdcm_core.model.consists import top_speed
 from stdcm_core.model.infrastructure import predecessors
 from stdcm_core.model.reversal import Reversals
 from stdcm_core.physics.track import lowest_limits
@@ -24,7 +25,7 @@ class Step(NamedTuple):
 
 class Heuristic(ABC):
     def __init__(self, scenario: Scenario, reversals: Reversals) -> None:
-        self._scenario = scenario
+        self._scenario, self._top_speed = scenario, top_speed(scenario)
         self._edges = scenario.infrastructure.edge_by_id
         self._targets: dict[int, dict[str, list[tuple[float, float]]]] = {}
         """By stage and edge: the offset of each target, and the least time from arriving there."""
@@ -127,7 +128,7 @@ class NetworkHeuristic(Heuristic):
     def along(self, track: Edge, start: float, end: float) -> float:
         if end <= start:
             return 0.0
-        top, own = self._scenario.rolling_stock.max_speed, track.speed_limits
+        top, own = self._top_speed, track.speed_limits
         if not own or (len(own) == 1 and own[0].start <= start and end <= own[0].end):
             return self._time_for(end - start, min(own[0].speed, top) if own else top)
         limits = [(limit.start, limit.end, limit.speed) for limit in track.speed_limits]
@@ -145,9 +146,9 @@ class GeographicHeuristic(Heuristic):
         super().__init__(scenario, reversals)
 
     def _time_left(self, stage: int, track: Edge, offset: float) -> float:
-        here, top_speed = self._point(track, offset), self._scenario.rolling_stock.max_speed
+        here = self._point(track, offset)
         return min(
-            self._time_for(self._scale * dist(here, self._point(self._edges[edge], target)), top_speed) + onward
+            self._time_for(self._scale * dist(here, self._point(self._edges[edge], target)), self._top_speed) + onward
             for edge, targets in self._targets[stage].items()
             for target, onward in targets
         )

@@ -25,7 +25,7 @@ def mareco_rounds(course: Course, slot: Slot) -> Iterator[MarecoRound]:
     """The last round has no conflict, and is verified."""
     linear = slot.linear
     # Where the train waits for a bound its time is already settled, so the path starts out split there.
-    marks = sorted({0.0, *[delay.wait_for.position for delay in slot.delays], linear.position[-1]})
+    marks = sorted({0.0, *course.changes, *[delay.wait_for.position for delay in slot.delays], linear.position[-1]})
     parts = [_solve(course, linear, start, end) for start, end in pairwise(marks)]
     for number in count(1):
         ranges, run = tuple(part.range for part in parts), joined((part.run, 0.0, 0.0) for part in parts)

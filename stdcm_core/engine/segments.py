@@ -11,10 +11,11 @@ from msgspec.structs import replace
 from stdcm_core.engine.closures import Closure, ClosureIndex
 from stdcm_core.engine.heuristic import GeographicHeuristic, Heuristic, NetworkHeuristic, NoHeuristic
 from stdcm_core.model import Edge, Location, PathRange, Restriction, Scenario, Via
+from stdcm_core.model.consists import changes_consist, consists_of, top_speed
 from stdcm_core.model.reversal import Body, Reversals, body_at_end
 from stdcm_core.physics.envelope import Envelope
 from stdcm_core.physics.run import fastest
-from stdcm_core.physics.track import Stretch, Trail, survey, trail_of
+from stdcm_core.physics.track import Stretch, Trail, lowest_limits, survey, trail_of
 from stdcm_core.physics.traction import Dynamics
 
 _MOST_CLOSURES_A_SEGMENT = 8
@@ -85,6 +86,9 @@ class Segments:
         self._edges = scenario.infrastructure.edge_by_id
         self._waypoints = waypoints = scenario.request.waypoints
         self._closures = closures
+        self._consists, self._changes_consist = consists_of(scenario), changes_consist(scenario)
+        self._surveyor = replace(scenario.rolling_stock, max_speed=top_speed(scenario))
+        """A limit that is still under the train may bind only the faster consist that it becomes."""
         self._reversals = Reversals(scenario.infrastructure)
         self._last_reversal = max((n for n, via in enumerate(waypoints) if via.reverse or via.may_reverse), default=-1)
         self.network = NetworkHeuristic(scenario, self._reversals)
@@ -115,7 +119,7 @@ class Segments:
         return segments
 
     def _back_from(self, place: Place, body: Body) -> list[Segment]:
-        trail = trail_of(self._scenario.rolling_stock, self._scenario.infrastructure, body)
+        trail = trail_of(self._surveyor, self._scenario.infrastructure, body)
         track, offset = place.head
         return self._segments(Place(track, offset, place.stage, trail), track, offset, self._closures.behind(body))
 
@@ -144,8 +148,11 @@ class Segments:
         entered: tuple[Closure, ...] | None,
     ) -> list[Segment]:
         """One segment, or at a waypoint where the train may reverse, one for each way to go on."""
-        train, stage = self._scenario.rolling_stock, last.stage
-        stretch, trail = survey(train, last.trail, track, start, end)
+        train, stage = self._consists[last.stage], last.stage
+        stretch, trail = survey(self._surveyor, last.trail, track, start, end)
+        if self._changes_consist:
+            limits = lowest_limits(list(stretch.limits), start, end, train.max_speed)
+            stretch = replace(stretch, limits=limits, trains=((start, train),))
         reached = stage + (serves is not None)
         body: Body = ()
         if stage <= self._last_reversal:

@@ -69,7 +69,8 @@ def _no_way(inquiry: Inquiry, places: Places, untimed: Scenario) -> Obstacle:
     effort = Effort((0.0,), (CLIMBS_ANYTHING * train.mass,))
     able = replace(train, effort=effort, resistance=Resistance(0, 0, 0), power_supplies=(), loading_gauge=None)
     able = replace(able, signalling_systems=None, keeps_to_allowed_tracks=False)
-    any_train = replace(untimed, rolling_stock=able)
+    request = replace(request, via=tuple(replace(via, rolling_stock=None) for via in request.via))
+    any_train = replace(untimed, rolling_stock=able, request=request)
     inquiry.purpose = "Searching for a train that can go anywhere"
     if inquiry.slot(any_train):
         return _undrivable(inquiry, places, untimed)

@@ -5,6 +5,7 @@ from typing import assert_never
 from stdcm_core import reasons
 from stdcm_core.events import SearchEdge
 from stdcm_core.explain import bounds
+from stdcm_core.model.consists import consists_of
 from stdcm_core.timetable.coverage import FENCES
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
@@ -164,7 +165,9 @@ def _no_way_on(places: Places, edge: SearchEdge, reason: reasons.NoWayOn) -> str
 
 
 def _barred(places: Places, edge: SearchEdge, reason: reasons.Barred) -> str:
-    restriction, train = reason.restriction, places.scenario.rolling_stock
+    # An edge that ends at a waypoint counts it as served, though the consist before it runs the edge.
+    restriction, trains = reason.restriction, consists_of(places.scenario)[: edge.waypoints_served + 1]
+    train = next((each for each in reversed(trains) if each.is_barred_by(restriction)), trains[-1])
     section = capitalised(places.section(edge.track, restriction.start, restriction.end))
     admits = units.listed(restriction.admits, limit=6)
     if restriction.kind == "electrification":

@@ -45,7 +45,7 @@ class Via(Struct, frozen=True, omit_defaults=True):
     may_reverse: bool = False
     """Whether it may do so. The search then takes the quicker way."""
     rolling_stock: RollingStock | None = None
-    """The train that leaves this stop, where its consist changes."""
+    """The train that leaves this stop, where its consist changes. It halts even without a `stop`."""
 
 
 class Request(Struct, frozen=True, omit_defaults=True):

@@ -31,6 +31,7 @@ class Section:
 
     def __init__(self, dynamics: Dynamics, stretch: Stretch, run: Envelope, ceiling: Envelope | None = None) -> None:
         """The new run stays under the limits and `ceiling`. It halts where `ceiling` does, or without one, `run`."""
+        dynamics = dynamics.on(stretch, (run.position[0] + run.position[-1]) / 2)
         self.dynamics, self.run = dynamics, run
         self._waits = _waits(ceiling or run)
         marks = [*stretch.knots, *[limit[0] for limit in stretch.limits], *(ceiling.position if ceiling else ())]

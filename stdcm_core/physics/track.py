@@ -27,6 +27,8 @@ class Stretch(Struct, frozen=True, gc=False):
     limits: tuple[Range, ...]
     knots: tuple[float, ...]
     permille: tuple[float, ...]
+    trains: tuple[tuple[float, RollingStock], ...] = ()
+    """Where the consist changes on the way: each, after the position from which it runs."""
 
     def permille_at(self, at: float) -> float:
         index = bisect_right(self.knots, at) - 1
@@ -99,7 +101,10 @@ def joined_stretch(parts: Iterable[tuple[Stretch, float]]) -> Stretch:
     limits: list[Range] = []
     knots: list[float] = []
     permille: list[float] = []
+    trains: list[tuple[float, RollingStock]] = []
     for part, distance in parts:
+        if part.trains:
+            trains += [(at + distance, train) for at, train in part.trains if not trains or trains[-1][1] is not train]
         for first, last, speed in part.limits:
             # Rounding must leave no gap between two parts.
             start = limits[-1][1] if limits else first + distance
@@ -110,7 +115,7 @@ def joined_stretch(parts: Iterable[tuple[Stretch, float]]) -> Stretch:
             permille.append(part.permille[0])
         knots += [x + distance for x in part.knots[1:]]
         permille += part.permille[1:]
-    return Stretch(tuple(limits), tuple(knots), tuple(permille))
+    return Stretch(tuple(limits), tuple(knots), tuple(permille), tuple(trains))
 
 
 def _mean_gradient(

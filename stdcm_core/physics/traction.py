@@ -14,6 +14,7 @@ STALL_SPEED = 0.02
 _MOST_SPEED_A_STEP = 1.5
 """With `_LONGEST_STEP`, keeps a run accurate whatever time step is asked for."""
 _LONGEST_STEP = 10.0
+_AT_A_STOP = 1e-5
 _LEAST_SPEED_A_STRIDE = 0.2
 
 
@@ -33,6 +34,7 @@ class Dynamics:
         """With `strides`, it takes longer steps where the speed hardly changes."""
         self._least_gain = _LEAST_SPEED_A_STRIDE if strides else 0.0
         self.train = train
+        self._others: dict[RollingStock, Dynamics] = {}
         self.allowance = allowance
         self.time_step = min(time_step, _LONGEST_STEP)
         self.deceleration = train.deceleration
@@ -43,6 +45,15 @@ class Dynamics:
         """The terms of the rolling resistance, as decelerations."""
         self.pull = GRAVITY / 1000 / train.inertia_coefficient
         """The deceleration that each per mille of gradient gives."""
+
+    def on(self, stretch: Stretch, at: float) -> "Dynamics":
+        """Those of the consist that runs at a position."""
+        train = next((train for start, train in reversed(stretch.trains) if start <= at), None)
+        if train is None or train == self.train:
+            return self
+        if train not in self._others:
+            self._others[train] = Dynamics(train, self.allowance, self.time_step, strides=bool(self._least_gain))
+        return self._others[train]
 
     def braking_time(self, distance: float) -> float:
         """How long the last `distance` metres of a braking to rest take."""
@@ -74,7 +85,8 @@ class Dynamics:
         until_top: bool = False,
     ) -> tuple[list[float], list[float]]:
         """Positions and speeds from `x` on, as fast as traction and the top speeds at `marks` allow."""
-        acceleration, time_step, least_gain = self.acceleration, self.time_step, self._least_gain
+        acceleration = (self.on(stretch, x + _AT_A_STOP) if stretch.trains else self).acceleration
+        time_step, least_gain = self.time_step, self._least_gain
         knots, permille = stretch.knots, stretch.permille
         positions, speeds, squared = [x], [speed], speed * speed
         mark, knot = max(bisect_right(marks, x) - 1, 0), max(bisect_right(knots, x) - 1, 0)
@@ -129,6 +141,8 @@ class Dynamics:
     def run_up(self, stretch: Stretch, ceiling: Envelope, x: float, speed: float) -> Envelope:
         """The slowest way to pass `x` at `speed`: full traction, from rest or else from the start of `ceiling`."""
         # A search tries a dozen of these for each one that it keeps, so the cap on speed gained sets most steps.
+        if stretch.trains and (own := self.on(stretch, x - _AT_A_STOP)) is not self:
+            return own.run_up(stretch, ceiling, x, speed)
         acceleration, time_step = self.acceleration, min(4 * self.time_step, _LONGEST_STEP)
         knots, permille, marks, tops = stretch.knots, stretch.permille, ceiling.position, ceiling.speed
         positions, speeds, squared = [x], [speed], speed * speed

@@ -94,6 +94,8 @@ class Checks:
                 self._numbers(via, f"request.via[{index}].")
                 self._locations(via.locations, f"request.via[{index}].locations")
                 windows[f"request.via[{index}].arrival."] = via.arrival
+                if via.rolling_stock:
+                    self._rolling_stock(via.rolling_stock, f"request.via[{index}].rolling_stock")
                 if via.reverse and self._is_one_way(via.locations):
                     cause = "the track is one-way at all of its locations, so no train can reverse there"
                     self.findings.problem(f"request.via[{index}].reverse", cause)

@@ -48,7 +48,7 @@ def test_shares_no_code_with_the_search():
     trees = [ast.parse(file.read_text()) for file in Path(verify.__file__).parent.glob("*.py")]
     imported = {node.module for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
     outside = {name for name in imported if name.startswith("stdcm") and not name.startswith(verify.__name__)}
-    assert outside == {"stdcm_core.model", "stdcm_core.model.reversal"}
+    assert outside == {"stdcm_core.model", "stdcm_core.model.consists", "stdcm_core.model.reversal"}
 
 
 @pytest.mark.parametrize("envelope", [FASTEST, STOPPING])

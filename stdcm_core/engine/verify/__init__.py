@@ -8,9 +8,11 @@ from functools import cache, partial
 
 from stdcm_core.engine.verify.axis import Route, Run, Samples
 from stdcm_core.engine.verify.blocks import BlocksMet
+from stdcm_core.engine.verify.consists import Parts
 from stdcm_core.engine.verify.motion import driving_faults, least_time, sample_faults
 from stdcm_core.engine.verify.rules import legs_of, path_faults, request_faults
 from stdcm_core.model import PathRange, Scenario
+from stdcm_core.model.consists import changes_consist, with_one_body
 
 
 def faults(scenario: Scenario, path: Sequence[PathRange], envelope: Samples) -> list[str]:
@@ -22,12 +24,13 @@ class Verifier:
     """For several runs on one path."""
 
     def __init__(self, scenario: Scenario, path: Sequence[PathRange]) -> None:
-        self._request = scenario.request
+        # The search brakes as the weakest consist does, but each may use its own brakes.
+        self._scenario = scenario = with_one_body(scenario, same_brakes=False)
         self._wrong = list(path_faults(scenario, path))
         if not self._wrong:
-            legs, self._wrong = legs_of(scenario, path)
+            self._legs, self._wrong = legs_of(scenario, path)
         if not self._wrong:
-            self._route = Route(scenario, legs)
+            self._route = Route(scenario, self._legs)
             self._least_time = cache(partial(least_time, self._route))
             self._blocks = BlocksMet(scenario, self._route)
 
@@ -35,8 +38,11 @@ class Verifier:
         if self._wrong:
             return self._wrong
         route, run = self._route, Run(envelope)
-        return list(sample_faults(route, run)) or [
-            *driving_faults(route, run),
-            *request_faults(self._request, route, run, self._least_time),
+        if wrong := list(sample_faults(route, run)):
+            return wrong
+        parts = Parts(self._scenario, self._legs, run) if changes_consist(self._scenario) else None
+        return [
+            *(parts.faults() if parts else driving_faults(route, run)),
+            *request_faults(self._scenario.request, route, run, parts.least_time if parts else self._least_time),
             *self._blocks.conflicts(run),
         ]

@@ -60,8 +60,11 @@ def _where(x: Floats, is_wrong: NDArray[np.bool_], fault: str) -> Iterator[str]:
         yield f"{fault} at {x[is_wrong.argmax()]:.0f} m"
 
 
-def least_time(route: Route, stops: Sequence[float]) -> float:
-    """A little under the fastest run's time in motion: every step errs on the quick side."""
+def least_time(route: Route, stops: Sequence[float], between: tuple[float, float] = (0.0, inf)) -> float:
+    """A little under the fastest run's time in motion: every step errs on the quick side.
+
+    It may be asked for only `between` two of the stops.
+    """
     train, halts = route.train, np.array([0.0, *stops, route.length])
     close_by = np.geomspace(0.1, 200, 24)
     marks = [
@@ -92,7 +95,8 @@ def least_time(route: Route, stops: Sequence[float]) -> float:
     best_from = list(accumulate(level[::-1].tolist(), max))[::-1]
     total = speed = 0.0
     rows = (steps, helping, ceiling, top[:-1], top[1:], on_braking_curve)
-    for step, push, cap, top_before, top_after, brakes in zip(*(row.tolist() for row in rows), strict=True):
+    own = slice(*np.searchsorted(x, np.array(between) - PLACE_TOLERANCE / 2).tolist())
+    for step, push, cap, top_before, top_after, brakes in zip(*(row[own].tolist() for row in rows), strict=True):
         free = speed * speed + 2 * step * (best_from[int(speed * resolution)] + push)
         if free > cap > 0 and top_after >= cap - 1e-6 and abs(speed * speed - cap) < 1e-6:
             total += step / speed

@@ -8,6 +8,7 @@ import numpy as np
 
 from stdcm_core.engine.verify.axis import AT_REST, PLACE_TOLERANCE, ROUNDING, TIME_TOLERANCE, Route, Run
 from stdcm_core.model import Location, PathRange, Request, Scenario, Window
+from stdcm_core.model.consists import changes_consist
 from stdcm_core.model.reversal import Body, Reversals
 
 
@@ -24,7 +25,10 @@ def path_faults(scenario: Scenario, path: Sequence[PathRange]) -> Iterator[str]:
         edge = edges[part.edge]
         if not -ROUNDING <= part.start_offset <= part.end_offset + ROUNDING <= edge.length + PLACE_TOLERANCE:
             yield f"the path runs backwards on {part.edge}, or beyond its ends"
-        for restriction in filter(scenario.rolling_stock.is_barred_by, edge.restrictions):
+        # Where the consist changes, each is judged on its own part.
+        for restriction in (
+            () if changes_consist(scenario) else filter(scenario.rolling_stock.is_barred_by, edge.restrictions)
+        ):
             if min(restriction.end, part.end_offset) - max(restriction.start, part.start_offset) > PLACE_TOLERANCE:
                 yield f"{restriction.kind.replace('_', ' ')} bars the train from {part.edge}"
 

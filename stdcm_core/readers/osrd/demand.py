@@ -69,6 +69,15 @@ class Demand:
         yield from (*self._free.notes, *self._notes)
         if (request.steps[-1].duration or 0) > _BRIEF_STOP:
             yield "The slot ends on arrival, so another train may need the track during the stop at the destination."
+        trains = self._free.trains
+        if len({(train.length, train.deceleration) for train in trains}) > 1:
+            yield (
+                f"The consist changes, but counts as {max(train.length for train in trains):g} m long and brakes at "
+                f"{min(train.deceleration for train in trains):g} m/s² all the way. The slot may be a little slower "
+                "than OSRD's, and a gap that only the shorter train fits is missed."
+            )
+        if len({train.signalling_systems for train in trains}) > 1 and self._network.has_several_systems:
+            yield "On track with two signalling systems, all consists keep the first one's headways, shorter or longer."
         if request.temporary_speed_limit_group_id is not None:
             yield "The request's temporary speed limits are not in its file, so the train may run too fast."
 

@@ -65,6 +65,7 @@ class Network:
             for start, piece in _placed(self._section_of[edge.id]):
                 self._pieces_on[piece.track].append((edge.id, edge.length, start, piece))
         self._systems = {each.signaling_system for signal in infra.signals for each in signal.logical_signals or ()}
+        self.has_several_systems = len(self._systems) > 1
         self._layouts: dict[Fitted, Layout] = {}
         self.places = Places(infra, self.topology, self.locations)
         self.unlimited = Infrastructure(tuple(edges), self._nodes(edges), self.places.stations())
@@ -85,13 +86,13 @@ class Network:
 
     def signalled_for(self, base: Infrastructure, fitted: Fitted) -> Infrastructure:
         """With the signals that one train obeys, where track has several systems."""
-        if len(self._systems) < 2:
+        if not self.has_several_systems:
             return base
         signals = self.layout(fitted).signals
         return replace(base, edges=tuple(replace(edge, signals=signals[edge.id]) for edge in base.edges))
 
     def layout(self, fitted: Fitted = None) -> Layout:
-        fitted = fitted if len(self._systems) > 1 else None
+        fitted = fitted if self.has_several_systems else None
         if fitted not in self._layouts:
             signals = {edge: signals_for(fitted, section.signals) for edge, section in self._section_of.items()}
             self._layouts[fitted] = Layout({edge.id: edge.zones for edge in self.unlimited.edges}, signals)
