@@ -22,7 +22,7 @@ from stdcm_core.readers.osrd.requests import Asked, read_request
 from stdcm_core.readers.osrd.sources import Sources
 from stdcm_core.readers.osrd.speeds import known_tags
 from stdcm_core.readers.osrd.stock import REQUESTED_CONSIST, Stock
-from stdcm_core.readers.osrd.works import Closure, core_works, read_works
+from stdcm_core.readers.osrd.works import Closure, core_works, read_works, unknown_tracks_note
 from stdcm_core.timetable.coverage import fenced
 from stdcm_core.timetable.signalling import layout_of
 from stdcm_core.timetable.traffic import Traffic
@@ -61,6 +61,7 @@ def import_sources(sources: Sources, options: ImportOptions, report: Report = no
         demand = Demand(network, asked, consists, zone)
         if core := asked.core:
             closures = [*core_works(core, network.topology), *closures]
+            notes += unknown_tracks_note(core, network.topology)
             for key, entry in (core.trains_requirements or {}).items():
                 fleet.add(f"{request_name}: trains_requirements.{key}", entry, key)
     notes += _absent(asked, sources, reply, fleet)

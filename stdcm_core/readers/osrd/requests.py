@@ -194,7 +194,7 @@ def _of_core(value: Any) -> Asked:
         request,
         core.consist_schedule or ConsistSchedule([single]),
         core,
-        is_of_2026=bool(core.consist_schedule or any(item.path_item for item in core.path_items)),
+        is_of_2026=bool(core.consist_schedule) or (core.timetable_id is not None and core.trains_requirements is None),
         unread=tuple(unread(value, core, _WITHOUT_EFFECT)),
     )
 

@@ -49,13 +49,26 @@ def read_works(value: object, topology: Topology) -> Iterator[Closure]:
 
 
 def core_works(core: CoreRequest, topology: Topology) -> Iterator[Closure]:
+    """Works outlive the track that they were planned on. What is left of them counts."""
     for index, works in enumerate(core.work_schedules):
-        field, ranges = f"work_schedules[{index}]", [part.in_metres() for part in works.track_ranges]
+        field = f"work_schedules[{index}]"
         if works.end_time < works.start_time:
             raise ScenarioError(f"{field}.end_time: is before start_time")
-        start, end = counted_from(core.start, works.start_time), counted_from(core.start, works.end_time)
-        yield Closure(
-            _works_name(ranges, works.obj_id), _zones_of(ranges, topology, field), start, end, (works.obj_id,)
+        ranges = [part.in_metres() for part in works.track_ranges if part.track_section in topology.tracks]
+        period = counted_from(core.start, works.start_time), counted_from(core.start, works.end_time)
+        if ranges:
+            yield Closure(
+                _works_name(ranges, works.obj_id), _zones_of(ranges, topology, field), *period, (works.obj_id,)
+            )
+
+
+def unknown_tracks_note(core: CoreRequest, topology: Topology) -> Iterator[str]:
+    parts = [part for works in core.work_schedules for part in works.track_ranges]
+    parts += [part for limit in core.temporary_speed_limits for part in limit.track_ranges]
+    if unknown := [part.track_section for part in parts if part.track_section not in topology.tracks]:
+        yield (
+            f"Works or speed limits lie on tracks that the infrastructure lacks: {listed(unknown)}. They are left "
+            "out, so if it is not the request's own infrastructure, the slot may be false."
         )
 
 

@@ -88,6 +88,12 @@ def test_works_count_from_the_request_or_from_1970(zero):
     assert periods(imported(infra(), payload(work_schedules=works), [])) == {("Works W7 (W)", 60, 90)}
 
 
+def test_works_on_a_track_that_is_gone_get_a_note():
+    works = [{"start_time": 0, "end_time": 9000, "track_ranges": [{"track_section": "X", "begin": 0, "end": 9}]}]
+    scenario = imported(infra(), payload(work_schedules=works), [])
+    assert (scenario.occupancy, "lacks: X." in scenario.notes[0]) == ((), True)
+
+
 def test_a_log_entry_gives_the_request_its_traffic_and_the_answer():
     asked = core_request(
         trains_requirements={"4": {"start_time": "2026-03-14T10:00:00Z", "spacing_requirements": NEEDS}}
