@@ -14,6 +14,7 @@ from stdcm_core.readers.long_occupancy import without_occupancy
 from stdcm_core.readers.sample_files import sample_bytes
 from stdcm_core.readers.scenario_size import check_counts
 from stdcm_core.readers.shorthands import spell_out
+from stdcm_core.readers.span import far_from_request
 from stdcm_core.timetable import Timetable, TimetableError, with_timetable
 from stdcm_core.timetable.coverage import fenced
 from stdcm_core.timetable.stored import in_step
@@ -68,10 +69,12 @@ def examine_scenario(data: bytes, name: str, findings: Findings) -> Scenario:
                 findings.problem("scheduled_trains", cause)
     if timetable and not findings.problems:
         try:
-            return with_timetable(scenario, timetable)
+            scenario = with_timetable(scenario, timetable)
         except TimetableError as error:
             for field, cause in error.problems:
                 findings.problem(f"timetable.{field}", cause)
+    if not findings.problems and (far := far_from_request(scenario, scenario.occupancy)):
+        findings.warning("", far)
     return scenario
 
 

@@ -11,7 +11,7 @@ from stdcm_core.readers.scenario_json import parse_scenario
 from stdcm_core.timetable.presets import PRESETS, preset
 from stdcm_core.writers.schema import scenario_schema
 
-CALLS = [{"station": "Ashby", "departure": "09:00"}, {"station": "Carwell"}]
+CALLS = [{"station": "Ashby", "departure": "09:30"}, {"station": "Carwell"}]
 FIGURES = {
     "length": 400,
     "mass": 900_000,
@@ -108,3 +108,9 @@ def test_a_figure_in_a_planner_s_unit_gets_a_hint(limit, figures, hint):
     hints = []
     parsed(document(limit, rolling_stock=FIGURES | figures), hints.append)
     assert [hint in each for each in hints] == [True]
+
+
+def test_traffic_far_from_the_request_gets_a_warning():
+    block, warnings = {"edge": "AB", "start_offset": 0, "end_offset": 9000, "start_time": 600, "end_time": 630}, []
+    parsed(document(occupancy=[block]), warnings.append)
+    assert ["which runs from 00:10 to 00:10:30, is near a departure" in each for each in warnings] == [True]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
-from stdcm_core.readers.spreadsheets.nights import Span
+from stdcm_core.readers.span import Span
 from stdcm_core.words.quoting import quoted
 from stdcm_core.words.units import DAY, clock
 

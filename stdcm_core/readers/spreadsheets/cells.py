@@ -7,9 +7,9 @@ from functools import partial
 from math import nan
 
 from stdcm_core.model import Scenario
+from stdcm_core.readers.span import Span
 from stdcm_core.readers.spreadsheets.bare_numbers import is_bare, reading_of, value_of
 from stdcm_core.readers.spreadsheets.dates import Calendar, date_in, has_date, is_date_only, offset_in, past_midnight
-from stdcm_core.readers.spreadsheets.nights import Span
 from stdcm_core.readers.spreadsheets.numbers import METRES, SECONDS, Numbers, split_unit
 from stdcm_core.readers.spreadsheets.printed import is_nothing, printed, split_fraction, typed_clock
 from stdcm_core.readers.spreadsheets.tables import Row, Table

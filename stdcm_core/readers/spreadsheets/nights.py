@@ -1,49 +1,17 @@
 """Which day a time with no date is on, when the new train may run across midnight."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from math import inf
 from typing import NamedTuple
 
-from stdcm_core.model import Scenario
-from stdcm_core.timetable.routing import NoRoute, Router
+from stdcm_core.readers.span import Span
 from stdcm_core.words.units import DAY, listed
-
-_SHORTEST_HORIZON = 4 * 3600.0
-_SLOW_PACE = 0.1
-"""Seconds a metre: 36 km/h, waits included."""
-_NEAR = 3600.0
-
-
-class Span(NamedTuple):
-    """From the earliest departure until the new train has surely arrived."""
-
-    start: float
-    end: float
-
-    def meets(self, start: float, end: float | None) -> bool:
-        return start < self.end and (end is None or end >= self.start)
-
-    def is_near(self, start: float, end: float | None) -> bool:
-        return self.meets(start, None if end is None else end + _NEAR)
-
-
-def span_of(scenario: Scenario) -> Span:
-    request = scenario.request
-    horizon = request.max_run_time
-    if horizon is None or horizon > DAY / 2:
-        horizon = _SHORTEST_HORIZON
-        with suppress(NoRoute):
-            waypoints = [request.origins, *(waypoint.locations for waypoint in request.waypoints)]
-            length = Router(scenario.infrastructure, scenario.rolling_stock).through(waypoints).positions[-1]
-            horizon = max(horizon, length * _SLOW_PACE + sum(via.stop or 0.0 for via in request.via))
-    return Span(request.earliest_departure, request.latest_departure + horizon)
 
 
 class Undated(NamedTuple):
     name: str
-    start: float
-    end: float | None
+    start_time: float
+    end_time: float | None
 
 
 def day_shifts(items: Sequence[Undated | None], span: Span) -> tuple[list[float], list[str]]:
@@ -51,13 +19,15 @@ def day_shifts(items: Sequence[Undated | None], span: Span) -> tuple[list[float]
 
     A table that starts anything at 24:00 or later tells its days apart by itself, and is left as it is.
     """
-    counts_days = any(item and not 0 <= item.start < DAY for item in items)
+    counts_days = any(item and not 0 <= item.start_time < DAY for item in items)
     shifts, moved, unrepeated = [], {-1: list[str](), 1: list[str]()}, []
     for item in items:
         days = []
-        if item and item.end is not None and -inf < item.start <= item.end < inf:
-            first = int((span.start - item.end) // DAY)
-            days = [d for d in range(first, first + 3) if span.meets(item.start + d * DAY, item.end + d * DAY)]
+        if item and item.end_time is not None and -inf < item.start_time <= item.end_time < inf:
+            first = int((span.start - item.end_time) // DAY)
+            days = [
+                d for d in range(first, first + 3) if span.meets(item.start_time + d * DAY, item.end_time + d * DAY)
+            ]
         day = 0 if counts_days or 0 in days or not days else days[0]
         shifts.append(float(day * DAY))
         if item and day:

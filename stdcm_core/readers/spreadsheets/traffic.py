@@ -7,12 +7,13 @@ from functools import cached_property
 from msgspec.structs import replace
 
 from stdcm_core.model import Block, RollingStock, Scenario, ScenarioError
+from stdcm_core.readers.span import Span, far_from_request, span_of
 from stdcm_core.readers.spreadsheets.cells import Cells
 from stdcm_core.readers.spreadsheets.columns import expected_columns
 from stdcm_core.readers.spreadsheets.dates import clock_change
 from stdcm_core.readers.spreadsheets.grids import read_grid
 from stdcm_core.readers.spreadsheets.journeys import as_calls
-from stdcm_core.readers.spreadsheets.nights import Span, Undated, day_shifts, span_of
+from stdcm_core.readers.spreadsheets.nights import Undated, day_shifts
 from stdcm_core.readers.spreadsheets.periods import read_blocks, read_works, with_days_as_times
 from stdcm_core.readers.spreadsheets.sheets import Sheet, read_sheets
 from stdcm_core.readers.spreadsheets.stations import Stations
@@ -118,7 +119,7 @@ class SheetTraffic:
         ]
         shifts = self._shifts(periods, [cells.is_time_of_day(row, "start_time") for row in rows], cells)
         for item, period, shift, row in zip(items, periods, shifts, rows, strict=False):
-            moved = replace(item, start_time=period.start, end_time=period.end) if shift else item
+            moved = replace(item, start_time=period.start_time, end_time=period.end_time) if shift else item
             if isinstance(moved, Works):
                 self.works.append((moved, Origin(cells, [row])))
             elif isinstance(moved, Block):
@@ -137,16 +138,10 @@ class SheetTraffic:
         return shifts
 
     def _check_times(self, periods: list[Undated], findings: Findings) -> None:
-        scenario, request = self.scenario, self.scenario.request
-        if not any(self._span.is_near(start, end) for _, start, end in periods):
-            first, last = min(each.start for each in periods), max(each.end or each.start for each in periods)
-            window = units.window(request.earliest_departure, request.latest_departure)
-            day, what = (f" on {scenario.date}", "dates and times") if scenario.date else ("", "times")
-            cause = f"none of its traffic, which runs {units.period(first, last)}, is near a departure {window}{day}"
-            findings.warning("", f"{cause}; check the {what}")
-        elif (
-            hour := clock_change(scenario.date, scenario.time_zone, self._span.start - 3600, self._span.end)
-        ) is not None:
+        scenario, span = self.scenario, self._span
+        if cause := far_from_request(scenario, periods):
+            findings.warning("", cause)
+        if (hour := clock_change(scenario.date, scenario.time_zone, span.start - 3600, span.end)) is not None:
             cause = f"the clocks change near {units.clock(hour)}; times are what the clock shows"
             findings.warning("", f"{cause}, so a run across that hour is timed an hour wrong")
 

@@ -132,8 +132,8 @@ YES = words("yes, y, true, x, 1, oui, o, vrai, ja, j, wahr, sì, s, vero, verdad
 NO = words("no, n, false, 0, none, non, faux, nein, falsch, falso, nee, neen, onwaar")
 
 _TOTAL = re.compile(
-    r"(grand |sub-?|sous-)?(totals?|totale|totaux|totaal|sum|summe|somme|suma|gesamt(länge|strecke|zeit)?|insgesamt|anzahl|count)"
-    r"(?![\w-])"
+    r"(grand |sub-?|sous-)?(totals?|totale|totaux|totaal|sum|summe|somme|suma|gesamt(länge|strecke|zeit)?"
+    r"|insgesamt|anzahl|count)(?![\w-])"
     r"|(journey|running|travel) time|duration|durée|temps de|fahr(t?zeit|dauer|tdauer)|reisezeit|durata|tempo di"
     r"|duración|tiempo de|reistijd|rijtijd|number of|nombre de (trains|gares)|aantal",
     re.IGNORECASE,
