@@ -62,7 +62,10 @@ def far_from_request(scenario: Scenario, periods: Sequence[Period]) -> str | Non
         or is_near(span_of(scenario))
     ):
         return None
-    first, last = min(each.start_time for each in periods), max(each.end_time or each.start_time for each in periods)
-    window = units.window(request.earliest_departure, request.latest_departure)
-    day, what = (f" on {scenario.date}", "dates and times") if scenario.date else ("", "times")
-    return f"none of its traffic, which runs {units.period(first, last)}, is near a departure {window}{day}; check the {what}"
+    start = request.earliest_departure
+    nearest = min(periods, key=lambda each: max(each.start_time - start, start - (each.end_time or start)))
+    window = units.window(start, request.latest_departure) + (f" on {scenario.date}" if scenario.date else "")
+    return (
+        f"none of its traffic is near a departure {window}; the nearest is "
+        f"{units.period(nearest.start_time, nearest.end_time)}, so check the {'dates and ' * bool(scenario.date)}times"
+    )

@@ -164,7 +164,8 @@ def test_long_lists_are_read_like_short_ones():
 
 
 def test_a_timetable_becomes_blocks_and_runs():
-    scenario = parse(changed({"timetable": TIMETABLE, "occupancy": [], "scheduled_runs": []}))
+    early = {"timetable": TIMETABLE, "occupancy": [], "scheduled_runs": [], "request.earliest_departure": "08:00"}
+    scenario = parse(changed(early))
     assert {block.cause for block in scenario.occupancy} == {"R 5", "Tamping"}
     assert [(run.name, run.time[0]) for run in scenario.scheduled_runs] == [("R 5", 8 * 3600 + 300)]
     lost = changed({"timetable.trains[0].calls[1].station": "Bern"}, {**FULL, "timetable": TIMETABLE})

@@ -113,4 +113,4 @@ def test_a_figure_in_a_planner_s_unit_gets_a_hint(limit, figures, hint):
 def test_traffic_far_from_the_request_gets_a_warning():
     block, warnings = {"edge": "AB", "start_offset": 0, "end_offset": 9000, "start_time": 600, "end_time": 630}, []
     parsed(document(occupancy=[block]), warnings.append)
-    assert ["which runs from 00:10 to 00:10:30, is near a departure" in each for each in warnings] == [True]
+    assert ["the nearest is from 00:10 to 00:10:30" in each for each in warnings] == [True]

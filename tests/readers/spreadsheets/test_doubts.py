@@ -37,7 +37,7 @@ def in_every_form(*rows):
         ((0.5, 2), "24:30;26:00", (24.5, 26), "W is taken for one day only"),
         ((23.5, 28), "24:00;28:00", (24, 28), ""),
         ((10, 11), "09:00;12:00", (9, 12), ""),
-        ((10, 11), "02:00;04:00", (2, 4), "none of its traffic, which runs from 02:00 to 04:00, is near a departure"),
+        ((10, 11), "02:00;04:00", (2, 4), "11:00; the nearest is from 02:00 to 04:00"),
     ],
 )
 def test_undated_traffic_is_taken_for_the_night_of_the_request(window, period, taken, doubt):
