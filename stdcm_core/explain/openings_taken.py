@@ -6,6 +6,7 @@ from typing import NamedTuple
 from stdcm_core import events
 from stdcm_core.events import AnyEvent, Opening
 from stdcm_core.explain.bounds import blamed
+from stdcm_core.reasons import Bound
 from stdcm_core.recording.trace import Trace
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
@@ -62,8 +63,17 @@ def opening_of(trace: Trace, node: int, step: int) -> OpeningTaken | None:
 def opening_in_words(places: Places, opening: Opening, limit: int = 3) -> str:
     """As in "behind RE 4110 and ahead of IC 516", nearest in time first. Empty where nothing bounds it."""
     sides = (
-        ("behind", sorted(opening.after, key=lambda bound: -bound.time)),
-        ("ahead of", sorted(opening.before, key=lambda bound: bound.time)),
+        ("behind", "after", sorted(opening.after, key=lambda bound: -bound.time)),
+        ("ahead of", "before", sorted(opening.before, key=lambda bound: bound.time)),
     )
-    named = ((side, [blamed(places, bound) for bound in bounds]) for side, bounds in sides if bounds)
-    return " and ".join(f"{side} {units.listed(names, limit) if limit > 1 else names[0]}" for side, names in named)
+    said = []
+    for following, otherwise, bounds in sides:
+        if named := bounds[:1] if limit == 1 else bounds:
+            side = following if all(_may_follow(places, bound) for bound in named) else otherwise
+            said.append(f"{side} {units.listed((blamed(places, bound) for bound in named), limit)}")
+    return " and ".join(said)
+
+
+def _may_follow(places: Places, bound: Bound) -> bool:
+    """One is not behind works, or behind a train that comes the other way."""
+    return bound.block is not None and places.holdings.of(bound.block).way in ("same", "unknown")

@@ -52,7 +52,7 @@ def rejection_sentence(places: Places, edge: SearchEdge, reason: reasons.AnyReas
                 "even if it is better."
             )
         case reasons.DeadEnd():
-            return f"{capitalised(track_of(places, edge))} does not lead to {places.waypoint(edge.waypoints_served)}."
+            return _dead_end(places, edge)
         case reasons.CannotReverse():
             return (
                 f"The train cannot reverse at {places.waypoint(edge.waypoints_served - 1)}: "
@@ -77,6 +77,13 @@ def track_of(places: Places, edge: SearchEdge) -> str:
     return places.section(
         edge.track, edge.start_offset, edge.end_offset if edge.end_offset > edge.start_offset else None
     )
+
+
+def _dead_end(places: Places, edge: SearchEdge) -> str:
+    track, goal = track_of(places, edge), places.waypoint(edge.waypoints_served)
+    if track.endswith(f" at {goal}"):
+        return f"In this direction, {track} leads to none of the places that the request allows at {goal}."
+    return f"In this direction, {track} does not lead to {goal}."
 
 
 def _stalled(places: Places, edge: SearchEdge, reason: reasons.Stalled) -> str:

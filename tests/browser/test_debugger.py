@@ -241,7 +241,7 @@ def test_rows_of_the_frontier_and_the_tree_can_be_told_apart(app):
     for text, queued in zip(rows, trace.frontier(step)[1], strict=False):
         assert text.startswith(f"#{queued.edge.id} ")
         assert (network.edge_by_id[queued.edge.track].name or queued.edge.track) in text
-        assert re.search(r"behind \w+ \d+", text)
+        assert re.search(r"(behind|after) \w+ \d+", text)
         # The departure is the only figure that looks like a time of day.
         assert len(re.findall(r"\d:\d\d", text)) == 1
     assert len({text.partition(" ")[2] for text in rows}) == len(rows)

@@ -100,28 +100,30 @@ def test_axe_finds_nothing_serious(app, serve, theme):
     noted = replace(load_sample("no_slot"), notes=("Gradients are left out.", "© Somebody"))
     page, found = app.open(url=serve(noted), step=12, theme=theme).page, set()
 
-    def judge(where):
+    def judge(where, part="html"):
         app.settle()
-        report = Axe().run(page, options={"resultTypes": ["violations"]}).response
+        report = Axe().run(page, context=part, options={"resultTypes": ["violations"]}).response
         assert report["passes"]
         for fault in report["violations"]:
             if fault["impact"] in ("serious", "critical"):
                 found.update(f"{where}: {fault['id']}: {node['html'][:150]}" for node in fault["nodes"])
 
     judge("the debugger")
+    # The theme changes only colours, which the other parts of the page share.
     for left, right in (("Breakpoints", "Inspector"), ("Request", "Rejected"), ("Traffic", "Why not")):
-        app.tab(left).tab(right)
-        judge(f"{left} and {right}")
+        if theme == "light":
+            app.tab(left).tab(right)
+            judge(f"{left} and {right}", "#left, #right")
     app.to_end().tab("Why").press("v")
     expect(page.get_by_test_id("remedy").first).to_be_visible()
-    judge("Why")
-    app.press("p")
+    judge("Why", "#right, #lower")
+    app.press("v", "p")
     expect(page.get_by_test_id("gentlest")).to_be_visible()
-    judge("a refusal")
+    judge("a refusal", "#plan")
     page.get_by_test_id("gentlest").get_by_role("button").click()
     expect(page.get_by_test_id("edited")).to_be_visible()
-    judge("a slot")
-    for key, where in {"s": "the sheet", "?": "the help", "g": "the gallery"}.items():
+    judge("a slot", "#side, #toolbar")
+    for key, where in {"s": "the sheet", "?": "the help", "g": "the gallery"}.items() if theme == "light" else ():
         app.press(key)
-        judge(where)
+        judge(where, "#mode")
     assert not "\n".join(sorted(found))

@@ -33,6 +33,8 @@ def test_each_tour_is_walked_to_its_end(app):
                 assert app.settle().ranges(GRAPH)[:2] == approx([framing.start_time, framing.end_time])
             app.press("ArrowRight")
         expect(page.get_by_role("button", name="Next", exact=True)).to_be_disabled()
+        expect(page.locator("#foot").get_by_test_id("track-plan")).to_be_visible()
+        expect(page.locator("#side .bk-Canvas")).to_be_in_viewport(ratio=1)
         assert app.layer(GRAPH, "slot")["x"] or app.layer(GRAPH, "mareco")["x"]
 
 
@@ -44,6 +46,7 @@ def test_the_slot_sheet_is_shown_printed_and_downloaded_with_names_as_text(app, 
     sheet = page.get_by_test_id("sheet")
     expect(sheet.get_by_role("row").last).to_contain_text(clock(slot.arrival_time, seconds=True))
     expect(sheet).to_contain_text(name)
+    expect(sheet.get_by_role("row").first).to_be_in_viewport()
 
     with page.expect_download() as download:
         page.get_by_role("button", name="CSV").click()

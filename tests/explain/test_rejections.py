@@ -114,7 +114,9 @@ def test_beaten_and_already_visited():
 
 def test_dead_end():
     scenario = named(edges=[AB, BC, edge("spur", "n1", "hill", 500), CD])
-    assert said(scenario, reasons.DeadEnd) == ["The line between Brook and Hill does not lead to Dale."]
+    assert said(scenario, reasons.DeadEnd) == [
+        "In this direction, the line between Brook and Hill does not lead to Dale."
+    ]
 
 
 def test_circling():

@@ -40,7 +40,7 @@ def ui(
     browser = find_browser() if window else None
     source, opener = _first_tab(task)
     with ending_at_ctrl_c():
-        # Importing Panel makes many objects and frees few, and looking for garbage takes a fifth of its time.
+        # Importing Panel makes many objects and frees few, so looking for garbage meanwhile is time lost.
         gc.disable()
         try:
             from stdcm_ui.serving.host_names import is_loopback

@@ -23,6 +23,14 @@ def show_me_why(step: int | None, about: str, blocks: Sequence[int] = ()) -> Mar
     return tag("button.link.why", "Show me why", aria_label=f"Show me why {about}", **pointing(blocks, step))
 
 
+def _warnings(warnings: Sequence[str]) -> Markup | None:
+    """The first sums them up."""
+    if len(warnings) <= 2:
+        return join(tag("p.inset.small.caveat", prose(warning)) for warning in warnings)
+    details = (tag("p", prose(warning)) for warning in warnings[1:])
+    return tag("details.inset.small.caveat", tag("summary", prose(warnings[0])), details)
+
+
 def slot_html(state: State, slot: Slot) -> Markup:
     places, trace = state.scene.places, state.trace
     parts = state.scene.remember("breakdown", lambda: break_down(places, slot))
@@ -43,6 +51,7 @@ def slot_html(state: State, slot: Slot) -> Markup:
         for share in parts.shares
         if share.kind in ("stop", "delay")
     )
+    is_held = slot.departure_time > state.scenario.request.earliest_departure + 0.5
     figures = f"{duration(slot.run_time)} over {units.distance(slot.envelope.position[-1])}"
     return join(
         tag(
@@ -52,7 +61,7 @@ def slot_html(state: State, slot: Slot) -> Markup:
             data_testid="answer",
         ),
         tag("p.inset", prose(figures), tag("br"), tag("span.small.muted", places.route(slot.path, limit=8))),
-        (tag("p.inset.small.caveat", prose(warning)) for warning in parts.warnings),
-        tag("p.inset.small", prose(parts.departure), " ", why(parts.departure_blocks, "it leaves then")),
+        _warnings(parts.warnings),
+        tag("p.inset.small", prose(parts.departure), " ", is_held and why(parts.departure_blocks, "it leaves then")),
         section("On the way", on_the_way),
     )

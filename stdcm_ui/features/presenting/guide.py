@@ -99,6 +99,8 @@ class Guide(param.Parameterized):
         state = self.state
         if remedy:
             state.change(remedy.action, remedy.apply(state.scenario))
+            # The tour can make it again, so nothing is lost with it.
+            state.mark_saved(state.scenario)
         else:
             state.undo()
             # Or else the slot that is yet to come would be drawn for comparison.

@@ -10,6 +10,7 @@ from stdcm_core.explain.openings_taken import opening_in_words, opening_of
 from stdcm_core.explain.rejections import REASON_TITLES
 from stdcm_core.recording.trace import NodeStatus
 from stdcm_core.words import units
+from stdcm_core.words.places import track_title
 from stdcm_core.words.station_tracks import AT_STATION
 from stdcm_ui.markup import join, tag
 from stdcm_ui.state.tab import State
@@ -54,7 +55,8 @@ def place_of(state: State, edge: SearchEdge) -> str:
 
 
 def track_of(state: State, edge: SearchEdge) -> str:
-    return state.scenario.infrastructure.edge_by_id[edge.track].name or edge.track
+    name = state.scenario.infrastructure.edge_by_id[edge.track].name
+    return track_title(name) if name else edge.track
 
 
 def opening_taken(state: State, edge: SearchEdge) -> str:
@@ -62,7 +64,7 @@ def opening_taken(state: State, edge: SearchEdge) -> str:
     for part in islice(state.trace.ancestry(edge, state.cursor), _LOOKED_BACK):
         taken = opening_of(state.trace, part.id, state.cursor)
         if taken and (words := opening_in_words(state.scene.places, taken.opening, limit=1)):
-            return words.replace(" and ahead of ", ", ahead of ")
+            return words.replace(" and ahead of ", ", ahead of ").replace(" and before ", ", before ")
     return ""
 
 

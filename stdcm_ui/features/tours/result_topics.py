@@ -9,7 +9,7 @@ from stdcm_core.explain.bounds import blamed
 from stdcm_core.explain.breakdown import break_down
 from stdcm_core.explain.failure import Failure
 from stdcm_core.explain.remedies import Remedy
-from stdcm_core.explain.slot_words import slot_figures
+from stdcm_core.explain.slot_words import how_lost, slot_figures, time_lost
 from stdcm_core.recording.trace import Trace
 from stdcm_core.words import units
 from stdcm_core.words.units import duration
@@ -66,13 +66,21 @@ def _slot(story: Story) -> Iterator[Stop]:
     if not (slot := story.trace.slot):
         return
     parts = break_down(story.places, slot)
-    waits = units.listed(blamed(story.places, delay.wait_for) for delay in slot.delays)
-    lost = f" It loses {duration(sum(delay.seconds for delay in slot.delays))} for {waits}." if waits else ""
+    waits = (
+        f"{duration(delay.seconds)} for {blamed(story.places, delay.wait_for)}, by "
+        f"{how_lost(story.places, delay, slot.path, slot.envelope)}"
+        for delay in slot.delays
+    )
+    lost = f" It loses {units.listed(waits)}." if slot.delays else ""
+    if len(slot.delays) > 2:
+        causes = units.listed(blamed(story.places, delay.wait_for) for delay in slot.delays)
+        lost = f" It loses {duration(time_lost(slot))} for {causes}."
     text = f"The train {slot_figures(slot)}: {story.places.route(slot.path, limit=5)}.{lost}"
     look = "The green line is the slot."
     if tightest := next(iter(parts.margins), None):
         gap = tightest.text if tightest.seconds >= 1 else f"right {tightest.side} {tightest.name}, on {tightest.place}"
         look += f" At its tightest it is {gap}."
+    look += " Press Space to play it on the track plan."
     yield Stop("The slot", text, look, story.moment(story.last, ends(slot.envelope)))
 
 

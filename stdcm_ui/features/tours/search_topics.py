@@ -28,7 +28,8 @@ def request(story: Story) -> Iterator[Stop]:
         f"{f', and may take {duration(asked.max_run_time)} at most' if asked.max_run_time else ''}."
     )
     look = "Time runs across and the line runs down. " + (
-        "Each box is track that another train or works holds: the new train must keep out of them all."
+        "Each box is track that another train or works holds, and the new train must keep out of them all. "
+        "The plan below shows the tracks, and who is on them at the time under the pointer."
         if story.scenario.occupancy
         else "No other train is about."
     )
@@ -51,7 +52,7 @@ def growth(story: Story) -> Iterator[Stop]:
         f"the fastest. This one leaves at {clock(edge.departure)} and is "
         f"{story.places.where(edge.track, edge.end_offset)} at {_reaches(edge)}."
     )
-    yield Stop("A first try", text, "The blue line is the run so far, here and on the map.", story.moment(step))
+    yield Stop("A first try", text, "The blue line is the run so far, here and on the track plan.", story.moment(step))
 
 
 def braking(story: Story) -> Iterator[Stop]:
@@ -107,9 +108,9 @@ def shifts(story: Story) -> Iterator[Stop]:
         edge = event.edge
         text = (
             f"{capitalised(bounds.not_before(story.places, event.wait_for))}. Leaving {duration(edge.shift_added)} "
-            f"later, at {clock(edge.departure)}, puts the train behind it and costs no running time."
+            f"later, at {clock(edge.departure)}, clears it and costs no running time."
         )
-        look = "The dotted line is the run as it was. All of it has moved to the right, to just behind the red box."
+        look = "The dotted line is the run as it was. All of it has moved to the right, to just after the red box."
         around = [(edge.departure - edge.shift_added, 0.0), _tip(edge), _point(event.wait_for)]
         # On the first few metres alone, the other trains would be upright stripes and no train graph.
         around.append((edge.departure, min(4 * edge.end_position, story.moment(step).corridor.length / 4)))
@@ -148,7 +149,7 @@ def other_route(story: Story) -> Iterator[Stop]:
         stations = (name for part in story.trace.branch(edge, step) for _, name in places.stations_on(part.track))
         if elsewhere := units.listed((name for name in stations if name not in passed), limit=4):
             text = f"The search tries the way through {elsewhere}. {_trouble(story, story.trace[step], slot.run_time)}"
-            look = "The map shows this route in blue. What holds it up is in red."
+            look = "The blue line is this run before any wait, and the map shows its route. What holds it up is in red."
             yield Stop("One route is busy", text, look, story.moment(step))
             return
 
