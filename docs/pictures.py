@@ -29,6 +29,8 @@ def open_at(page: Page, url: str, sample: str, title: str) -> None:
     step = next(stop.moment.step for stop in stops if stop.title == title)
     page.goto(f"{url}?sample={sample}&step={step + 1}&theme=light")
     page.wait_for_function(_PAINTED)
+    if not page.locator("#speed").is_visible():
+        page.keyboard.press("v")
     page.wait_for_timeout(_LABELS_PLACED_MS)
 
 
@@ -47,6 +49,10 @@ def main() -> None:
         page.set_default_timeout(120_000)
         open_at(page, url, "region", "Lose time on the way")
         page.screenshot(path=IMAGES / "debugger.png")
+        page.goto(f"{url}?sample=region_refused&view=plan&theme=light")
+        page.get_by_role("heading", name="Gentlest remedy", exact=True).wait_for()
+        page.wait_for_timeout(_LABELS_PLACED_MS)
+        page.screenshot(path=IMAGES / "plan.png")
         page.set_viewport_size({"width": 1400, "height": 760})
         for name, (sample, title, panes) in CHARTS.items():
             open_at(page, url, sample, title)
