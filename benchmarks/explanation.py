@@ -13,7 +13,7 @@ from stdcm_core.explain.failure import explain_failure
 from stdcm_core.model import Block, Scenario
 from stdcm_core.timetable.edits import add_blocks
 
-TARGET_SECONDS = 10.0
+TARGET_SECONDS = 2.0
 """For a corridor."""
 
 

@@ -23,6 +23,8 @@ class Case:
     def __init__(self, inquiry: Inquiry, places: Places, blocking: Collection[int], free_run: Slot | None) -> None:
         self.inquiry, self.places, self.blocking, self.free_run = inquiry, places, blocking, free_run
         self.scenario, self.request = places.scenario, places.scenario.request
+        self.late_by = 0.0
+        """By how much the best run with no limit arrives too late for the limit, once that is known."""
         self.without: dict[str, Slot | None] = {}
         """What is known to run without one train, by its name."""
 
@@ -35,7 +37,9 @@ class Case:
         waiting = 0.0 if request.max_run_time is None else request.max_run_time - run.run_time
         ahead = max((-gap.ahead for gap in gaps), default=0.0) - (run.departure_time - request.earliest_departure)
         behind = max((-gap.behind for gap in gaps), default=0.0) - (request.latest_departure - run.departure_time)
-        return max(ahead - ROUNDING, 0.0), max(behind - waiting - ROUNDING, 0.0)
+        # That run knows the other traffic and the time that it takes to start again.
+        behind = max(behind - waiting, self.late_by) if gaps else 0.0
+        return max(ahead - ROUNDING, 0.0), max(behind - ROUNDING, 0.0)
 
 
 def steps_for(seconds: float, step: float) -> int:

@@ -31,7 +31,6 @@ class RequestRemedies:
         self._case, self._inquiry, self._places = case, case.inquiry, case.places
         self._scenario, self._request = case.scenario, case.request
         self._nearest_later: Slot | None = None
-        self._late_by = 0.0
 
     def departure(self, direction: Literal[-1, 1]) -> Iterator[Remedy]:
         request = self._request
@@ -44,8 +43,6 @@ class RequestRemedies:
             return self._asking({"earliest_departure": min(ends), "latest_departure": max(ends)})
 
         lacking = self._case.shortfall(self._case.blocking)[direction > 0]
-        # Leaving later seldom brings an earlier arrival than the run with no limit had.
-        lacking = max(lacking, self._late_by) if direction > 0 and lacking else lacking
         likely = steps_for(lacking + abs(edge - zero), MINUTE)
         most = ceil(direction * (horizon(self._scenario, direction) - zero) / MINUTE) + 1
         nearest = None
@@ -68,7 +65,7 @@ class RequestRemedies:
         """The search returns the shortest run, so one search without a limit finds the least that will do."""
         limit = self._request.max_run_time
         if limit is not None and (slot := self._inquiry.slot(self._asking({"max_run_time": None}))):
-            self._late_by = slot.arrival_time - limit - self._request.latest_departure
+            self._case.late_by = slot.arrival_time - limit - self._request.latest_departure
             enough = RUN_TIME_STEP * ceil((slot.run_time + 1) / RUN_TIME_STEP)
             action = f"Allow a run time of {duration(enough)}, which is {duration(enough - limit)} more"
             yield Remedy("run_time", action, slot, {"max_run_time": enough}, size=size_of("run_time", enough - limit))
