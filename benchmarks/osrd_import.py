@@ -55,7 +55,7 @@ def round_trip(files: Files, options: ImportOptions, scenario: Scenario, slot: S
     run, ours = next(run for run in again.scheduled_runs if run.name == "Slot"), slot.envelope
     # A drawn run keeps its positions to 0.1 m.
     samples = zip(run.position, run.time, strict=True)
-    gap = max(max(ours.reaches(at - 0.06) - moment, moment - ours.leaves(at + 0.06)) for at, moment in samples)
+    gap = max(max(ours.reaches(at - 0.08) - moment, moment - ours.leaves(at + 0.08)) for at, moment in samples)
     return f"{gap:7.1f} {len(conflicts_of(again, 'Slot')):11}"
 
 

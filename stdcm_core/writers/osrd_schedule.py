@@ -96,17 +96,13 @@ def _iso(seconds: float) -> str:
 
 
 def _stock_notes(scenario: Scenario, name: str, named: RollingStock | None) -> Iterator[str]:
-    train = scenario.rolling_stock
-    consist = f"{train.length:g} m and {train.mass / 1000:,g} t"
+    own, theirs = (f"{train.length:g} m and {train.mass / 1000:,g} t" for train in (scenario.rolling_stock, named or scenario.rolling_stock))
     if name == REQUESTED_CONSIST:
+        yield f"The request does not name its rolling stock. Replace {quoted(name)} by one of OSRD's with {own}."
+    elif own != theirs:
         yield (
-            f"The request does not name its rolling stock. Replace {quoted(name)} by one of OSRD's that matches the "
-            f"train, which has {consist}."
-        )
-    elif named and (named.length, named.mass) != (train.length, train.mass):
-        yield (
-            f"A schedule cannot set mass or length. {quoted(name)} has {named.length:g} m, and the slot's train "
-            f"{consist}: unless a rolling stock like that is named, OSRD frees the track at other times."
+            f"A schedule cannot set mass or length. {quoted(name)} has {theirs}, and the slot's train {own}: "
+            "unless a rolling stock like that is named, OSRD may free the track at other times."
         )
     if len(set(consists_of(scenario))) > 1:
         yield "A schedule has one rolling stock, so the change of consist is not in it."

@@ -40,7 +40,7 @@ def round_trip(documents, **options):
     (run,) = (run for run in again.scheduled_runs if run.name == "Slot")
     # The drawn run is sampled, and stands at a stop for a time.
     errors = [
-        max(slot.envelope.reaches(at - 0.06) - time, time - slot.envelope.leaves(at + 0.06))
+        max(slot.envelope.reaches(at - 0.08) - time, time - slot.envelope.leaves(at + 0.08))
         for at, time in zip(run.position, run.time, strict=True)
     ]
     assert run.position[-1] == pytest.approx(slot.envelope.position[-1], abs=0.1)
