@@ -32,7 +32,9 @@ def with_request(scenario: Scenario, **fields: Any) -> Scenario:
 
 
 def with_train(scenario: Scenario, train: RollingStock) -> Scenario:
-    """The blocks that stand for the new train's tail take its length."""
+    """The blocks that stand for the new train's tail take its length. The request's allowed tracks bind it too."""
+    if scenario.rolling_stock.keeps_to_allowed_tracks:
+        train = replace(train, keeps_to_allowed_tracks=True)
     changed = replace(scenario, rolling_stock=train)
     if train != scenario.rolling_stock:
         changed = _with_cab_signals_anew(changed)

@@ -96,7 +96,10 @@ def _iso(seconds: float) -> str:
 
 
 def _stock_notes(scenario: Scenario, name: str, named: RollingStock | None) -> Iterator[str]:
-    own, theirs = (f"{train.length:g} m and {train.mass / 1000:,g} t" for train in (scenario.rolling_stock, named or scenario.rolling_stock))
+    own, theirs = (
+        f"{train.length:g} m and {train.mass / 1000:,g} t"
+        for train in (scenario.rolling_stock, named or scenario.rolling_stock)
+    )
     if name == REQUESTED_CONSIST:
         yield f"The request does not name its rolling stock. Replace {quoted(name)} by one of OSRD's with {own}."
     elif own != theirs:

@@ -4,6 +4,8 @@ import pytest
 
 from stdcm_core import ScenarioError, solve
 from stdcm_core.model import Location
+from stdcm_core.timetable import edits
+from stdcm_core.timetable.presets import REGIONAL
 from tests.readers.osrd.own_files import TEN, imported, infra, request, schedule, step, stock
 from tests.readers.osrd.saved_files import consist, item, payload
 from tests.readers.osrd.test_requests import FREE_RUN, timed
@@ -107,6 +109,8 @@ def test_the_slot_keeps_to_the_allowed_tracks_and_other_trains_need_not():
     scenario = imported(infra(), stock(), payload(allowed_track_sections=["W", "L", "E"]), [schedule(start="12:00:00")])
     assert "W5900->L900" in [part.edge for part in solve(scenario).slot.path]
     assert "W5900->M900" in [part.edge for part in scenario.scheduled_runs[0].path]
+    other_train = edits.with_train(scenario, REGIONAL)
+    assert "W5900->L900" in [part.edge for part in solve(other_train).slot.path]
     refused = solve(imported(infra(), payload(allowed_track_sections=["W", "E"])))
     assert "is not among the tracks that the request allows" in refused.explanation.summary
 
