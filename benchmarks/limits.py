@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from stdcm_core.timetable.size import MAX_BLOCKS_OF_TRAINS
 from stdcm_core.validation import limits
 
 CAP = 3 * 2**30
@@ -55,7 +56,7 @@ def _blocks_in_csv(folder: Path, rows: int, padding: str = "") -> list[str]:
 
 
 def _json_bytes(folder: Path, size: int) -> list[str]:
-    name = "x" * (size // limits.MAX_BLOCKS - 120)
+    name = "x" * (size // limits.MAX_BLOCKS - 115)
     command = _with_list(
         folder, "occupancy", ((_BLOCK % (i, i + 1, i)).replace("Train", name) for i in range(limits.MAX_BLOCKS))
     )
@@ -75,7 +76,7 @@ def _trains_in_csv(folder: Path, count: int) -> list[str]:
 
 def _blocks_of_trains(folder: Path, blocks: int) -> list[str]:
     """A train makes 260 blocks on this line. Beyond the limit, the count is only estimated, so it is a fifth beyond."""
-    count = blocks // 260 if blocks <= limits.MAX_BLOCKS else blocks // 216
+    count = blocks // 260 if blocks <= MAX_BLOCKS_OF_TRAINS else blocks // 216
     stations = (f"S{index},{6 * index},yes,yes\n" for index in range(10))
     trains = (f"T{index},S0,{_clock(600 * index)},S9\n" for index in range(count))
     return _import(folder, stations, "--timetable", _written(folder / "trains.csv", ("Train,From,Dep,To\n", *trains)))
@@ -141,7 +142,7 @@ CASES: dict[str, tuple[int, Maker]] = {
         limits.MAX_BLOCKS,
         lambda folder, n: _with_list(folder, "occupancy", (_BLOCK % (i, i + 1, i) for i in range(n))),
     ),
-    "blocks of trains": (limits.MAX_BLOCKS, _blocks_of_trains),
+    "blocks of trains": (MAX_BLOCKS_OF_TRAINS, _blocks_of_trains),
     "waypoints": (limits.MAX_WAYPOINTS, lambda folder, n: _scenario(folder, request=_REQUEST | {"via": ["b"] * n})),
     "trains in JSON": (limits.MAX_TRAINS, _trains_in_json),
     "trains in CSV": (limits.MAX_TRAINS, _trains_in_csv),

@@ -12,7 +12,8 @@ from stdcm_core.timetable.routing import NoRoute
 from stdcm_core.timetable.signalling import layout_of, waits_of
 from stdcm_core.timetable.workings import Working
 
-MAX_BLOCKS = 2_000_000
+MAX_BLOCKS_OF_TRAINS = 2_000_000
+"""With their trains, so many take most of the room that a scenario file has."""
 
 _FEW_TRAINS = 500
 _SAMPLE = 23
@@ -31,9 +32,9 @@ def excess(scenario: Scenario, workings: Sequence[Working]) -> str | None:
             path = dispatcher.usual_path(workings[index * len(workings) // _SAMPLE].pattern)
             sampled += len(closures.blocks("", holds_from(path.needs, 0.0)))
     blocks = len(scenario.occupancy) + sampled * len(workings) / _SAMPLE
-    if blocks <= MAX_BLOCKS * _ERROR_OF_THE_SAMPLE:
+    if blocks <= MAX_BLOCKS_OF_TRAINS * _ERROR_OF_THE_SAMPLE:
         return None
     return (
         f"{len(workings):,} trains would make about {round(blocks, -5):,.0f} blocks, more than the limit of "
-        f"{MAX_BLOCKS:,}; leave out those that run far from the request"
+        f"{MAX_BLOCKS_OF_TRAINS:,}; leave out those that run far from the request"
     )

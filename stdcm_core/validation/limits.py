@@ -1,13 +1,12 @@
 """How large an input may be. A file at any one of these limits is read within 3 GB: see benchmarks/limits.py."""
 
-from stdcm_core.timetable.size import MAX_BLOCKS as MAX_BLOCKS
-
 MAX_FILE_BYTES = 1_500_000_000
 """Of a map or a feed, of which only a part is kept."""
 MAX_JSON_BYTES = 500_000_000
 MAX_NESTING = 64
 MAX_JSON_CONTAINERS = 20_000_000
 MAX_EDGES = 500_000
+MAX_BLOCKS = 4_000_000
 MAX_WAYPOINTS = 1_000
 MAX_TRAINS = 30_000
 MAX_FINDINGS = 200

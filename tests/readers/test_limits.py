@@ -30,7 +30,7 @@ def test_blocks_are_estimated_before_the_trains_are_placed(monkeypatch):
         return imported("Station,km / A,0 / C,9", f"Train,From,Dep,To / {trains}")
 
     each = len(with_trains(1).occupancy)
-    monkeypatch.setattr(size, "MAX_BLOCKS", 500 * each)
+    monkeypatch.setattr(size, "MAX_BLOCKS_OF_TRAINS", 500 * each)
     monkeypatch.setattr(placing._Placing, "give_tracks", pytest.fail)
     with pytest.raises(ScenarioError, match="600 trains would make about"):
         with_trains(600)

@@ -8,7 +8,8 @@ import typer
 from msgspec.structs import replace
 
 from stdcm_core.model import RollingStock, Scenario, ScenarioError
-from stdcm_core.readers.files import read_file
+from stdcm_core.readers.files import check_size, read_file
+from stdcm_core.validation.limits import MAX_JSON_BYTES
 from stdcm_core.readers.import_options import ImportOptions, MissingRequest, Report, UnplacedTrains, stage_text
 from stdcm_core.readers.stock_files import read_rolling_stock
 from stdcm_core.timetable.presets import is_preset, preset
@@ -78,7 +79,10 @@ def run_import(load: Callable[[Given, Report], Scenario], given: Given, output: 
         with _Stages() as stages:
             scenario = load(given, stages.report)
             stages.report("Writing the scenario")
-            write_file(output, dump_scenario(scenario))
+            data = dump_scenario(scenario)
+            # A file that could not be opened again is of no use.
+            check_size(len(data), output, MAX_JSON_BYTES)
+            write_file(output, data)
     except MissingRequest as missing:
         if given.lines or given.osm:
             stations = f"; the stations are {units.listed(missing.stations, limit=12)}" if missing.stations else ""
