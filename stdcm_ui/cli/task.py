@@ -20,7 +20,7 @@ from stdcm_core.readers.scenario_json import parse_scenario
 from stdcm_core.readers.spreadsheets import is_spreadsheet, with_spreadsheets
 from stdcm_core.words.quoting import suggestion
 from stdcm_core.writers.saved_search import SavedSearch, is_saved_search, parse_search
-from stdcm_ui.cli.terminal import warn
+from stdcm_ui.cli.terminal import Stages, warn
 
 Command = Callable[..., None]
 File = Annotated[str, typer.Argument(metavar="FILE", help="A scenario, a saved search, or the name of a sample.")]
@@ -81,12 +81,15 @@ class Task:
     @cached_property
     def scenario(self) -> Scenario:
         scenario = self._source.scenario if isinstance(self._source, SavedSearch) else self._source
-        return with_spreadsheets(scenario, [(sheet, read_file(sheet)) for sheet in self.traffic], warn=warn)
+        with Stages("Reading the sheets") as stages:
+            sheets = [(sheet, read_file(sheet)) for sheet in self.traffic]
+            return with_spreadsheets(scenario, sheets, warn=warn, report=stages.report)
 
     @cached_property
     def _source(self) -> Scenario | SavedSearch:
-        data = read_source(self.file)
-        return (parse_search if is_saved_search(data) else parse_scenario)(data, self.file, warn=warn)
+        with Stages(f"Reading {self.file}"):
+            data = read_source(self.file)
+            return (parse_search if is_saved_search(data) else parse_scenario)(data, self.file, warn=warn)
 
 
 def _positive(value: float | None) -> float | None:

@@ -14,7 +14,8 @@ from typing import Self
 import msgspec
 from rich.cells import cell_len, set_cell_size
 
-from stdcm_core.events import AnyEvent
+from stdcm_core.events import AnyEvent, SearchEnded
+from stdcm_core.readers.import_options import stage_text
 from stdcm_core.words import units
 
 # Escape sequences, and marks that reverse the direction of text, would let a name in a file redraw the terminal.
@@ -79,8 +80,10 @@ class Progress:
     def should_stop(self) -> bool:
         return self._cancelled
 
-    def on_event(self, _: AnyEvent) -> None:
+    def on_event(self, event: AnyEvent) -> None:
         self.steps += 1
+        if isinstance(event, SearchEnded):
+            self.label = "Finishing" if event.slot else "Looking for the cause"
 
     def __enter__(self) -> Self:
         if self._hears_signals:
@@ -113,3 +116,14 @@ class Progress:
                 complain(line)
         if width:
             print("\r" + " " * width + "\r", end="", file=sys.stderr, flush=True)
+
+
+class Stages(Progress):
+    """For reading, which has nothing to show for half its work, so that Ctrl-C ends it at once."""
+
+    def __init__(self, label: str) -> None:
+        super().__init__(label)
+        self._hears_signals = False
+
+    def report(self, stage: str, done: int = 0, total: int = 0) -> None:
+        self.label = stage_text(stage, done, total)

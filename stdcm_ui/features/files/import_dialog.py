@@ -6,14 +6,14 @@ from functools import partial
 from markupsafe import Markup
 
 from stdcm_core.model import Scenario, ScenarioError
-from stdcm_core.readers.import_options import ImportOptions, MissingRequest, UnplacedTrains, stage_text
+from stdcm_core.readers.import_options import ImportOptions, MissingRequest, UnplacedTrains
 from stdcm_core.readers.line import templates
 from stdcm_core.timetable.presets import PRESETS
 from stdcm_core.words import units
 from stdcm_ui.features.files.import_source import ImportSource
 from stdcm_ui.features.files.line_source import LineSource
 from stdcm_ui.features.files.sources import SOURCES
-from stdcm_ui.features.files.uploads import NamedFile, read_beside
+from stdcm_ui.features.files.uploads import NamedFile, read_beside, reporter
 from stdcm_ui.frame.downloads import Downloads
 from stdcm_ui.frame.form_fields import field, fields_row, station_list, submit
 from stdcm_ui.frame.typed_values import words
@@ -34,10 +34,6 @@ _FIELDS = {
     "train": ("New train", "regional, or as in: heavy freight, 1600 t"),
 }
 _SUGGESTIONS = {"origin": "stations", "destination": "stations", "via": "stations", "train": "presets"}
-
-
-class _Cancelled(ScenarioError):
-    """Ends an import at its next report."""
 
 
 class ImportDialog(HtmlView):
@@ -132,13 +128,8 @@ class ImportDialog(HtmlView):
         source = self._source
 
         def read(job: Job, warnings: list[str]) -> Callable[[], None]:
-            def report(stage: str, done: int = 0, total: int = 0) -> None:
-                if job.cancelled:
-                    raise _Cancelled
-                job.report(stage_text(stage, done, total), done / total if total else None)
-
             try:
-                return partial(self._imported, source.load(files, options, report, warnings.append))
+                return partial(self._imported, source.load(files, options, reporter(job), warnings.append))
             except ScenarioError as error:
                 return partial(self._ask, error)
 

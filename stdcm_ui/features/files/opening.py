@@ -10,7 +10,7 @@ from stdcm_core.words import units
 from stdcm_core.writers.saved_search import is_saved_search, parse_search, reopen
 from stdcm_ui.features.files.import_dialog import ImportDialog
 from stdcm_ui.features.files.sources import source_of
-from stdcm_ui.features.files.uploads import NamedFile, read_beside
+from stdcm_ui.features.files.uploads import NamedFile, read_beside, reporter
 from stdcm_ui.state.jobs import Job
 from stdcm_ui.state.tab import State
 
@@ -31,14 +31,15 @@ def _read(state: State, dialog: ImportDialog, files: Sequence[NamedFile], job: J
         return partial(dialog.add, files, source)
     if len(others) > 1:
         raise ScenarioError(f"{others[0][0]} and {others[1][0]}: open one scenario or saved search at a time")
+    with_sheets = partial(with_spreadsheets, files=sheets, warn=warnings.append, report=reporter(job))
     if not others:
-        edited = with_spreadsheets(state.scenario, sheets, warn=warnings.append)
+        edited = with_sheets(state.scenario)
         added = units.counted(len(edited.occupancy) - len(state.scenario.occupancy), "block")
         return partial(state.change, f"Add {added} from {units.listed(name for name, _ in sheets)}", edited)
     name, data = others[0]
     if not is_saved_search(data):
         scenario = parse_scenario(data, name, warn=warnings.append)
-        return partial(state.open, with_spreadsheets(scenario, sheets, warn=warnings.append))
+        return partial(state.open, with_sheets(scenario))
     if sheets:
         raise ScenarioError(f"{name}: open the saved search first, and then add the spreadsheet")
     saved = parse_search(data, name, warn=warnings.append)

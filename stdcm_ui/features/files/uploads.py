@@ -9,6 +9,7 @@ import param
 from panel.custom import JSComponent
 
 from stdcm_core.model import ScenarioError
+from stdcm_core.readers.import_options import Report, stage_text
 from stdcm_ui.frame.view import View
 from stdcm_ui.markup import asset
 from stdcm_ui.state.jobs import Job
@@ -62,6 +63,17 @@ class Uploads(View):
                 case {"do": "unreadable", "name": name}:
                     raise ValueError(f"{name}: the browser cannot read it. If it is a folder, drop the files in it.")
         self.uploader.tell("received")
+
+
+def reporter(job: Job) -> Report:
+    """Shows the stage that is running, and ends the work at its next report once it is cancelled."""
+
+    def report(stage: str, done: int = 0, total: int = 0) -> None:
+        if job.cancelled:
+            raise ScenarioError("cancelled")
+        job.report(stage_text(stage, done, total), done / total if total else None)
+
+    return report
 
 
 def read_beside(state: State, label: str, read: Callable[[Job, list[str]], Callable[[], object]]) -> None:

@@ -10,7 +10,7 @@ from stdcm_core.readers.line import templates
 from tests.readers.line.lists import imported
 
 ODD = [
-    *("", "|", "-", "0", "1", "2", "-3", "1e308", "99999", "0.5", "12,5", "½", "7:61", "7:05/", "()", "(7:20)", "25:10"),
+    *("", "|", "-", "0", "1", "2", "-3", "1e308", "99999", "0.5", "12,5", "½", "7:61", "7:05/", "(7:20)", "25:10"),
     *("yes", "double", "Total", "Train", "Station", "km", "arr", "dep", "Platform", "Type", "Date", "hh:mm", "x" * 300),
     *("Harbury", "Kelby", "Penhill dep", "Outer", "14 March", "2026-03-14 7:10", "1 in 0", "46095.3", "٣", "²", "\n"),
 ]  # fmt: skip

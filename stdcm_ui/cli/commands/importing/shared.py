@@ -9,14 +9,14 @@ from msgspec.structs import replace
 
 from stdcm_core.model import RollingStock, Scenario, ScenarioError
 from stdcm_core.readers.files import check_size, read_file
-from stdcm_core.validation.limits import MAX_JSON_BYTES
-from stdcm_core.readers.import_options import ImportOptions, MissingRequest, Report, UnplacedTrains, stage_text
+from stdcm_core.readers.import_options import ImportOptions, MissingRequest, Report, UnplacedTrains
 from stdcm_core.readers.stock_files import read_rolling_stock
 from stdcm_core.timetable.presets import is_preset, preset
+from stdcm_core.validation.limits import MAX_JSON_BYTES
 from stdcm_core.words import units
 from stdcm_core.writers.files import check_output, write_file
 from stdcm_core.writers.scenario_json import dump_scenario
-from stdcm_ui.cli.terminal import ExitCode, Progress, complain, say
+from stdcm_ui.cli.terminal import ExitCode, Stages, complain, say
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,21 +62,10 @@ def _train(text: str) -> RollingStock:
     return read_rolling_stock(text, read_file(text)) if is_file else preset(text)
 
 
-class _Stages(Progress):
-    """An import has nothing to show for half its work, so Ctrl-C ends it at once."""
-
-    def __init__(self) -> None:
-        super().__init__("Reading the files")
-        self._hears_signals = False
-
-    def report(self, stage: str, done: int = 0, total: int = 0) -> None:
-        self.label = stage_text(stage, done, total)
-
-
 def run_import(load: Callable[[Given, Report], Scenario], given: Given, output: str) -> None:
     check_output(output, given.paths, "scenario")
     try:
-        with _Stages() as stages:
+        with Stages("Reading the files") as stages:
             scenario = load(given, stages.report)
             stages.report("Writing the scenario")
             data = dump_scenario(scenario)
