@@ -34,7 +34,7 @@ export function render({ model }) {
   const boxes = () =>
     LAYERS.flatMap((layer) => {
       const { data } = named(layer)
-      return Array.from(data.block, (block, row) => ({
+      return Array.from(data.block ?? [], (block, row) => ({
         block, name: data.cause[row], ...Object.fromEntries(SIDES.map((side) => [side, data[side][row]])),
       }))
     })

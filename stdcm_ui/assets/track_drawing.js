@@ -22,6 +22,8 @@ function interpolate(value, from, to) {
   return to[low] + ((value - from[low]) * (to[high] - to[low])) / (from[high] - from[low])
 }
 
+const slipWidth = (rise) => Math.min(Math.abs(rise) * 0.2, 6)
+
 // `view` is the part to show, in shares of the whole width.
 function measured(drawing, view, width, height, size) {
   const share = (at) => interpolate(at, ...drawing.scale)
@@ -46,15 +48,30 @@ function measured(drawing, view, width, height, size) {
     return lines.get(number)
   }
   const point = (number, at) => [x(at), interpolate(x(at), ...lineOf(number))]
-  function trace([number, one, other]) {
+  function pointsOf([number, one, other]) {
     const [xs, ys] = lineOf(number)
     const { start, end } = drawing.strands[number]
     const [low, high] = [Math.min(one, other), Math.max(one, other)]
     const [left, right] = [low <= start ? xs[0] : x(low), high >= end ? xs.at(-1) : x(high)]
-    if (right < 0 || left > width) return ""
+    if (right < 0 || left > width) return []
     const corners = xs.map((corner, index) => [corner, ys[index]]).filter(([corner]) => left <= corner && corner <= right)
     const points = [[left, interpolate(left, xs, ys)], ...corners, [right, interpolate(right, xs, ys)]]
-    return `M${points.map((each) => each.map((value) => value.toFixed(1))).join("L")}`
+    return one <= other ? points : points.reverse()
+  }
+  const trace = (points) => (points.length ? `M${points.map((each) => each.map((value) => value.toFixed(1))).join("L")}` : "")
+  // A way over several strands, which takes a slip at a slant.
+  function way(spans) {
+    const lines = spans.map(pointsOf)
+    lines.forEach((line, row) => {
+      const before = lines[row - 1]
+      if (!before?.length || !line.length || Math.abs(spans[row - 1][2] - spans[row][1]) > 1) return
+      const [from, to] = [before.at(-1), line[0]]
+      const lean = slipWidth(to[1] - from[1]) * Math.sign(spans[row][2] - spans[row][1])
+      from[0] -= lean
+      to[0] += lean
+      line.unshift(from)
+    })
+    return lines.map(trace).join("")
   }
   const textWidth = (text, bold) => {
     ruler.font = `${bold ? 600 : 400} ${size}px ${getComputedStyle(document.documentElement).getPropertyValue("--font")}`
@@ -63,7 +80,8 @@ function measured(drawing, view, width, height, size) {
   const widths = new Map()
   return {
     x, share, point, lineOf, pitch, width, height, head, size, laneY, middle: (first + last) / 2,
-    path: (spans, attributes, ...children) => shape("path", { d: spans.map(trace).join(""), ...attributes }, ...children),
+    path: (spans, attributes, ...children) => shape("path", { d: spans.map(pointsOf).map(trace).join(""), ...attributes }, ...children),
+    way: (spans, attributes) => shape("path", { d: way(spans), ...attributes }),
     textWidth: (text, bold) => widths.get(bold + text) ?? widths.set(bold + text, textWidth(text, bold)).get(bold + text),
   }
 }
@@ -152,10 +170,15 @@ function fixedShapes(drawing, plan) {
     const [across, down] = point(strand, at)
     return `M${across},${down + heading * (1.5 + tick * 0.65)}l${-heading * tick * 1.1},${tick * 0.6}v${-tick * 1.2}z`
   }
+  const slip = ([one, other, at]) => {
+    const [[across, from], [, to]] = [point(one, at), point(other, at)]
+    return `M${across - slipWidth(to - from)},${from}L${across + slipWidth(to - from)},${to}`
+  }
   return [
     ...stationShapes(drawing, plan),
     plan.path(drawing.strands.map(({ start, end }, number) => [number, start, end]), { class: "rails" }),
     shape("path", { class: "rails", d: buffers.map(([across, down]) => `M${across},${down - tick}v${2 * tick}`).join("") }),
+    shape("path", { class: "rails", d: drawing.slips.map(slip).join("") }),
     shape("path", { class: "signals", d: drawing.signals.map(signal).join("") }),
     ...drawing.reversals.map((at) => shape("path", { class: "turns", d: `M${x(at)},${head}V${height}` }, shape("title", {}, "The train reverses here"))),
     ...branchShapes(drawing, plan),

@@ -104,9 +104,9 @@ function searchShapes({ own, route, overlays, faults, lit, frontier, rejected },
   return [
     plan.path(lit, { class: "lit" }),
     plan.path(faults, { class: "fault" }),
-    plan.path(route, { class: "route" }),
-    ...overlays.map(({ course, until, tone }) => plan.path(spansUntil(course, until), { class: "overlay", style: `--tone: var(--${tone})` })),
-    plan.path(own && !own.isOverlay ? spansUntil(own.course, own.position.at(-1)) : [], { class: `run ${own?.tone}` }),
+    plan.way(route, { class: "route" }),
+    ...overlays.map(({ course, until, tone }) => plan.way(spansUntil(course, until), { class: "overlay", style: `--tone: var(--${tone})` })),
+    plan.way(own && !own.isOverlay ? spansUntil(own.course, own.position.at(-1)) : [], { class: `run ${own?.tone}` }),
     ...rejected.map(mark((x, y) => shape("path", { class: "refused", d: `M${x - 3},${y - 3}l6,6m0,-6l-6,6` }))),
     ...frontier.map(mark((cx, cy) => shape("circle", { class: "waiting", cx, cy, r: 4.5 }))),
   ]
@@ -123,12 +123,16 @@ function whereabouts(own, time) {
 
 // Marks a time on the train graph that is on show. No chart has to be painted again for it.
 function markOnGraph(line, time) {
+  line.time = time
   if (time === null) return line.remove()
   const isSeen = (view) => view?.el.checkVisibility({ visibilityProperty: true })
+  // The graph of the other view has a plan of its own.
+  if (!line.plan.checkVisibility({ visibilityProperty: true })) return
   if (!isSeen(line.view)) {
     const graphs = Bokeh.documents.flatMap((each) => [...each.all_models].filter(({ name }) => name?.endsWith("space_time")))
     line.view = graphs.map(({ id }) => Bokeh.index.find_one_by_id(id)).find(isSeen)
     line.remove()
+    if (line.view) line.view.repainted.connect((line.follow ??= () => markOnGraph(line, line.time)))
   }
   const { view } = line
   const x = view?.frame.x_scale.compute(time)
@@ -148,7 +152,7 @@ function trackPlan(element, { plain, large, buttons = "", send }) {
     <svg role="img" aria-label="The tracks of the corridor, with the trains on them"><g></g><g></g><g></g><g></g><g></g></svg></div>`
   const [button, slider, clock, words, svg] = [".play", "input", "time", ".grow", ".track-plan > svg"].map((each) => element.querySelector(each))
   const [fixed, below, search, numbers, above] = svg.children
-  const line = Object.assign(document.createElement("div"), { className: "now" })
+  const line = Object.assign(document.createElement("div"), { className: "now", plan: svg })
   line.innerHTML = `<span style="position: absolute; top: 100%; translate: -50% 3px; padding: 1px 5px; border-radius: 4px; font: 600 11px var(--font); white-space: nowrap; color: var(--surface); background: var(--muted)"></span>`
   const parts = { drawing: null, step: null, traffic: null }
   let [plan, view, subject, asked] = [null, [0, 1], null, null]
@@ -190,7 +194,7 @@ function trackPlan(element, { plain, large, buttons = "", send }) {
 
   let size = null
   function showAll() {
-    if (!parts.drawing || !size?.width) return line.remove()
+    if (!parts.drawing || !size?.width) return markOnGraph(line, null)
     plan = measured(parts.drawing, view, size.width, size.height, large ? 14 : size.height > 170 ? 12 : 11)
     svg.style.fontSize = `${plan.size}px`
     svg.style.setProperty("--thick", `${Math.min(plan.pitch * 0.7, 9)}px`)

@@ -107,14 +107,18 @@ class Corridor:
         """Which pieces of a path run on the corridor's own rails, and in its direction."""
         return np.isin(projection.darts, self.project(self.path)[0].darts)
 
+    def turns(self, path: Path) -> list[float]:
+        """If the corridor reverses, and a path does as often: the positions at which the path's legs start and end."""
+        legs = self.legs[0].strip.graph.rails.legs(path) if len(self.legs) > 1 else []
+        lengths = (sum(part.end_offset - part.start_offset for part in leg) for leg in legs)
+        ends = list(accumulate(filter(None, lengths), initial=0.0))
+        return ends if len(ends) == len(self.legs) + 1 else []
+
     def on_strips(self, path: Path) -> Iterator[Projection]:
-        graph = self.legs[0].strip.graph
-        course = graph.course(path)
-        lengths = (sum(part.end_offset - part.start_offset for part in leg) for leg in graph.rails.legs(path))
-        turns = list(accumulate(filter(None, lengths), initial=0.0)) if len(self.legs) > 1 else []
+        course, turns = self.legs[0].strip.graph.course(path), self.turns(path)
         for rank, leg in enumerate(self.legs):
             projection = leg.project(course)
-            if len(turns) == len(self.legs) + 1:
+            if turns:
                 middle = projection.along.mean(axis=1)
                 projection = projection.only((middle >= turns[rank]) & (middle <= turns[rank + 1]))
             yield projection

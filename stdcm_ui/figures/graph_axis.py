@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from stdcm_ui.figures.corridor import Corridor, Path
-from stdcm_ui.figures.curves import POSITION, Curve, separated
+from stdcm_ui.figures.curves import POSITION, TIME, Curve, separated
 from stdcm_ui.figures.tracks.legs import Leg
 from stdcm_ui.figures.tracks.projection import Projection
 from stdcm_ui.figures.tracks.schematic import StationPlan, StationTrack
@@ -102,11 +102,15 @@ class GraphAxis:
         """A run of the new train, with gaps where it takes another route, or with `shared_only` other rails."""
         if not curve.size or (path == self.corridor.path and not self.bands):
             return curve
-        return separated(
-            line
-            for leg, each in self._on_legs(path)
-            for line in self.lines(leg, each.only(self.corridor.is_shared(each)) if shared_only else each, curve)
-        )
+        lines: list[Curve] = []
+        for leg, each in self._on_legs(path):
+            for line in self.lines(leg, each.only(self.corridor.is_shared(each)) if shared_only else each, curve):
+                # It goes on into the next leg from where it has stood to reverse.
+                if lines and line[TIME, 0] <= lines[-1][TIME, -1] <= line[TIME, -1] and self.corridor.turns(path):
+                    line[TIME] = np.maximum(line[TIME], lines[-1][TIME, -1])
+                    line = np.hstack((lines.pop(), line))
+                lines.append(line)
+        return separated(lines)
 
     def lines(self, leg: Leg, projection: Projection, curve: Curve) -> Iterator[Curve]:
         stands = curve[POSITION, 1:][np.diff(curve[POSITION]) < 1e-6]

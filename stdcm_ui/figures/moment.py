@@ -100,7 +100,7 @@ class Scene:
 
     @cached_property
     def main_corridor(self) -> Corridor:
-        return self.corridor(self.router.through(()))
+        return self.corridor(self.router.shortest())
 
     @cached_property
     def blocks_on(self) -> dict[str, list[int]]:
@@ -231,12 +231,15 @@ class Moment:
 
     @cached_property
     def route(self) -> Corridor:
-        """That of the leading overlay, or else of the run on show. A siding that it ends in is seen from the line."""
+        """That of the leading overlay, or else of the run on show. A dead end with no station is seen from the line."""
         if leader := next((overlay for overlay in self.overlays if overlay.leads), None):
             return self.scene.corridor(leader.path)
         through = self.scene.corridor(self._through)
-        is_beside = self.path == through.path or np.any([each.is_on for each in through.project(self.path)], 0).all()
-        return through if is_beside else self.scene.corridor(self.path)
+        if self.path == through.path:
+            return through
+        here = {name for _, name in through.marks}
+        is_another_line = any(name not in here for _, name in self.scene.places.stations_along(self.path))
+        return self.scene.corridor(self.path) if is_another_line else through
 
     @cached_property
     def path(self) -> Path:
@@ -244,14 +247,15 @@ class Moment:
         if self.slot or not self.branch:
             return self._through
         own = driven(self.branch)
-        is_followed = [part.edge for part in own] == [part.edge for part in self._through[: len(own)]]
+        starts = [[(part.edge, part.start_offset) for part in path[: len(own)]] for path in (own, self._through)]
+        is_followed = starts[0] == starts[1]
         return self._through if is_followed else own
 
     @cached_property
     def _through(self) -> Path:
         if self.slot:
             return self.slot.path
-        return self.scene.router.through(self.branch) if self.branch else self.scene.main_corridor.path
+        return (self.branch and self.scene.router.through(self.branch)) or self.scene.main_corridor.path
 
     @cached_property
     def shown(self) -> Curve:
@@ -352,6 +356,9 @@ class Moment:
         tip = self.edge.departure + self.edge.run_time if self.edge else start
         last = max(end, self.trace.latest_time(self.step), tip, *(times[-1] for times in runs))
         leap, margin = (end - start) / 4, (end - start) / 18
+        # What stops a run is seen beyond the point where it does, unless it lasts for long.
+        for block in (self.scene.scenario.occupancy[index] for index in self.blocks[:1] if runs):
+            last = max(last, min(block.end_time or last, last + leap))
         return (
             start - ceil((start - first) / leap) * leap - margin,
             end + max(ceil((last - end - margin / 2) / leap), 0) * leap + margin,

@@ -27,8 +27,8 @@ class Router:
         self._legs = [*(via.locations for via in self._request.via), self._request.destinations]
         self._times: dict[int, dict[str, float]] = {}
 
-    def through(self, branch: Sequence[SearchEdge]) -> Path:
-        """A branch into a dead end is followed only as far as it could still have gone on."""
+    def through(self, branch: Sequence[SearchEdge]) -> Path | None:
+        """A branch into a dead end is followed only as far as it could still have gone on, if it ever could."""
         for count in range(len(branch), 0, -1):
             tip = branch[count - 1]
             # A branch that ends where it is to reverse has yet to do so.
@@ -38,8 +38,10 @@ class Router:
             )
             if whole := self._onward(driven(branch[:count]), tip.waypoints_served - is_turning):
                 return whole
-        if branch:
-            return driven(branch)
+        return None
+
+    def shortest(self) -> Path:
+        """From any origin. Where none leads to the destination, the first edge alone."""
         origins = self._request.origins
         starts = ((PathRange(origin.edge, origin.offset, origin.offset),) for origin in origins)
         paths = [whole for start in starts if (whole := self._onward(start, 0))]
@@ -61,14 +63,17 @@ class Router:
             if self._reverses(leg):
                 later = self._times_to(leg + 1)
                 heads = [head for head in self._rails.turned(merged_path(path), self._length) if head.edge in later]
-                if not heads:
+                straight_on = [Location(track.id, offset)] * (not self._request.via[leg].reverse and track.id in later)
+                if not (ways := [*straight_on, *heads]):
                     return None
-                head = min(heads, key=lambda head: later[head.edge])
+                head = min(ways, key=lambda head: later[head.edge])
                 track, offset = self._network.edge_by_id[head.edge], head.offset
         return merged_path(path)
 
     def _reverses(self, leg: int) -> bool:
-        return 0 <= leg < len(self._request.via) and self._request.via[leg].reverse
+        """Whether the train must or may reverse at the end of a leg."""
+        via = self._request.via
+        return 0 <= leg < len(via) and (via[leg].reverse or via[leg].may_reverse)
 
     @cached_property
     def _targets(self) -> list[dict[str, list[float]]]:
@@ -90,7 +95,7 @@ class Router:
             queue = [
                 (later[leaving.edge] if later else place.offset / self._top_speed, place.edge)
                 for place in self._legs[leg]
-                for leaving in (self._rails.opposite(place) if self._reverses(leg) else [place])
+                for leaving in (place, *(self._rails.opposite(place) if self._reverses(leg) else ()))
                 if later is None or leaving.edge in later
             ]
             heapify(queue)

@@ -229,7 +229,7 @@ class SpaceTimeChart(RunChart):
             has_nodes and moment.trace.node_count(moment.step) > MAX_EDGES and f"newest {MAX_EDGES:,} edges",
             has_nodes and moment.frontier[0] > MAX_MARKERS and f"best {MAX_MARKERS} nodes",
             blocks and f"{blocks:,} far blocks left out",
-            trains and f"{trains:,} far trains left out",
+            trains and f"{units.counted(trains, 'far train')} left out",
         )
         return " · ".join(part for part in parts if isinstance(part, str) and part)
 

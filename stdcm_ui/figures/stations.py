@@ -7,7 +7,7 @@ import numpy as np
 
 from stdcm_ui.figures.chart import STATION_COLUMNS, Frame, shortened, station_label
 from stdcm_ui.figures.corridor import Corridor
-from stdcm_ui.figures.curves import POSITION, Columns, columns, waits
+from stdcm_ui.figures.curves import Columns, columns, unbroken, waits
 from stdcm_ui.figures.graph_axis import GraphAxis
 from stdcm_ui.figures.meetings import meetings
 from stdcm_ui.figures.moment import Moment, Scene
@@ -114,8 +114,7 @@ def own_holds(moment: Moment, axis: GraphAxis) -> Iterator[tuple[float, float, f
     """The sides of the slot's own steps: along the line, and on the tracks of opened stations."""
     slot, holders = moment.slot, moment.scene.holders
     for zone, start, end, first, last in moment.scene.needs_of(slot) if slot else ():
-        step = axis.run(np.array(((first, last), (0.0, 1.0))), moment.path)[POSITION]
-        if step.size and not np.isnan(step).any():
+        for step, _, _ in unbroken(axis.run(np.array(((first, last), (0.0, 1.0), (0.0, 0.0))), moment.path)):
             cuts = [step.min(), *(at for band in axis.bands for at in (band.top, band.bottom)), step.max()]
             for top, bottom in np.reshape(np.clip(cuts, cuts[0], cuts[-1]), (-1, 2)).tolist():
                 if top < bottom:

@@ -126,23 +126,23 @@ def test_the_panes_follow_a_hover_or_a_click_in_any_of_them(app):
     step = max(range(len(trace)), key=lambda step: trace.frontier(step)[0])
     waiting = [queued.edge for queued in trace.frontier(step)[1]]
     other, third = [edge for edge in waiting if edge != trace.focus(step)][:2]
+    page.set_viewport_size({"width": 1366, "height": 900})
     app.open("routes", step=step + 1).tab("Frontier")
     rows = page.get_by_test_id("frontier").locator("[data-node]")
     assert [int(row.get_attribute("data-node")) for row in rows.all()] == [edge.id for edge in waiting]
 
     rows.nth(waiting.index(other)).hover()
     expect(page.get_by_test_id("tree").locator(".hovered")).to_have_attribute("data-node", str(other.id))
-    assert app.settle().layer("space_time", "pointed")["x"][-1] == pytest.approx(
-        other.departure + other.run_time, abs=0.02
-    )
+    # It turns off at Bexley Junction, and only the map follows it from there.
+    assert app.settle().layer("space_time", "pointed")["y"][-1] == pytest.approx(4)
     assert app.layer("map", "pointed")["x"]
     assert app.layer("speed", "pointed")["x"]
 
-    markers, row = app.layer("space_time", "frontier"), waiting.index(third)
-    app.hover_chart("space_time", markers["x"][row], markers["y"][row])
+    markers, row = app.layer("map", "frontier"), waiting.index(third)
+    app.hover_chart("map", markers["x"][row], markers["y"][row])
     expect(rows.nth(row)).to_contain_class("hovered")
     expect(page.get_by_text(markers["title"][row])).to_be_visible()
-    app.click_chart("space_time", markers["x"][row], markers["y"][row])
+    app.click_chart("map", markers["x"][row], markers["y"][row])
     expect(rows.nth(row)).to_contain_class("selected")
     app.tab("Inspector")
     expect(page.get_by_test_id("inspector")).to_contain_text(f"Node {third.id}")
@@ -193,7 +193,7 @@ def test_zoom_layers_heat_and_theme(app):
     app.wait_for_model("map", "model.inner_width > 800")
     app.press("Escape", "t")
     expect(page.locator("html")).to_have_attribute("data-theme", "dark")
-    app.wait_for_model("speed", "model.outline_line_color === '#2e3947'")
+    app.wait_for_model("space_time", "model.outline_line_color === '#2e3947'")
 
 
 def test_tabs_are_apart_and_names_stay_text(app, serve):

@@ -90,7 +90,7 @@ def test_why_not_typed_and_picked_the_strip_and_the_rejections(page, serve):
     page.get_by_label("Go via").fill("Hill")
     page.keyboard.press("Enter")
     expect(verdict).to_contain_text("1 min 40 s slower, because its route is 3.0 km longer")
-    assert "Best slot, on other tracks" in app.layer("space_time", "notes")["text"]
+    assert "Best slot, by another route" in app.layer("space_time", "notes")["text"]
     app.tab("Frontier")
     assert app.layer("space_time", "overlays")["xs"] == []
     app.tab("Why not")

@@ -55,6 +55,12 @@ class Drawing:
                 for station in leg.stations
             ],
             "signals": list(dict.fromkeys(self._signals())) if has_signals else [],
+            "slips": [
+                (self.numbers[one], self.numbers[other], round(at, 1))
+                for leg in self.legs
+                for one, other, at in leg.schematic.slips()
+                if leg.low < at < leg.high
+            ],
             "branches": list(self._branches()),
             "reversals": [leg.low for leg in self.legs[1:]],
         }

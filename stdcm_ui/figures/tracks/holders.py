@@ -79,8 +79,7 @@ class Holders:
         if not self.has_signals:
             return []
         scenario, run, waits = self._scenario, slot.envelope, waits_of(self._scenario)
-        turns = {call.position for call in slot.calls if scenario.request.waypoints[call.waypoint].reverse}
-        timings = [Timing(position, reverses=True) for position in turns]
+        timings = [Timing(call.position, reverses=True) for call in slot.calls if call.reverses]
         # It may run into a loop with the signal at the end at danger, whether or not it has to stop there.
         reached = 0.0
         for part in slot.path:

@@ -7,7 +7,7 @@ at which it is entered. So `dart ^ 1` is both the end at which it is left and th
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from math import dist
 from typing import NamedTuple
@@ -88,6 +88,18 @@ class RailGraph:
     def edge_of(self, segment: int) -> tuple[Edge, Stretch]:
         """The shortest edge over a segment, whose name and shape say most about it."""
         return min(self.edges_over[segment], key=lambda each: each[0].length)
+
+    def naming(self, segment: int, edge: Edge) -> Edge:
+        """The edge whose name is that of a segment's rails. `edge` runs over them, but may lie mostly on others."""
+        track = self.tracks[segment]
+        return edge if self._main_track(edge) == track else self._edges_mainly_on.get(track, edge)
+
+    def _main_track(self, edge: Edge) -> str:
+        return max(self.rails.pieces(edge), key=lambda piece: abs(piece.end - piece.start)).track
+
+    @cached_property
+    def _edges_mainly_on(self) -> dict[str, Edge]:
+        return {self._main_track(edge): edge for edge in self.network.edges}
 
     def shape(self, dart: int) -> list[Point]:
         """The points that it is drawn through on a map. Empty without coordinates."""

@@ -95,6 +95,19 @@ class Schematic:
                         seen.add(onward)
                         yield onward, dart, heading
 
+    def slips(self) -> Iterator[tuple[Strand, Strand, float]]:
+        """Where a train can change from one strand to another with no track between them, as at a bare node."""
+        at = self.strip.at
+        for strand in self.strands:
+            for dart in strand.darts:
+                for onward in self._graph.onward[dart]:
+                    other = self.strand_of.get(onward >> 1, strand)
+                    is_drawn = (dart == strand.darts[-1] and strand.joins[1]) or (
+                        onward == other.darts[0] and other.joins[0]
+                    )
+                    if other is not strand and at[onward ^ 1] > at[onward] and not is_drawn:
+                        yield strand, other, at[onward]
+
     def _chained(self) -> Iterator[Strand]:
         at = self.strip.at
         darts = {dart for dart in at if (self._heading(dart), dart ^ 1) > (self._heading(dart ^ 1), dart)}
@@ -184,13 +197,14 @@ class Schematic:
         for end in sorted(ends, key=lambda end: (not ends[end].name, abs(self.strip.at[end] - at))):
             if (strand := self.strand_of[end >> 1]) not in found and not strand.is_link:
                 found.add(strand)
-                yield StationTrack(ends[end].id, strand, end >> 1, end & 1, True)
+                yield StationTrack(graph.naming(end >> 1, ends[end]).id, strand, end >> 1, end & 1, True)
         for strand in self.strands:
             if strand not in found and not strand.is_link and strand.start < at < strand.end:
                 segment = next(dart for dart in strand.darts if self.strip.at[dart ^ 1] >= at) >> 1
                 first, last = self.strip.at[2 * segment], self.strip.at[2 * segment + 1]
                 share = (at - first) / (last - first) if first != last else 0.0
-                yield StationTrack(graph.edge_of(segment)[0].id, strand, segment, share, False)
+                edge = graph.naming(segment, graph.edge_of(segment)[0])
+                yield StationTrack(edge.id, strand, segment, share, False)
 
 
 def _length(strand: Strand) -> float:
