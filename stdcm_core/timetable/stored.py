@@ -29,20 +29,19 @@ def in_step(scenario: Scenario, warn: Callable[[str], None]) -> Scenario:
     A train or works is taken out by deleting either its entry or all of its blocks.
     """
     closed: defaultdict[str, set[_Period]] = defaultdict(set)
-    derived, causes = set(), set()
-    for block in (*scenario.occupancy, *scenario.switched_off.occupancy):
-        causes.add(block.cause)
-        if block.zone is not None and block.cause is not None:
-            derived.add(block.cause)
-            if block.kind == "works":
-                closed[block.cause].add((block.start_time, block.end_time))
+    blocks = (*scenario.occupancy, *scenario.switched_off.occupancy)
+    derived = {block.cause for block in blocks if block.zone is not None and block.cause is not None}
+    for block in blocks if scenario.scheduled_works else ():
+        if block.kind == "works" and block.zone is not None and block.cause is not None:
+            closed[block.cause].add((block.start_time, block.end_time))
     periods: defaultdict[str, set[_Period]] = defaultdict(set)
     for works in scenario.scheduled_works:
         if works.zones and works.start_time != works.end_time:
             periods[works.name].add((works.start_time, works.end_time))
     holders = {train.name for train in scenario.scheduled_trains if any(h.end_time > h.start_time for h in train.holds)}
-    if unblocked := sorted((holders | periods.keys()) - causes):
-        warn(f"left out, as no block belongs to them: {listed(unblocked, limit=4)}; new ones go in `timetable`")
+    unblocked = (holders | periods.keys()) - derived
+    if unblocked := unblocked and unblocked.difference(block.cause for block in blocks):
+        warn(f"left out, as no block belongs to them: {listed(sorted(unblocked), limit=4)}; new ones go in `timetable`")
     if gone := (derived - planned_names(scenario)).union(unblocked):
         scenario = without(scenario, gone)
     stale = {name for name, own in periods.items() if not all(_is_one_of(block, own) for block in closed[name])}
