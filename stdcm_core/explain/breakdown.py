@@ -107,20 +107,20 @@ def slot_warnings(places: Places, slot: Slot) -> list[str]:
     found = conflicts_passed(places.scenario, slot.path, slot.departure_time, slot.arrival_time)
     if not found:
         return []
+    found.sort(
+        key=lambda conflict: max(slot.departure_time - conflict.end_time, conflict.start_time - slot.arrival_time)
+    )
     said = [f"{describe(places, conflict)}." for conflict in found[:CONFLICTS_LISTED]]
     rest = [f"And {len(found) - len(said):,} more."] if len(found) > len(said) else []
     these = "a conflict" if len(found) == 1 else f"{len(found):,} conflicts"
-    return [
-        f"The slot passes the place of {these} in the timetable, and may not hold if that is mended.",
-        *said,
-        *rest,
-    ]
+    doubt = f"may not hold once {'that is' if len(found) == 1 else 'those are'} settled"
+    return [f"The slot passes {these} in the timetable, at most an hour away, and {doubt}.", *said, *rest]
 
 
 def _why_it_leaves(places: Places, slot: Slot) -> tuple[str, Bound | None]:
     request, held = places.scenario.request, slot.departure_held_by
     if request.preferred_departure is not None:
-        return _against_wish(places, slot, "leaves", slot.departure_time, request.preferred_departure)
+        return _against_wish(places, slot, "leaves", shown_departure(slot), request.preferred_departure)
     if request.preferred_arrival is not None:
         return _against_wish(places, slot, "arrives", slot.arrival_time, request.preferred_arrival)
     if slot.departure_time < request.earliest_departure + _SAME_TIME:
@@ -166,7 +166,7 @@ def shares(places: Places, slot: Slot) -> tuple[Share, ...]:
         if call.least_dwell
     ]
     in_motion = slot.fastest.duration - sum(stop.seconds for stop in stops)
-    found = [Share("fastest", "Fastest run", in_motion, places.route(slot.path))]
+    found = [Share("fastest", "Fastest run", in_motion, places.route(slot.path, limit=10))]
     if allowance := places.scenario.request.allowance:
         found.append(Share("allowance", "Standard allowance", slot.allowance_seconds, units.allowance(allowance)))
     delays = [

@@ -47,7 +47,7 @@ class Inquiry:
         self._on_progress = on_progress
 
     def learn_from(self, events: Sequence[AnyEvent]) -> None:
-        """Where the first search had to weigh the traffic, so will those like it, and they may as well start with that."""
+        """Where the first search had to weigh the traffic, those like it may as well start with that."""
         if self.options.heuristic == "auto" and any(isinstance(event, TrafficWeighed) for event in events):
             self.options = replace(self.options, heuristic="traffic")
 

@@ -13,8 +13,10 @@ from stdcm_core.explain.remedies import Remedy, gentlest_first, size_of
 from stdcm_core.explain.request_remedies import RequestRemedies
 from stdcm_core.explain.train_remedies import TrainRemedies
 from stdcm_core.timetable.edits import with_request
+from stdcm_core.words.units import DAY
 
 TRAINS_TRIED = 3
+FAR_FETCHED = 2 * DAY
 
 Questions = dict[str, Iterator[Remedy]]
 """What is tried, as in "a later departure", and ever better remedies of that kind."""
@@ -49,7 +51,13 @@ def ever_more_remedies(
             doubt = f"“{best.action}” works, but less may do" if best else f"Whether {question} would help is not known"
             doubts.append(f"{doubt}: {cut}.")
         found += filter(None, [best])
-        yield gentlest_first(found), tuple(doubts)
+        yield gentlest_first(_worth_listing(found)), tuple(doubts)
+
+
+def _worth_listing(remedies: Sequence[Remedy]) -> Sequence[Remedy]:
+    """Leaving next year is a remedy only where no other request will do."""
+    near = [remedy for remedy in remedies if remedy.size <= FAR_FETCHED]
+    return near if any(not remedy.edits for remedy in near) else remedies
 
 
 def _request_questions(case: Case, cause: str) -> Questions:

@@ -109,6 +109,9 @@ class Places:
         around = [mark[1] for ahead in (False, True) if (mark := self._nearest(track, middle, ahead))]
         names = list(dict.fromkeys(within or around))
         label = _label(track)
+        if label and len(names) > 1 and not re.search(r"\w", label.replace(names[0], "").replace(names[-1], "")):
+            # A name such as "Holt - Norbury" does not read as a track.
+            label = None
         if label and (not names or any(name in label for name in names)):
             return label
         if len(names) > 1:

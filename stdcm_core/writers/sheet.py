@@ -81,7 +81,9 @@ def sheet_remarks(places: Places, slot: Slot, original: Scenario | None = None) 
     asked = request_facts(places if original is None else Places(original))
     remarks = {
         WARNINGS: slot_warnings(places, slot),
-        "Request as first made": [f"{label}: {value}" for label, value in asked.items() if value != NONE],
+        "Request as first made" if original else "Request": [
+            f"{label}: {value}" for label, value in asked.items() if value != NONE
+        ],
         "Changes that this slot depends on": [change.text for change in changes_to(scenario, original)],
         NOTES: list(scenario.notes),
     }

@@ -164,3 +164,10 @@ def test_a_move_is_checked_for_the_working_before_it_too():
     later = Move(0, 120, "R 2").apply(scenario)
     assert "R 1 would then conflict with Platform works" in caveat(Places(scenario), later, ["R 2"])[1]
     assert [find_conflicts(move.apply(scenario)) for move in of_kind(scenario, "move")] == [[]]
+
+
+def test_a_departure_days_away_is_listed_only_if_no_other_will_do():
+    closure = closed(BC, TEN + 200, TEN + 5 * 86_400, cause="Bridge")
+    assert [each.kind for each in explain_failure(named(closure, max_run_time=400)).remedies] == ["earlier", "move"]
+    long_before = replace(closure, start_time=TEN - 9 * 86_400)
+    assert explain_failure(named(long_before, max_run_time=400)).remedies[0].kind == "later"

@@ -51,3 +51,20 @@ def test_a_block_that_reaches_beyond_its_edge_keeps_the_name_of_the_edge():
 def test_stations_along_a_path():
     path = [PathRange("e0", 500, 3000), PathRange("e1", 0, 3000)]
     assert Places(named()).stations_along(path) == [(2500, "Brook"), (5500, "Cross")]
+
+
+def test_a_line_that_is_named_after_its_ends_reads_as_a_line():
+    places = Places(named(edges=[EDGES[0], replace(BC, name="Brook - Cross"), EDGES[2]]))
+    assert places.section("e1") == "the line between Brook and Cross"
+
+
+def test_a_stand_is_on_a_station_track_in_a_loop_or_on_the_open_line():
+    tracks = [replace(BC, id=name, name=name, length=1400) for name in "12"]
+    plain = named(edges=[EDGES[0], *tracks, EDGES[2]])
+    mill = Station("Mill", (Location("1", 400), Location("2", 400)))
+    network = replace(plain.infrastructure, nodes=plain.infrastructure.nodes[:1], stations=(mill,))
+    places = Places(replace(plain, infrastructure=network))
+    assert places.standing("2", 1400) == "on track 2 at Mill"
+    assert places.standing("e2", 500) == "on the open line 1.5 km past Mill"
+    no_station = Places(replace(plain, infrastructure=replace(network, stations=())))
+    assert no_station.standing("2", 1000) == "on track 2 at the passing loop 4.0 km past Aston"
