@@ -49,12 +49,18 @@ class Approaches:
                 passed += 1
                 if passed <= signal.blocks:
                     start = min(start, signal.offset - signal.sight)
+        if start < (wait := self._waits.get(edge.id, inf)) <= offset + SAME_PLACE and self._is_signal(edge, wait):
+            self._known[key] = Approach(wait, waits=True)
+            return self._known[key]
         # Stored first, so that a ring of track ends the walk.
         self._known[key] = Approach(start if passed else 0.0)
         is_settled = passed == self._farthest and start >= 0
         if self._predecessors[edge.id] and not is_settled and depth < _MOST_EDGES_BACK:
             self._known[key] = self._merged(edge, passed, start, depth)
         return self._known[key]
+
+    def _is_signal(self, edge: Edge, offset: float) -> bool:
+        return any(signal.offset == offset for signal in self._signals[edge.id])
 
     def _merged(self, edge: Edge, passed: int, start: float, depth: int) -> Approach:
         ways = []

@@ -25,10 +25,19 @@ def layout_of(scenario: Scenario) -> Layout:
 
 
 def waits_of(scenario: Scenario) -> dict[str, float]:
-    """By edge id, the offset where the new train may stand with the next signal at danger: the end of each loop."""
+    """By edge id, the offset where the new train may stand with the next signal at danger: the end of each loop.
+
+    A loop that lists its own signals ends at the last of them in its second half.
+    """
     loops = scenario.signalling.loops if scenario.signalling else ()
     tracks = track_directory(scenario.infrastructure.edges if loops else ())
-    return {edge.id: edge.length for name in loops for edge in tracks.get(name)}
+    return {
+        edge.id: max(
+            (signal.offset for signal in edge.signals if 2 * signal.offset >= edge.length), default=edge.length
+        )
+        for name in loops
+        for edge in tracks.get(name)
+    }
 
 
 def derive_layout(infrastructure: Infrastructure, signalling: Signalling) -> Layout:

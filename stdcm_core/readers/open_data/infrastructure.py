@@ -16,7 +16,6 @@ from stdcm_core.readers.osm.stations import Place
 
 _LOOP = 100.0, 2_000.0
 _SINGLE_LINE = 500.0
-_BESIDE = 35.0
 _THROAT = 400.0
 _SKETCHED_WITHIN = 8.0
 _SURROUNDINGS = 25_000.0
@@ -70,9 +69,7 @@ class Built:
         network = self.cut.railway.network
         if network.lengths[edge] < _SINGLE_LINE or network.tracks[edge >> 1].use not in RUNNING_LINES:
             return False
-        middle = shapely.Point(network.point(edge, network.lengths[edge] / 2))
-        beside = network.index.query(middle, predicate="dwithin", distance=_BESIDE).tolist()
-        return sum(network.tracks[track].use != "yard" for track in beside) == 1
+        return edge >> 1 not in self.cut.doubled and network.is_alone(edge >> 1)
 
     def _track_names(self) -> dict[int, str]:
         network = self.cut.railway.network
@@ -89,7 +86,8 @@ class Built:
             names |= {track: number for track, number in numbers.items() if network.lengths[2 * track] <= _LOOP[1]}
             # Letters run across the station, from a point well off to one side of it.
             heading = network.heading(berths[0].edge, berths[0].offset - 150.0, 100.0) % pi
-            aside = shapely.Point(network.point(*berths[0][:2]) + (-300 * sin(heading), 300 * cos(heading)))
+            x, y = network.point(*berths[0][:2])
+            aside = shapely.Point(x - 300 * sin(heading), y + 300 * cos(heading))
             unnamed = sorted(own.keys() - names.keys(), key=lambda track: network.lines[track].distance(aside))
             if unnamed := [track for track in unnamed if network.lengths[2 * track] <= _LOOP[1]]:
                 names |= dict(zip(unnamed, (each for each in _letters() if each not in numbers.values()), strict=False))

@@ -35,6 +35,8 @@ def on_track(built: Built, directions: Directions, route: Route, has_feeds: bool
         yield "The map does not show on which side trains run, so track with no direction of its own is used both ways."
     elif not directions.is_side_mapped:
         yield f"Where the map gives no direction, trains are taken to keep {directions.side}."
+    if doubled := sum(built.cut.length(2 * track) for track in built.cut.doubled):
+        yield f"The map draws {distance(doubled)} of double line as one track, which is given a track each way."
     yield from _moves(built)
     if built.lettered:
         yield f"Platform tracks that the map does not number are given letters, at {listed(built.lettered)}."
@@ -74,7 +76,7 @@ def _signals(built: Built) -> str:
         else "no main signal here, so they"
     )
     return (
-        f"The map has {found} are assumed: at platform ends, before junctions, and at most {distance(BLOCK)} apart. "
+        f"The map has {found} are assumed: at both ends of platforms, before junctions, and at most {distance(BLOCK)} apart. "
         "Each is taken to be announced at braking distance."
     )
 

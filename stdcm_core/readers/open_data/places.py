@@ -75,7 +75,8 @@ class Stations:
                 each for each in alike if each[0] >= (0.9 if -each[1] > SAME_STATION else 0.7) or -each[1] < _SAME_PLACE
             ]
             if not same:
-                left.append(station)
+                # Beside a station of the feed, one of the map's is mostly a metro's, or an entrance.
+                left += [station] * all(-nearness > REACH for _, nearness, _ in alike)
                 continue
             likeness, _, place = max(same, key=lambda each: each[:2])
             place.other_names += (station.name, *station.other_names, *filter(None, [station.code]))

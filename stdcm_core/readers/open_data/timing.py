@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from stdcm_core.model import Effort, RollingStock
 from stdcm_core.readers.gtfs import Trip
 from stdcm_core.readers.open_data.matching import Leg
-from stdcm_core.readers.open_data.paths import Point, metres
+from stdcm_core.readers.open_data.paths import Point
 from stdcm_core.readers.osm.network import Floats
 from stdcm_core.readers.osm.speeds import Speeds
 from stdcm_core.timetable.presets import PRESETS, REGIONAL
@@ -93,7 +93,3 @@ class Timing:
             speeds = np.sqrt(np.maximum(np.minimum.accumulate((squares + lost)[::-1])[::-1] - lost, 1e-6))
             self._known[leg, stock.name] = positions, 2 * np.diff(positions) / (speeds[:-1] + speeds[1:]), limits > 0
         return self._known[leg, stock.name]
-
-
-def leg_length(leg: Leg) -> float:
-    return sum(piece if isinstance(piece, float) else metres(piece) for piece in leg)

@@ -6,11 +6,10 @@ import numpy as np
 import shapely
 
 from stdcm_core.readers.osm.moves import Moves
-from stdcm_core.readers.osm.network import RUNNING_LINES, Floats, Network
+from stdcm_core.readers.osm.network import BESIDE, RUNNING_LINES, Floats, Network
 from stdcm_core.readers.osm.sides import Side
 
 _PROBE_EVERY = 100.0
-_BESIDE = 35.0
 _SHORTEST_LINE = 400.0
 _HEARD_FOR = 2_500.0
 """Evidence fades over this many metres along a line, so that the open line decides for the stations on it."""
@@ -73,7 +72,7 @@ class Directions:
         points, ahead = self._point_and_heading(own, offsets)
         ahead *= np.array([[-1 if edge & 1 else 1] for edge, _ in probes])
         left = ahead[:, ::-1] * (-1, 1)
-        across = shapely.linestrings(np.stack((points + left * _BESIDE, points - left * _BESIDE), axis=1))
+        across = shapely.linestrings(np.stack((points + left * BESIDE, points - left * BESIDE), axis=1))
         probe, other = network.index.query(across, predicate="intersects")
         running = [track for track in tracks if network.tracks[track].use in RUNNING_LINES]
         probe, other = (column[np.isin(other, running) & (other != own[probe])] for column in (probe, other))

@@ -44,6 +44,7 @@ class Cut:
         self._nodes = {
             edge: f"n{self._network.source(edge)}" if edge in whole else f"{edge_id(edge)} cut" for edge in self.edges
         }
+        self.doubled = set(filter(self._network.stands_for_two, ranges))
         self._legs = Counter(self._nodes.values())
         barred = railway.moves.doubtful - {
             move for one, other in vouched for move in ((one, other), (other ^ 1, one ^ 1))
@@ -105,13 +106,30 @@ class Cut:
                     geometry=tuple(points[::-1] if edge & 1 else points) if len(points) > 2 else (),
                     # The two directions find each other by their nodes and length, unless another track has the same.
                     track=edge_id(2 * track) if shapes[frozenset(self._ends(edge)), length] > 1 else None,
-                    zones=tuple(turned if edge & 1 else zones),
+                    zones=self._by_direction(edge, turned if edge & 1 else zones),
                     signals=backward if edge & 1 else forward,
-                    wrong_way=edge in wrong_way,
+                    wrong_way=edge in wrong_way and track not in self.doubled,
                 )
                 for edge in both
             ]
         return tuple(edges)
+
+    def _by_direction(self, edge: int, zones: list[Crossing]) -> tuple[Crossing, ...]:
+        """A track that stands for two has zones for each direction. So have the points where it divides."""
+        if not self.doubled:
+            return tuple(zones)
+        sides = {
+            zone.zone: edge & 1 for zone in zones if edge >> 1 in self.doubled and not zone.zone.startswith("points")
+        }
+        for way in (edge, edge ^ 1):
+            legs = self._network.leaving[self._network.source(way)]
+            doubled = [leg for leg in legs if leg >> 1 in self.doubled]
+            if len(doubled) == 1 and len(legs) == 3 and len(self.railway.moves.onward[doubled[0] ^ 1]) == 2:
+                sides[f"points {self._nodes[way]}"] = (way == edge) == (way in doubled)
+        return tuple(
+            Crossing(f"{zone.zone} {'ab'[sides[zone.zone]]}", zone.start, zone.end) if zone.zone in sides else zone
+            for zone in zones
+        )
 
     def _ends(self, edge: int) -> tuple[str, str]:
         return self._nodes[edge], self._nodes[edge ^ 1]

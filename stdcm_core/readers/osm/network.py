@@ -24,6 +24,8 @@ _Neighbours = dict[int, dict[int, Kind]]
 """For each node, the nodes next to it, and the track on the way there."""
 
 RUNNING_LINES = ("high-speed", "main", "branch")
+BESIDE = 35.0
+"""Tracks within this many metres are those of one line."""
 _HEADING_BASE = 3.0
 """Metres over which a heading is taken, since two nodes may lie at nearly one place."""
 
@@ -124,6 +126,17 @@ class Network:
 
     def is_dead_end(self, edge: int) -> bool:
         return len(self.leaving[self.target(edge)]) == 1
+
+    def is_alone(self, track: int) -> bool:
+        """Whether no other line runs beside most of it."""
+        probes = shapely.points(self.tracks[track].at(np.linspace(0.1, 0.9, 5) * self.tracks[track].length))
+        pairs = self.index.query(probes, predicate="dwithin", distance=BESIDE).T.tolist()
+        return len({probe for probe, other in pairs if other != track and self.tracks[other].use != "yard"}) < 3
+
+    def stands_for_two(self, track: int) -> bool:
+        """Whether a double line is drawn as this one track, as in older and thinner mapping."""
+        spans, length = self.tracks[track].spans, self.tracks[track].length
+        return 2 * sum(end - start for start, end, kind in spans if kind.is_double) > length and self.is_alone(track)
 
     def is_junction(self, node: int) -> bool:
         return len(self.leaving[node]) > 2

@@ -85,13 +85,20 @@ class _Line:
     def signalled(self, heads: Mapping[int, Sequence[float]]) -> Signals:
         stands = self._positions(heads)
         for head in reversed(stands):
-            if not _any_between(self._signals, head, head + SHORTEST_BLOCK):
+            if not (
+                _any_between(self._mapped, head, head + SHORTEST_BLOCK) or _any_between(self._signals, head, head + 50)
+            ):
                 insort(self._signals, head + 5.0)
         for before, junction in pairwise([0.0, *self._junctions]):
             guard = junction - POINTS_LENGTH - 5.0
             is_guarded = _any_between(self._signals, guard - SHORTEST_BLOCK, guard + SHORTEST_BLOCK / 2)
             if junction - before >= SHORTEST_BLOCK and not is_guarded and not self._is_mapped(guard):
                 insort(self._signals, guard)
+        for home in (head - SHORTEST_BLOCK for head in stands if head > SHORTEST_BLOCK):
+            if not (
+                self._is_mapped(home) or _any_between(self._signals, home - SHORTEST_BLOCK, home + SHORTEST_BLOCK / 2)
+            ):
+                insort(self._signals, self._clear(home))
         for start, end in pairwise([0.0, *self._signals, self._starts[-1]]):
             count = ceil((end - start) / BLOCK)
             for step in range(1, count):

@@ -28,6 +28,8 @@ class Kind(NamedTuple):
     is_narrow: bool
     number: str | None
     is_underground: bool
+    is_double: bool
+    """Whether it is said to have several tracks. They may be drawn beside it all the same."""
 
     def turned(self) -> "Kind":
         direction = self.direction and -self.direction
@@ -54,6 +56,7 @@ def kind_of(tags: Tags) -> Kind:
         tags.get("railway") == "narrow_gauge",
         tags.get("railway:track_ref", "").strip() or None,
         is_underground(tags),
+        tags.get("tracks", "1") in ("2", "3", "4"),
     )
 
 
