@@ -30,7 +30,11 @@ class Route:
         self.ways: list[tuple[Part, ...]] = []
         self.tracks: set[int] = set()
         """Of this route and of those that are nearly as short."""
-        starts = [(Start(berth.edge, berth.offset, berth.doubt), berth) for berth in places[0].berths]
+        starts = [
+            (Start(berth.edge, berth.offset, berth.doubt), berth)
+            for berth in places[0].berths
+            if berth.edge not in paths.barred
+        ]
         legs = []
         for index, place in enumerate(places[1:], 1):
             spread = paths.spread(start for start, _ in starts)

@@ -23,7 +23,7 @@ _GAP_IN_THE_MAP = 8_000.0
 _NO_WAY_OUT = 60_000.0
 _ROUNDABOUT = 1.5
 _NEAR_THE_EDGE = 2_500.0
-_WRONG_PLATFORM = 600.0
+_WRONG_PLATFORM = 2_000.0
 _UNDERGROUND = 200.0
 _WORTH_KEEPING = 2_500.0
 """Berths that cost this much more than the best to reach are kept only if the search has come upon them anyway."""

@@ -76,8 +76,8 @@ def _signals(built: Built) -> str:
         else "no main signal here, so they"
     )
     return (
-        f"The map has {found} are assumed: at both ends of platforms, before junctions, and at most {distance(BLOCK)} apart. "
-        "Each is taken to be announced at braking distance."
+        f"The map has {found} are assumed: at both ends of platforms, before junctions, and at most "
+        f"{distance(BLOCK)} apart. Each is taken to be announced at braking distance."
     )
 
 

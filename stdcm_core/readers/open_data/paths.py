@@ -59,7 +59,7 @@ class Exit(NamedTuple):
 class Paths:
     def __init__(self, railway: Railway, wrong_way: Collection[int], barred: Collection[int] = ()) -> None:
         network, moves = railway.network, railway.moves
-        self.lengths = network.lengths
+        self.lengths, self.barred = network.lengths, barred
         self.weights = [
             _WEIGHTS[network.tracks[edge >> 1].use] * (_WRONG_WAY if edge in wrong_way else 1.0)
             for edge in range(len(network.lengths))

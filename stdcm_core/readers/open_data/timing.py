@@ -12,8 +12,8 @@ from stdcm_core.model import Effort, RollingStock
 from stdcm_core.readers.gtfs import Trip
 from stdcm_core.readers.open_data.matching import Leg
 from stdcm_core.readers.open_data.paths import Point
-from stdcm_core.readers.osm.network import Floats
 from stdcm_core.readers.osm.speeds import Speeds
+from stdcm_core.readers.osm.tracks import Floats
 from stdcm_core.timetable.presets import PRESETS, REGIONAL
 
 SUBURBAN = replace(

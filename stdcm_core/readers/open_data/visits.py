@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 from math import cos, dist
 
-from stdcm_core.model import Location, RollingStock
+from stdcm_core.model import Coverage, Location, RollingStock
 from stdcm_core.readers.gtfs import Trip
 from stdcm_core.readers.open_data.corridor import alike
 from stdcm_core.readers.open_data.journeys import Journey
@@ -130,6 +130,16 @@ class Visits:
             visit.ends_at = goals[-1].place if calls[-1] is trip.calls[-1] else None
             visit.is_broken_off |= visit.ends_at is None
             yield visit
+
+    def lost(self, journey: Journey, coverage: Coverage) -> Iterator[tuple[str, str]]:
+        """The name and the cause, if it calls in the corridor where the map gives it no way to or from."""
+        trip, first, goals, (berths, legs) = journey
+        for index, (call, berth) in enumerate(zip(trip.calls[first:], berths, strict=False)):
+            comes = index > 0 and any(each.to_call for each in self._inside(legs[index - 1]))
+            goes = index < len(legs) and any(each.from_call for each in self._inside(legs[index]))
+            is_here = berth and self._cut.has(*berth[:2]) and call.departure > coverage.start_time
+            if is_here and call.arrival < coverage.end_time and not (comes or goes):
+                yield trip.name, f"{trip.name} has no track on the map to or from {goals[index].place.name}"
 
     def _platforms(self, place: Place, matched: Berth, code: str | None) -> tuple[str | None, tuple[Location, ...]]:
         if (place, matched, code) not in self._known:

@@ -6,8 +6,9 @@ import numpy as np
 import shapely
 
 from stdcm_core.readers.osm.moves import Moves
-from stdcm_core.readers.osm.network import BESIDE, RUNNING_LINES, Floats, Network
+from stdcm_core.readers.osm.network import BESIDE, RUNNING_LINES, Network
 from stdcm_core.readers.osm.sides import Side
+from stdcm_core.readers.osm.tracks import Floats
 
 _PROBE_EVERY = 100.0
 _SHORTEST_LINE = 400.0

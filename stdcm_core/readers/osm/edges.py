@@ -35,9 +35,9 @@ def edge_id(edge: int) -> str:
 
 
 class Cut:
-    """Of the doubtful moves, it has only those in `vouched`."""
+    """The `barred` moves are left out."""
 
-    def __init__(self, railway: Railway, ranges: Ranges, vouched: Collection[tuple[int, int]]) -> None:
+    def __init__(self, railway: Railway, ranges: Ranges, barred: Collection[tuple[int, int]]) -> None:
         self.railway, self.ranges, self._network = railway, ranges, railway.network
         self.edges = [edge for track in ranges for edge in (2 * track, 2 * track + 1)]
         whole = {edge for edge in self.edges if self.range(edge)[0] == 0}
@@ -46,9 +46,6 @@ class Cut:
         }
         self.doubled = set(filter(self._network.stands_for_two, ranges))
         self._legs = Counter(self._nodes.values())
-        barred = railway.moves.doubtful - {
-            move for one, other in vouched for move in ((one, other), (other ^ 1, one ^ 1))
-        }
         self.onward = {
             edge: [
                 after

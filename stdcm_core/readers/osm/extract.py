@@ -28,6 +28,13 @@ class Extract:
     node_tags: dict[int, Tags] = field(default_factory=dict)
     ways: list[Way] = field(default_factory=list)
 
+    def station_places(self) -> list[tuple[float, float]]:
+        """Points on or near every station, several for most."""
+        kinds = ("station", "halt", "stop")
+        nodes = [node for node, tags in self.node_tags.items() if tags.get("railway") in kinds]
+        nodes += [way.nodes[0] for way in self.ways if way.nodes and way.tags.get("railway") in kinds]
+        return [self.places[node] for node in nodes if node in self.places]
+
 
 def is_area(tags: Tags) -> bool:
     """A station or a platform."""

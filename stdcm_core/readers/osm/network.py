@@ -1,13 +1,12 @@
-"""Ways joined into tracks, which run from one junction or end to the next.
+"""The tracks of a map, and how they meet.
 
 An edge is a track in one direction: edge `2 * n` runs forward over track `n`, and `edge ^ 1` is its opposite.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
 from functools import cached_property
-from itertools import groupby, pairwise
-from math import atan2, hypot
+from math import atan2
 
 import numpy as np
 import shapely
@@ -16,12 +15,7 @@ from numpy.typing import NDArray
 from stdcm_core.model import ScenarioError
 from stdcm_core.model.projection import Projection
 from stdcm_core.readers.osm.extract import TRACK, Extract
-from stdcm_core.readers.osm.tags import Kind, kind_of
-
-Floats = NDArray[np.float64]
-Span = tuple[float, float, Kind]
-_Neighbours = dict[int, dict[int, Kind]]
-"""For each node, the nodes next to it, and the track on the way there."""
+from stdcm_core.readers.osm.tracks import Floats, Span, joined, neighbours_of, parted_at_stations
 
 RUNNING_LINES = ("high-speed", "main", "branch")
 BESIDE = 35.0
@@ -30,36 +24,11 @@ _HEADING_BASE = 3.0
 """Metres over which a heading is taken, since two nodes may lie at nearly one place."""
 
 
-class Track:
-    def __init__(self, nodes: list[int], points: Floats, kinds: list[Kind]) -> None:
-        self.nodes, self.points = nodes, points
-        self.offsets: Floats = np.append(0.0, np.cumsum(np.maximum(np.hypot(*np.diff(points, axis=0).T), 0.01)))
-        self.length = float(self.offsets[-1])
-        self.spans: list[Span] = []
-        done = 0
-        for kind, alike in groupby(kinds):
-            first, done = done, done + len(list(alike))
-            self.spans.append((float(self.offsets[first]), float(self.offsets[done]), kind))
-        uses: defaultdict[str, float] = defaultdict(float)
-        for start, end, kind in self.spans:
-            uses[kind.use] += end - start
-        self.use = max(uses, key=uses.__getitem__)
-
-    def at(self, offsets: float | Floats) -> Floats:
-        """A point, or rows of points."""
-        return np.array([np.interp(offsets, self.offsets, column) for column in self.points.T]).T
-
-    def kind_at(self, offset: float) -> Kind:
-        return next((kind for _, end, kind in self.spans if offset <= end), self.spans[-1][2])
-
-    def between(self, start: float, end: float) -> Floats:
-        return self.at(np.array([start, *self.offsets[(self.offsets > start) & (self.offsets < end)], end]))
-
-
 class Network:
-    def __init__(self, name: str, extract: Extract) -> None:
+    def __init__(self, name: str, extract: Extract, stops: Sequence[tuple[float, float]] = ()) -> None:
+        """`stops` are the longitudes and latitudes of stations that the map may lack."""
         self.extract = extract
-        neighbours, self.clipped = _neighbours(extract)
+        neighbours, self.clipped = neighbours_of(extract)
         """`clipped` are the nodes where a way goes on beyond the file."""
         if not neighbours:
             has_ways = any(way.tags.get("railway") in TRACK for way in extract.ways)
@@ -69,10 +38,9 @@ class Network:
         self.projection = Projection(*middle.tolist())
         flat = self.projection.flat(list(extract.places.values())).tolist()
         self.points: dict[int, list[float]] = dict(zip(extract.places, flat, strict=True))
-        self.tracks = [
-            Track(nodes, np.array([self.points[n] for n in nodes]), [neighbours[a][b] for a, b in pairwise(nodes)])
-            for nodes in _chains(neighbours, self.points)
-        ]
+        stations = self.projection.flat([*extract.station_places(), *stops])
+        self.tracks = parted_at_stations(joined(neighbours, self.points), stations)
+        self.points |= {track.nodes[end]: track.points[end].tolist() for track in self.tracks for end in (0, -1)}
         self.lengths = [track.length for track in self.tracks for _ in range(2)]
         """By edge."""
         self.leaving: defaultdict[int, list[int]] = defaultdict(list)
@@ -140,43 +108,3 @@ class Network:
 
     def is_junction(self, node: int) -> bool:
         return len(self.leaving[node]) > 2
-
-
-def _neighbours(extract: Extract) -> tuple[_Neighbours, set[int]]:
-    neighbours: _Neighbours = defaultdict(dict)
-    clipped = set()
-    for way in sorted(extract.ways, key=lambda way: way.id):
-        if way.tags.get("railway") in TRACK and way.tags.get("area") != "yes":
-            kind = kind_of(way.tags)
-            turned = kind.turned()
-            for one, other in pairwise(way.nodes):
-                if one not in extract.places or other not in extract.places:
-                    clipped |= {one, other}
-                elif one != other and other not in neighbours[one]:
-                    neighbours[one][other], neighbours[other][one] = kind, turned
-    return dict(neighbours), clipped
-
-
-def _chains(neighbours: _Neighbours, points: dict[int, list[float]]) -> Iterator[list[int]]:
-    def runs_through(node: int) -> bool:
-        if len(neighbours[node]) != 2:
-            return False
-        (before, one), (after, other) = neighbours[node].items()
-        (x, y), (x0, y0), (x1, y1) = points[node], points[before], points[after]
-        is_hairpin = (x0 - x) * (x1 - x) + (y0 - y) * (y1 - y) > 0 and min(
-            hypot(x0 - x, y0 - y), hypot(x1 - x, y1 - y)
-        ) > 1
-        return one.joins(other) and not is_hairpin
-
-    ends = {node for node in neighbours if not runs_through(node)}
-    walked: set[tuple[int, int]] = set()
-    # Nodes that are no ends come last, and start only the rings that have none.
-    for start in (*sorted(ends), *neighbours):
-        for second in neighbours[start]:
-            if (start, second) not in walked:
-                nodes = [start, second]
-                while nodes[-1] not in ends and nodes[-1] != start:
-                    nodes.append(next(node for node in neighbours[nodes[-1]] if node != nodes[-2]))
-                walked.update(pairwise(nodes), pairwise(reversed(nodes)))
-                half = len(nodes) // 2
-                yield from (nodes[: half + 1], nodes[half:]) if nodes[-1] == start else (nodes,)

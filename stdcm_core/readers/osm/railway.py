@@ -1,5 +1,7 @@
 """All that one map says of its railway."""
 
+from collections.abc import Sequence
+
 from stdcm_core.readers.import_options import Report, no_report
 from stdcm_core.readers.osm.berths import LIKELY, Berths
 from stdcm_core.readers.osm.files import read_extract
@@ -11,11 +13,13 @@ from stdcm_core.readers.osm.stations import Place, mapped_stations
 
 
 class Railway:
-    def __init__(self, name: str, data: bytes, report: Report = no_report) -> None:
+    def __init__(
+        self, name: str, data: bytes, stops: Sequence[tuple[float, float]] = (), report: Report = no_report
+    ) -> None:
         self.name = name
         extract = read_extract(name, data, report)
         report("Joining the track")
-        self.network = network = Network(name, extract)
+        self.network = network = Network(name, extract, stops)
         self.moves = Moves(network)
         self.signals = mapped_signals(network)
         report("Finding the stations")

@@ -4,11 +4,15 @@ from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate, pairwise
-from math import ceil
+from math import ceil, cos, sin
+
+import numpy as np
 
 from stdcm_core.readers.osm.berths import POINTS_LENGTH, Berth
+from stdcm_core.readers.osm.extract import TRACK
 from stdcm_core.readers.osm.moves import Moves
 from stdcm_core.readers.osm.network import Network
+from stdcm_core.readers.osm.tracks import Floats
 
 BLOCK = 1_000.0
 """The longest block where signals are assumed."""
@@ -26,25 +30,21 @@ Signals = dict[int, list[float]]
 def mapped_signals(network: Network) -> Signals:
     """A signal faces along or against its way, which its track may follow either way round."""
     facing = {node: _facing(network.extract.node_tags[node]) for node in network.tagged_nodes}
-    ahead: dict[int, tuple[int | None, int | None]] = {}
+    ahead: dict[int, Floats] = {}
     for way in network.extract.ways:
-        if way.tags.get("railway") in ("rail", "narrow_gauge"):
-            for before, node, after in zip([None, *way.nodes], way.nodes, [*way.nodes[1:], None], strict=False):
-                if facing.get(node):
-                    ahead.setdefault(node, (before, after))
+        nodes = [node for node in way.nodes if node in network.points] if way.tags.get("railway") in TRACK else []
+        for place, node in enumerate(nodes):
+            if facing.get(node):
+                before, after = nodes[max(place - 1, 0)], nodes[min(place + 1, len(nodes) - 1)]
+                ahead.setdefault(node, np.subtract(network.points[after], network.points[before]))
     found: defaultdict[int, set[float]] = defaultdict(set)
-    for node, (before, after) in ahead.items():
+    for node, direction in ahead.items():
         for number, place in network.tagged_nodes[node]:
-            track = network.tracks[number]
-            nodes: list[int | str] = ["start", *track.nodes, "end"]
-            if nodes[place + 2] == after or nodes[place] == before:
-                along = 2 * number
-            elif nodes[place] == after or nodes[place + 2] == before:
-                along = 2 * number + 1
-            else:
-                continue
+            offset = float(network.tracks[number].offsets[place])
+            heading = network.heading(2 * number, offset)
+            along = 2 * number + bool(direction @ (cos(heading), sin(heading)) < 0)
             for edge in (along ^ is_against for is_against in facing[node]):
-                found[edge].add(round(network.along(edge, float(track.offsets[place])), 1))
+                found[edge].add(round(network.along(edge, offset), 1))
     return {edge: sorted(offsets) for edge, offsets in found.items()}
 
 

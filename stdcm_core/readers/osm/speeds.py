@@ -57,9 +57,14 @@ class Speeds:
                     limits.append(Limit(start, end, kind.forward_speed, True))
                     continue
                 usual = self._assumed(edge, kind.use, kind.is_narrow)
-                near = min(self._carried(edge, end, kind.use, False), self._carried(edge ^ 1, -start, kind.use, True))
+                ahead, behind = (
+                    self._carried(edge, end, kind.use, False),
+                    self._carried(edge ^ 1, -start, kind.use, True),
+                )
                 for first, last, most in self._curves(edge, start, end):
-                    limits.append(Limit(first, last, min(usual if near == inf else near, most), False))
+                    sides = ((ahead[0] + end - last, ahead[1]), (behind[0] + first - start, behind[1]))
+                    near = min((speed for away, speed in sides if away < _CARRIED_FOR), default=usual)
+                    limits.append(Limit(first, last, min(near, most), False))
             runs = (list(alike) for _, alike in groupby(limits, key=lambda limit: limit[2:]))
             self._known[edge] = [run[0]._replace(end=run[-1].end) for run in runs]
         return self._known[edge]
@@ -76,20 +81,23 @@ class Speeds:
             speeds.append(ASSUMED_KMH["dead end"])
         return min(speeds) / KMH
 
-    def _carried(self, edge: int, offset: float, use: str, is_backwards: bool) -> float:
-        """The next mapped limit along the line. Looking backwards, `offset` counts from the edge's end."""
+    def _carried(self, edge: int, offset: float, use: str, is_backwards: bool) -> tuple[float, float]:
+        """How far it is to the next mapped limit along the line, and that limit.
+
+        Looking backwards, `offset` counts from the edge's end.
+        """
         zero = -(self._network.lengths[edge] + offset if is_backwards else offset)
         step: int | None = edge
         while step is not None and zero < _CARRIED_FOR:
             for start, _, kind in self._network.spans(step):
                 if -1e-6 <= zero + start < _CARRIED_FOR:
                     if kind.use != use:
-                        return inf
+                        return inf, inf
                     if speed := kind.backward_speed if is_backwards else kind.forward_speed:
-                        return speed
+                        return zero + start, speed
             zero += self._network.lengths[step]
             step = self._moves.straight.get(step)
-        return inf
+        return inf, inf
 
     def _curves(self, edge: int, start: float, end: float) -> list[tuple[float, float, float]]:
         network, length = self._network, self._network.lengths[edge]

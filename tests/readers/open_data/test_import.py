@@ -233,4 +233,6 @@ def test_a_request_that_cannot_be_met_says_why(options, cause):
 
 def test_files_that_do_not_overlap_say_so():
     with pytest.raises(ScenarioError, match=r'feed1.zip and map.osm do not overlap: .* "Westby", is 30.0 km from it'):
-        imported(double_line(), feed({"1": "Westby 8:00, Far 9:00"}, stops={"Westby": (-30_000, 0), "Far": (-90_000, 0)}))
+        imported(
+            double_line(), feed({"1": "Westby 8:00, Far 9:00"}, stops={"Westby": (-30_000, 0), "Far": (-90_000, 0)})
+        )

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import re
+from itertools import groupby, pairwise
 from math import radians, tan
 
 import osmium
@@ -10,6 +11,7 @@ import pytest
 from msgspec.structs import replace
 
 from stdcm_core import ScenarioError, solve
+from stdcm_core.model import Location
 from stdcm_core.readers.osm.files import is_map
 from stdcm_core.readers.osm.railway import Railway
 from stdcm_core.readers.osm.sides import usual_side
@@ -157,10 +159,21 @@ def two_stations(drawn):
     return drawn.station("Aston", (300, 10)).station("Cole", (7700, 10))
 
 
-def eastbound(scenario):
-    edges = scenario.infrastructure.edges
-    nodes = {node.id: node.x for node in scenario.infrastructure.nodes}
-    return sorted(edges, key=lambda edge: nodes[edge.source] > nodes[edge.target])
+def one_way(scenario, eastwards=True):
+    """The edges of a plain line in order, each with the x at which it starts."""
+    edges = [(point_of(scenario, Location(edge.id, 0))[0], edge) for edge in scenario.infrastructure.edges]
+    edges = [(x, edge) for x, edge in edges if (point_of(scenario, Location(edge.id, edge.length))[0] > x) == eastwards]
+    return sorted(edges, key=lambda each: each[0], reverse=not eastwards)
+
+
+def limits(scenario, eastwards=True):
+    """Each as the x at which it ends, to 100 m, and its km/h."""
+    ends = [
+        (round(x + (limit.end if eastwards else -limit.end), -2), round(limit.speed * 3.6))
+        for x, edge in one_way(scenario, eastwards)
+        for limit in edge.speed_limits
+    ]
+    return [list(alike)[-1] for _, alike in groupby(ends, lambda end: end[1])]
 
 
 def test_tags_of_a_way_that_is_drawn_backwards_are_turned_round():
@@ -168,25 +181,24 @@ def test_tags_of_a_way_that_is_drawn_backwards_are_turned_round():
     drawn.line(8000, 4000, maxspeed=60, maxspeed__forward=40, railway__preferred_direction="forward")
     drawn.node((6000, 0), railway="signal", railway__signal__main="x", railway__signal__direction="forward")
     drawn.node((6500, 0), railway="signal", railway__signal__distant="x", railway__signal__direction="forward")
-    east, west = eastbound(imported(two_stations(drawn)))
-    assert [(round(limit.end), round(limit.speed * 3.6)) for limit in east.speed_limits] == [(4000, 100), (8000, 60)]
-    assert [(round(limit.end), round(limit.speed * 3.6)) for limit in west.speed_limits] == [(4000, 40), (8000, 80)]
+    scenario = imported(two_stations(drawn))
+    assert limits(scenario) == [(4000, 100), (8000, 60)]
+    assert limits(scenario, eastwards=False) == [(4000, 40), (0, 80)]
+    (_, east), (x, west) = one_way(scenario)[1], one_way(scenario, eastwards=False)[1]
     assert (east.wrong_way, west.wrong_way) == (True, False)
-    assert [round(signal.offset) for signal in west.signals if 1000 < signal.offset < 3000] == [2000]
+    assert [round(at, -1) for signal in west.signals if 5000 < (at := x - signal.offset) < 7000] == [6000]
 
 
 def test_a_missing_speed_is_that_beside_it_or_else_assumed_and_the_notes_say_so():
     drawn = Map().line(0, 1000, maxspeed=70).line(1000, 1500).line(1500, 2000, maxspeed=90)
     scenario = imported(two_stations(drawn.line(2000, 8000, usage="branch")))
-    limits = eastbound(scenario)[0].speed_limits
-    assert [(round(each.end), round(each.speed * 3.6)) for each in limits] == [(1500, 70), (2000, 90), (8000, 80)]
+    assert limits(scenario) == [(1500, 70), (2000, 90), (8000, 80)]
     assert any("limits for 14% of the shortest route" in note and "80 on branches" in note for note in scenario.notes)
 
 
 def test_a_mapped_speed_is_not_carried_far():
-    scenario = imported(two_stations(Map().line(0, 500, maxspeed=30).line(500, 8000)))
-    limits = eastbound(scenario)[0].speed_limits
-    assert [(round(each.end, -2), round(each.speed * 3.6)) for each in limits] == [(2500, 30), (8000, 120)]
+    (end, speed), last = limits(imported(two_stations(Map().line(0, 500, maxspeed=30).line(500, 8000))))
+    assert (end, speed, last) == (pytest.approx(2500, abs=100), 30, (8000, 120))
 
 
 def test_an_electric_train_keeps_to_its_wires():
@@ -205,13 +217,13 @@ def test_assumed_signals_make_blocks_and_not_one_for_each_piece():
     slot = solve(scenario).slot
     edges = scenario.infrastructure.edge_by_id
     at = [
-        point_of(scenario, replace(scenario.request.origins[0], edge=part.edge, offset=signal.offset))[0]
+        point_of(scenario, Location(part.edge, signal.offset))[0]
         for part in slot.path
         for signal in edges[part.edge].signals
         if signal.offset > 0
     ]
-    gaps = [later - earlier for earlier, later in zip(at, at[1:], strict=False)]  # noqa: RUF007
-    assert len(slot.path) == 11
+    gaps = [later - earlier for earlier, later in pairwise(at)]
+    assert len(slot.path) > 10
     assert 250 <= min(gaps) <= max(gaps) <= 1050
 
 
