@@ -60,7 +60,7 @@ def opening_of(trace: Trace, node: int, step: int) -> OpeningTaken | None:
     return None
 
 
-def opening_in_words(places: Places, opening: Opening, limit: int = 3) -> str:
+def opening_in_words(places: Places, opening: Opening, limit: int = 3, joint: str = " and ") -> str:
     """As in "behind RE 4110 and ahead of IC 516", nearest in time first. Empty where nothing bounds it."""
     sides = (
         ("behind", "after", sorted(opening.after, key=lambda bound: -bound.time)),
@@ -71,7 +71,7 @@ def opening_in_words(places: Places, opening: Opening, limit: int = 3) -> str:
         if named := bounds[:1] if limit == 1 else bounds:
             side = following if all(_may_follow(places, bound) for bound in named) else otherwise
             said.append(f"{side} {units.listed((blamed(places, bound) for bound in named), limit)}")
-    return " and ".join(said)
+    return joint.join(said)
 
 
 def _may_follow(places: Places, bound: Bound) -> bool:

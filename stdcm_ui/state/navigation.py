@@ -92,6 +92,8 @@ class Navigator:
             state.jobs.cancel(SEARCHING)
         elif state.mode:
             state.mode = ""
+        elif state.touring:
+            state.touring = False
         else:
             state.param.update(selected=None, blocks=(), messages=(), playing=False)
             state.choose_train(None)

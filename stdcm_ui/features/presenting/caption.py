@@ -23,7 +23,9 @@ class Caption(HtmlView):
             words = join(tag("h3", stop.title), tag("p", prose(stop.text)), tag("p.look", prose(stop.look)))
         return tag(
             "div.caption",
-            tag("header", tag("h2.grow", guide.question), icon_button("close", "End the tour", data_action="end")),
+            tag(
+                "header", tag("h2.grow", guide.question), icon_button("close", "End the tour (Esc)", data_action="end")
+            ),
             tag("div.words", words, data_testid="caption", aria_live="polite", tabindex=0),
             self._moves() if guide.is_planned else tag("div.moves.muted", "Preparing the next stops…"),
         )

@@ -26,7 +26,7 @@ class Guide(param.Parameterized):
         self.state = state
         self._trace: Trace | None = None
         self._applied: Remedy | None = None
-        state.watch(self._follow, "trace", "cursor", "view")
+        state.watch(self._follow, "trace", "cursor", "view", "touring")
 
     @property
     def stop(self) -> Stop | None:
@@ -117,7 +117,7 @@ class Guide(param.Parameterized):
         if not self.question:
             return
         strayed = stop and state.cursor != stop.moment.step and not state.jobs.running
-        if state.trace is not self._trace or strayed:
+        if state.trace is not self._trace or strayed or not state.touring:
             self.end()
         else:
             self._stage(stop if state.view == "plan" else None)

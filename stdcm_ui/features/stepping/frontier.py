@@ -4,11 +4,11 @@ from markupsafe import Markup
 
 from stdcm_core import events
 from stdcm_core.words import units
-from stdcm_ui.features.stepping.nodes import FOLLOWS_NODES, node_element, node_name, opening_taken, track_of
+from stdcm_ui.features.stepping.nodes import FOLLOWS_NODES, node_element, node_name, opening_taken
 from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import hint, join, tag
 
-_ROWS = 30
+_ROWS = 24
 
 
 class Frontier(HtmlView):
@@ -50,7 +50,7 @@ class Frontier(HtmlView):
             edge.id,
             tag(
                 "div.row",
-                tag("span.grow.clip", node_name(state, edge), tag("span.muted", f" · {track_of(state, edge)}")),
+                node_name(state, edge),
                 tag("span.number", prospect),
             ),
             tag(

@@ -86,7 +86,7 @@ class Inspector(HtmlView):
             ("Shift added here", units.duration(edge.shift_added)),
             ("Shift left", units.duration(edge.shift_left)),
         ]
-        heading = tag("h2.grow.clip", f"Node {edge.id} ", tag("span.muted", place_of(state, edge)))
+        heading = tag("h2.grow.clip", f"Node {edge.id} ", tag("span.muted", place_of(state.scene, edge)))
         return tag("div.pad", tag("div.row", heading, tag(f"span.badge.{tone}", label)), facts(rows))
 
     def _delays(self, edge: SearchEdge) -> Markup:
@@ -141,7 +141,7 @@ class Inspector(HtmlView):
                 state,
                 "tr",
                 edge.id,
-                tag("td.place", status_sign(state, edge.id), place_of(state, edge)),
+                tag("td.place", status_sign(state, edge.id), place_of(state.scene, edge)),
                 tag("td.number", edge.id),
                 tag("td.number", units.duration(edge.run_time)),
             )

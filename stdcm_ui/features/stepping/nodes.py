@@ -12,7 +12,8 @@ from stdcm_core.recording.trace import NodeStatus
 from stdcm_core.words import units
 from stdcm_core.words.places import track_title
 from stdcm_core.words.station_tracks import AT_STATION
-from stdcm_ui.markup import join, tag
+from stdcm_ui.figures.moment import Scene
+from stdcm_ui.markup import tag
 from stdcm_ui.state.tab import State
 
 FOLLOWS_NODES = ("trace", "cursor", "selected", "hovered")
@@ -36,36 +37,41 @@ def node_element(state: State, element: str, node: int, *children: object, **att
 
 
 def node_name(state: State, edge: SearchEdge) -> Markup:
-    """Its number and its place."""
-    return join(tag("span.id", f"#{edge.id}"), " ", place_of(state, edge))
+    """Its number, its place and its track."""
+    return state.scene.derived(edge, _name)
 
 
-def place_of(state: State, edge: SearchEdge) -> str:
+def _name(scene: Scene, edge: SearchEdge) -> Markup:
+    name = scene.scenario.infrastructure.edge_by_id[edge.track].name
+    track = tag("span.muted", f" · {track_title(name) if name else edge.track}")
+    return tag("span.grow.clip", tag("span.id", f"#{edge.id}"), " ", place_of(scene, edge), track)
+
+
+def place_of(scene: Scene, edge: SearchEdge) -> str:
     """By a station on its own edge, or else the last that it has passed, as in "Holt +4.1 km".
 
     Where the run goes next is still open, so a station further on might not be on its route.
     """
-    for part in islice(state.trace.ancestry(edge, state.cursor), _LOOKED_BACK):
+    for part in islice(scene.trace.ancestry(edge, len(scene.trace)), _LOOKED_BACK):
         reached = edge.end_position - part.position + part.start_offset
-        if marks := [(reached - offset, name) for offset, name in state.scene.places.stations_on(part.track)]:
+        if marks := [(reached - offset, name) for offset, name in scene.places.stations_on(part.track)]:
             past, name = min(marks, key=lambda mark: abs(mark[0]))
             sign = "+" if past > 0 else "\N{MINUS SIGN}"
             return name if abs(past) <= AT_STATION else f"{name} {sign}{units.distance(abs(past))}"
     return f"{units.distance(edge.end_position)} from the origin"
 
 
-def track_of(state: State, edge: SearchEdge) -> str:
-    name = state.scenario.infrastructure.edge_by_id[edge.track].name
-    return track_title(name) if name else edge.track
-
-
 def opening_taken(state: State, edge: SearchEdge) -> str:
     """Between which trains the run goes here or, where none is about, last went."""
     for part in islice(state.trace.ancestry(edge, state.cursor), _LOOKED_BACK):
         taken = opening_of(state.trace, part.id, state.cursor)
-        if taken and (words := opening_in_words(state.scene.places, taken.opening, limit=1)):
-            return words.replace(" and ahead of ", ", ahead of ").replace(" and before ", ", before ")
+        if taken and (words := state.scene.derived(taken.opening, _in_few_words)):
+            return words
     return ""
+
+
+def _in_few_words(scene: Scene, opening: events.Opening) -> str:
+    return opening_in_words(scene.places, opening, limit=1, joint=", ")
 
 
 def fate_of(state: State, node: int) -> str:

@@ -13,7 +13,6 @@ from stdcm_ui.features.stepping.nodes import (
     node_name,
     opening_taken,
     status_sign,
-    track_of,
 )
 from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import hint, join, tag
@@ -120,7 +119,7 @@ class Tree(HtmlView):
             tag(
                 "div.row",
                 status_sign(state, node),
-                tag("span.grow.clip", node_name(state, edge), tag("span.muted", f" · {track_of(state, edge)}")),
+                node_name(state, edge),
                 tag("span.muted.number", reached),
             ),
             tag("div.detail.clip", tag("span.fate", fate), way and f" · {way}"),

@@ -24,7 +24,7 @@ def install(page: Page) -> None:
     page.add_style("whatif_page.css")
 
     add_key = partial(page.add_key, group="What if")
-    add_key("E", "Next tool for editing the traffic", tools.next_tool)
+    add_key("E", "Next tool for editing the traffic", tools.next_tool, view="debug")
     add_key("R", "Run again", state.run_again)
     add_key("Ctrl+Z", "Undo", state.undo)
     add_key("Ctrl+Y", "Redo", state.redo)

@@ -68,7 +68,7 @@ class RequestForm(DraftView):
             case ["discard"]:
                 self.discard()
             case ["pick", path]:
-                prompt = f"Click the place for “{field_at(path).label}” on the map."
+                prompt = f"Click the place for “{field_at(path).label}” on the map or the train graph."
                 self.state.ask_pick(prompt, lambda pick: self._picked(path, pick))
             case ["add"]:
                 self._arrange([*order, None])

@@ -4,6 +4,7 @@ from stdcm_core.readers.samples import load_sample
 from stdcm_core.timetable import edits
 from stdcm_ui.features.presenting.guide import Guide
 from stdcm_ui.state.jobs import Jobs
+from stdcm_ui.state.navigation import Navigator
 from stdcm_ui.state.tab import State
 
 
@@ -42,6 +43,12 @@ def test_a_tour_waits_while_its_stop_is_looked_at_in_the_debugger():
     assert (state.cursor, state.framing) == (step, None)
     state.show_view("plan")
     assert (guide.index, state.framing) == (2, framing)
+
+
+def test_escape_ends_a_tour_at_the_answer():
+    guide, state = touring("shift")
+    Navigator(state).escape()
+    assert (guide.stop, state.view, state.framing, state.cursor) == (None, "plan", None, len(state.trace) - 1)
 
 
 def test_a_tour_ends_with_a_step_or_an_edit_of_the_users_own():
