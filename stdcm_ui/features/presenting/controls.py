@@ -83,9 +83,9 @@ class _Buttons(HtmlView):
         )
 
     def on_export(self, _: str) -> None:
-        trace, sample = self.state.trace, self.state.sample
+        trace, sample, original = self.state.trace, self.state.sample, self.state.first.scenario
         self._downloads.offer(
             "Writing the replay",
             f"{file_stem(trace.scenario)}.html",
-            lambda job: replay_page(trace, sample, should_stop=job.should_stop).data,
+            lambda job: replay_page(trace, sample, original=original, should_stop=job.should_stop).data,
         )

@@ -13,6 +13,7 @@ from jinja2 import Template
 
 from stdcm_core.engine.options import StopCheck
 from stdcm_core.explain.sentences import EVENT_TITLES
+from stdcm_core.model import Scenario
 from stdcm_core.recording.trace import Trace
 from stdcm_ui.features.replay.explanation import explanation_html
 from stdcm_ui.features.replay.key_steps import key_steps
@@ -53,8 +54,10 @@ class Replay:
     """How many of the search's steps it holds."""
 
 
-def replay_page(trace: Trace, sample: str | None = None, *, should_stop: StopCheck | None = None) -> Replay:
-    """Runs the search to its end, if it is not there yet. A `sample` brings its own tour."""
+def replay_page(
+    trace: Trace, sample: str | None = None, *, original: Scenario | None = None, should_stop: StopCheck | None = None
+) -> Replay:
+    """Runs the search to its end. A `sample` brings its own tour, and `original` is the scenario before any edits."""
     trace.pull(should_stop=should_stop)
     _check(should_stop)
     story = Story(trace, should_stop)
@@ -95,7 +98,7 @@ def _page(story: Story, steps: Sequence[int], stops: Sequence[Stop]) -> bytes:
         length=len(trace),
         kept=len(steps),
         stops=stops,
-        explanation=explanation_html(story),
+        explanation=explanation_html(story, original),
         outcome="Slot sheet" if trace.slot else "Why no slot?",
         charts={chart.name: chart for chart in charts},
         icon_button=icon_button,

@@ -9,6 +9,7 @@ from stdcm_core import events
 from stdcm_core.engine.options import SearchOptions
 from stdcm_core.readers.samples import load_sample, sample_bytes
 from stdcm_core.recording.trace import Trace
+from stdcm_core.timetable.edits import move_train
 from stdcm_core.writers.saved_search import SavedSearch, dump_search
 from stdcm_ui.cli import main
 from stdcm_ui.features.replay import document
@@ -71,3 +72,9 @@ def test_a_file_that_would_be_too_large_is_cut_until_it_fits(monkeypatch):
 def test_a_cancelled_export_gives_no_page():
     with pytest.raises(document.Cancelled):
         document.replay_page(Trace(load_sample("shift")), should_stop=lambda: True)
+
+
+def test_the_sheet_of_an_edited_scenario_lists_its_changes():
+    first = load_sample("shift")
+    page = document.replay_page(Trace(move_train(first, "Local 7012", -60)), original=first)
+    assert b"Local 7012 is moved earlier by" in page.data
