@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from stdcm_core.model import Request, Scenario, ScenarioError, Signalling
 from stdcm_core.model.osrd import OsrdImport, OsrdMode
 from stdcm_core.readers.import_options import ImportOptions, MissingRequest, Report, no_report
-from stdcm_core.readers.osrd.answers import Reply, read_reply
+from stdcm_core.readers.osrd.answers import read_reply
 from stdcm_core.readers.osrd.consists import Depot
 from stdcm_core.readers.osrd.dates import ANY_DAY, in_zone
 from stdcm_core.readers.osrd.demand import Demand, typed_request
@@ -64,7 +64,11 @@ def import_sources(sources: Sources, options: ImportOptions, report: Report = no
             notes += unknown_tracks_note(core, network.topology)
             for key, entry in (core.trains_requirements or {}).items():
                 fleet.add(f"{request_name}: trains_requirements.{key}", entry, key)
-    notes += _absent(asked, sources, reply, fleet)
+    has_trains = bool(sources.timetables) or (core is not None and core.trains_requirements is not None)
+    stand_in = reply.simulation if not has_trains and reply.simulation and reply.simulation.other_requirements else None
+    if stand_in:
+        fleet.add_seen_by(stand_in, with_works=not (core or sources.works))
+    notes += _absent(asked, sources, has_trains, stand_in is not None)
     coverage = fleet.keep_around(demand.scenario.request, demand.clock)
     waits = _waits(demand.scenario.request)
     # The signalling is kept so that the new train can wait at its stops for trains that are added later too.
@@ -80,9 +84,8 @@ def import_sources(sources: Sources, options: ImportOptions, report: Report = no
         fleet.require_all_placed()
     kept = KeptAnswer(reply, empty, network, demand.clock, names)
     notes += [*fleet.notes(), *_on_other_days(fleet, demand), *demand.notes(), *depot.notes, *network.notes()]
-    if any(stocks[name].needs_electrical_profiles for name in fleet.stock_names() if name in stocks) or any(
-        consist.needs_electrical_profiles for consist in consists
-    ):
+    in_use = [*consists, *(stocks[name] for name in fleet.stock_names() if name in stocks)]
+    if any(stock.needs_electrical_profiles for stock in in_use):
         notes.append("Electrical profiles are not modelled: trains have full power everywhere, and may run fast.")
     scenario = replace(
         traffic.scenario([*notes, *kept.notes, *sources.notes]),
@@ -151,13 +154,11 @@ def _waits(request: Request) -> dict[str, float]:
     return {stop.edge: stop.offset for stop in sorted(stops, key=lambda stop: -stop.offset)}
 
 
-def _absent(asked: Asked, sources: Sources, reply: Reply, fleet: Fleet) -> Iterator[str]:
-    """Notes on the traffic that was not given. Without a timetable, what OSRD saved beside its run joins the fleet."""
+def _absent(asked: Asked, sources: Sources, has_trains: bool, has_stand_in: bool) -> Iterator[str]:
+    """Notes on the traffic that was not given."""
     if asked.request.work_schedule_group_id is not None and not sources.works:
         yield "The request names a group of works, but no OSRD works were given: the slot may run through them."
-    has_trains = sources.timetables or (asked.core and asked.core.trains_requirements is not None)
-    if not has_trains and reply.simulation and reply.simulation.other_requirements:
-        fleet.add_seen_by(reply.simulation, with_works=not (asked.core or sources.works))
+    if has_stand_in:
         yield (
             "No timetable was given, so the other trains are those of OSRD's simulation data. They are known only "
             "on its route and within an hour of its run: a slot elsewhere, or at another time, may be false."

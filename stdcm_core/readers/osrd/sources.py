@@ -1,5 +1,6 @@
 """The files of one import, sorted by what they are."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
@@ -45,6 +46,17 @@ class Sources:
         others = [each for each in timetables if _stem(each.name).isdecimal()]
         others = [each for each in others if each not in _called(str(payload.get("timetable_id")), others)]
         self.timetables += [*_of_kind("timetable", named), *(each for each in timetables if each not in others)]
+        self.notes += self._mismatches(payload)
+
+    def _mismatches(self, payload: dict[str, Any]) -> Iterator[str]:
+        """OSRD names these files after the ids in the request."""
+        wanted = [(self.infra, r"\d+-\d+", _infra_name(payload))] if "expected_version" in payload else []
+        if payload.get("timetable_id") is not None:
+            wanted += [(each, r"\d+", str(payload["timetable_id"])) for each in self.timetables]
+        for document, pattern, stem in wanted:
+            if document and re.fullmatch(pattern, _stem(document.name)) and _stem(document.name) != stem:
+                name = PurePath(document.name).name
+                yield f"The request names {stem}, but {name} was given. If they differ, the answer may too."
 
     def _all(self) -> list[Document]:
         stock = (document for _, document in self.rolling_stock)

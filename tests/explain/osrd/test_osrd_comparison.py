@@ -15,6 +15,7 @@ from tests.readers.osrd.saved_files import (
     FIRST_ZONE,
     SECOND_ZONE,
     conflict,
+    consist,
     failure,
     item,
     payload,
@@ -48,6 +49,16 @@ def test_the_same_run_passes_and_does_not_part():
     )
     assert (comparison.check, comparison.faults) == ("OSRD's run passes our verifier.", ())
     assert comparison.parting == ("The two runs take the same tracks, and agree to within 5 s throughout.",)
+
+
+def test_so_does_one_that_reverses_and_changes_its_consist():
+    asked = payload(
+        path_items=[item(("W", 500)), item(("M", 500), stop=60, can_backtrack=True), item(("W", 1000), stop=0)],
+        consist_schedule={"boundaries": [1], "values": [consist(), consist(mass=900_000)]},
+    )
+    free = imported(infra(), asked)
+    comparison = comparison_of(asked, [], response(free, solve(free).slot))
+    assert (comparison.check, len(comparison.parting)) == ("OSRD's run passes our verifier.", 1)
 
 
 def test_a_run_into_another_train_is_why_ours_leaves_later():

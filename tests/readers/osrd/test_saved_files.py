@@ -170,6 +170,14 @@ def test_a_newer_minor_version_is_tried_with_a_note(documents, said):
     assert imported(infra(), stock(railjson_version="3.4"), request()).notes == ()
 
 
+def test_files_that_are_named_for_another_request_get_a_note():
+    files = [("3-11.railjson", dumped(infra())), ("payload.json", dumped(payload())), ("8.json", dumped(HELD))]
+    assert [note.partition(" was given")[0] for note in import_dropped(files).notes] == [
+        "The request names 3-12, but 3-11.railjson",
+        "The request names 7, but 8.json",
+    ]
+
+
 def test_a_gzip_file_that_is_cut_short_is_named():
     with pytest.raises(ScenarioError, match=r"^3-12\.railjson\.gz: the gzip file is damaged"):
         import_dropped([("3-12.railjson.gz", gzip.compress(dumped(infra()))[:-20])])
