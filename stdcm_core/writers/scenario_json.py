@@ -1,5 +1,6 @@
 """A scenario as a file."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import msgspec
@@ -14,7 +15,7 @@ def dump_scenario(scenario: Scenario) -> bytes:
     """JSON that reads back as the same scenario, with one edge or block a line."""
     scenario = fitted(scenario)
     heading = {key: getattr(scenario, key) for key in ("name", "description") if getattr(scenario, key) is not None}
-    return _laid_out({"format": FORMAT, **heading, **_given(scenario)}, b"") + b"\n"
+    return b"".join([*_laid_out({"format": FORMAT, **heading, **_given(scenario)}, b""), b"\n"])
 
 
 def flattened(scenario: Scenario) -> Scenario:
@@ -31,13 +32,19 @@ def _given(struct: msgspec.Struct) -> dict[str, Any]:
     return {field.encode_name: value for field, value in members if value != field.default}
 
 
-def _laid_out(value: Any, indent: bytes) -> bytes:
+def _laid_out(value: Any, indent: bytes) -> Iterator[bytes]:
+    """In pieces, so that a long list of blocks is not copied again at each level."""
     inner = indent + b"  "
     if isinstance(value, msgspec.Struct) and len(indent) <= 2:
         value = _given(value)
     if isinstance(value, dict):
-        lines = [b'"%s": %s' % (key.encode(), _laid_out(member, inner)) for key, member in value.items()]
-        return b"{\n%s%s\n%s}" % (inner, (b",\n" + inner).join(lines), indent)
-    if isinstance(value, tuple) and len(value) > 1 and isinstance(value[0], msgspec.Struct):
-        return b"[\n%s%s\n%s]" % (inner, (b",\n" + inner).join(map(msgspec.json.encode, value)), indent)
-    return msgspec.json.encode(value)
+        yield b"{\n" + inner
+        for index, (key, member) in enumerate(value.items()):
+            yield b'%s"%s": ' % (b",\n" + inner if index else b"", key.encode())
+            yield from _laid_out(member, inner)
+        yield b"\n%s}" % indent
+    elif isinstance(value, tuple) and len(value) > 1 and isinstance(value[0], msgspec.Struct):
+        lines = msgspec.json.Encoder().encode_lines(value[:-1]).replace(b"\n", b",\n" + inner)
+        yield from (b"[\n" + inner, lines, msgspec.json.encode(value[-1]), b"\n%s]" % indent)
+    else:
+        yield msgspec.json.encode(value)
