@@ -78,8 +78,14 @@ class TrafficWeighed(Event, frozen=True, gc=False):
     """So far. A node that waits already gets its new estimate when its turn comes."""
 
 
+class SearchHastened(Event, frozen=True, gc=False):
+    """Too many nodes tie. From here on the frontier is ordered by `cost + (1 + weight) * estimate`."""
+
+    weight: float
+
+
 class CrowdsRecalled(Event, frozen=True, gc=False):
-    """The frontier is empty, but nodes were dropped that only a crowd nearly beat. Each is now offered again."""
+    """The frontier is empty, but some nodes were not surely beaten by the others. Each is now offered again."""
 
     count: int
 
@@ -174,6 +180,8 @@ class PathFound(Event, frozen=True, gc=False):
     """No node on the frontier can beat this one. The search is over, and finishing begins."""
 
     edge: SearchEdge
+    slower_by_at_most: float = 0.0
+    """After `SearchHastened`, a node on the frontier might still beat it by up to so many seconds."""
 
 
 class DelayEased(Event, frozen=True, gc=False):
@@ -223,6 +231,7 @@ class SearchEnded(Event, frozen=True, gc=False):
 AnyEvent = (
     SearchStarted
     | TrafficWeighed
+    | SearchHastened
     | CrowdsRecalled
     | NodeTaken
     | EdgeSimulated

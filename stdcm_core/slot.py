@@ -58,6 +58,8 @@ class Slot(Struct, frozen=True):
     """Where MARECO is pinned to the linear run."""
     departure_capped_by: Bound | None = None
     """What makes the train leave before the time that is preferred, unless that is the end of its window."""
+    slower_by_at_most: float = 0.0
+    """If not 0, the search has not proved this slot the fastest, but no slot is faster by more than this."""
 
     @property
     def departure_time(self) -> float:

@@ -1,6 +1,7 @@
 """The search loop: an A* over position, time and speed, on a graph that is built as it is explored."""
 
 from collections.abc import Iterator
+from itertools import islice
 from math import inf
 
 from stdcm_core.engine.arrivals import Arrivals
@@ -11,6 +12,7 @@ from stdcm_core.engine.engineering import lose_time, settle_departure
 from stdcm_core.engine.expansion import expand
 from stdcm_core.engine.finishing import finish
 from stdcm_core.engine.frontier import Frontier
+from stdcm_core.engine.haste import Haste
 from stdcm_core.engine.leeway import Refusal
 from stdcm_core.engine.options import DEFAULT_OPTIONS, SearchOptions, StopCheck
 from stdcm_core.engine.outlook.bound import Outlook
@@ -21,15 +23,16 @@ from stdcm_core.events import (
     CrowdsRecalled,
     NodeTaken,
     SearchEnded,
+    SearchHastened,
     SearchStarted,
     TrafficWeighed,
 )
 from stdcm_core.model import Scenario
-from stdcm_core.model.consists import changes_consist
 from stdcm_core.timetable.fitting import fitted
 
 NODES_BEFORE_TRAFFIC = 200
 """A search that ends sooner is easier to follow without the traffic bound, and shows each obstacle where it lies."""
+_MOST_STEPS_A_PROBE = 200_000
 
 
 def search(
@@ -38,8 +41,7 @@ def search(
     """Look for the best slot, and yield one event for each decision. The last is always `SearchEnded`.
 
     No work is done before an event is asked for, and a scenario always gives the same events. Every heuristic is a
-    lower bound, so the first slot to be taken has the shortest run time, as long as a node is dropped only for one
-    that beats it. docs/search.md says how far that holds.
+    lower bound, so the first slot to be taken has the shortest run time. docs/search.md says what is guaranteed.
     """
     meter = Meter(options, should_stop)
     return meter.metered(_search(scenario, options, meter))
@@ -51,22 +53,21 @@ def rough_search(scenario: Scenario, options: SearchOptions, *, should_stop: Sto
     return meter.metered(_search(scenario, options, meter, eases=False))
 
 
-def _search(scenario: Scenario, options: SearchOptions, meter: Meter, *, eases: bool = True) -> Iterator[AnyEvent]:
-    context = Context(fitted(scenario), options)
+def _search(
+    scenario: Scenario, options: SearchOptions, meter: Meter, *, eases: bool = True, may_circle: bool = False
+) -> Iterator[AnyEvent]:
+    context = Context(fitted(scenario), options, may_circle=may_circle)
     visited = Visited(context, options)
-    frontier = Frontier(context, visited)
+    frontier, arrivals, haste = Frontier(context, visited), Arrivals(context), Haste()
     origins = [context.origin(location) for location in dict.fromkeys(scenario.request.origins)]
     least_run_time = min(origin.traversal.segment.place.estimate for origin in origins)
     yield SearchStarted(options.heuristic, options.visited, least_run_time if least_run_time < inf else None)
-    # The traffic bound knows one train, and would be no lower bound for a stronger consist further on.
-    heuristic = "network" if changes_consist(scenario) else options.heuristic
-    if heuristic == "traffic" and least_run_time < inf:
+    if options.heuristic == "traffic" and least_run_time < inf:
         frontier.outlook = Outlook(context, meter)
         yield TrafficWeighed(0)
     for origin in origins:
         yield from expand(context, frontier, origin)
 
-    arrivals = Arrivals(context)
     while True:
         budget = meter.spent()
         waiting = None if budget else frontier.pop(arrivals.run_time_to_match)
@@ -74,21 +75,21 @@ def _search(scenario: Scenario, options: SearchOptions, meter: Meter, *, eases: 
             best = arrivals.pop_best()
             yield NodeTaken(best.edge.id, best.cost, 0.0)
             try:
-                yield from finish(context, best, meter, eases=eases)
+                yield from finish(context, best, meter, frontier.shortfall(best.cost), eases=eases)
                 return
             except Refusal as refusal:
                 yield CandidateRejected(best.edge, refusal.reason)
                 frontier.put_back(arrivals.passed_over())
                 continue
-        if waiting is None and not budget and (crowded_out := visited.end_crowd_rule()):
-            yield CrowdsRecalled(len(crowded_out))
-            yield from frontier.offer_again(crowded_out)
-            continue
         if waiting is None:
-            yield SearchEnded("gave_up" if budget else "no_slot", budget=budget)
-            return
+            if budget or not (doubtful := _dropped_in_doubt(context, visited, options, meter)):
+                yield SearchEnded("gave_up" if budget else "no_slot", budget=budget)
+                return
+            yield CrowdsRecalled(len(doubtful))
+            yield from frontier.offer_again(doubtful)
+            continue
 
-        if heuristic == "auto" and frontier.queued >= NODES_BEFORE_TRAFFIC and not frontier.outlook:
+        if options.heuristic == "auto" and frontier.queued >= NODES_BEFORE_TRAFFIC and not frontier.outlook:
             frontier.outlook = Outlook(context, meter)
             yield TrafficWeighed(frontier.queued)
         node, place = waiting.node, waiting.node.traversal.segment.place
@@ -102,10 +103,10 @@ def _search(scenario: Scenario, options: SearchOptions, meter: Meter, *, eases: 
             yield CandidateRejected(node.edge, reason)
         else:
             yield NodeTaken(node.edge.id, node.cost, waiting.estimate)
-            if node.owed or place.at_destination:
-                yield from _drive_anew(context, frontier, node)
-            else:
-                yield from expand(context, frontier, node)
+            yield from (_drive_anew if node.owed or place.at_destination else expand)(context, frontier, node)
+            if frontier.outlook and not options.exact and (weight := haste.weight_after(waiting)):
+                frontier.hasten(weight)
+                yield SearchHastened(weight)
 
 
 def _drive_anew(context: Context, frontier: Frontier, node: Node) -> Iterator[AnyEvent]:
@@ -117,3 +118,15 @@ def _drive_anew(context: Context, frontier: Frontier, node: Node) -> Iterator[An
     else:
         yield from events
         yield from frontier.offer(replacement)
+
+
+def _dropped_in_doubt(context: Context, visited: Visited, options: SearchOptions, meter: Meter) -> list[Node]:
+    """The nodes that must be followed after all, before the search may say that there is no slot."""
+    if crowded_out := visited.end_crowd_rule():
+        return crowded_out
+    if not visited.minds_circles and visited.beaten_across_circles():
+        # Telling all paths apart can take for ever, so first see whether a train that may circle has a slot.
+        probe = _search(context.scenario, options, meter, eases=False, may_circle=True)
+        end = next((event for event in islice(probe, _MOST_STEPS_A_PROBE) if isinstance(event, SearchEnded)), None)
+        visited.minds_circles = end is None or end.status != "no_slot"
+    return visited.recall_across_circles() if visited.minds_circles else []

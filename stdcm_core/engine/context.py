@@ -18,7 +18,7 @@ from stdcm_core.reasons import Bound
 
 
 class Context:
-    def __init__(self, scenario: Scenario, options: SearchOptions) -> None:
+    def __init__(self, scenario: Scenario, options: SearchOptions, *, may_circle: bool = False) -> None:
         self.scenario = scenario = with_one_body(scenario)
         self.request = request = scenario.request
         self.max_run_time = inf if request.max_run_time is None else request.max_run_time
@@ -30,6 +30,9 @@ class Context:
         self.segments = Segments(scenario, self.closures, options.heuristic)
         self.horizon = 1.5 * self.dynamics.stop_and_go_distance()
         """How far back a slowdown can be expected to reach."""
+        self.may_circle = may_circle
+        self.circled: set[str] = set()
+        """The edges that a branch was refused for having run over them before."""
         self.new_id = count().__next__
 
     def origin(self, location: Location) -> Node:

@@ -55,7 +55,8 @@ def _simulate(context: Context, node: Node, traversal: Traversal) -> Envelope:
     # The train exists only once it moves, so it cannot dwell at its origin.
     if segment.place.estimate == inf or (traversal.end <= SAME_PLACE and segment.serves and segment.serves.stop):
         raise Refusal(DeadEnd())
-    if (first_use := _first_use(node, segment)) is not None:
+    if not context.may_circle and (first_use := _first_use(node, segment)) is not None:
+        context.circled.add(segment.track.id)
         raise Refusal(Circling(first_use))
     try:
         return segment.run(context.dynamics, node.speed)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from stdcm_core.engine.arrivals import wanted_departure
+from stdcm_core.engine.arrivals import EQUALLY_FAST, wanted_departure
 from stdcm_core.engine.branch import Node
 from stdcm_core.engine.budget import Meter
 from stdcm_core.engine.context import Context
@@ -20,7 +20,7 @@ from stdcm_core.reasons import Bound, FailedVerification
 from stdcm_core.slot import Slot
 
 
-def finish(context: Context, goal: Node, meter: Meter, *, eases: bool = True) -> Iterator[AnyEvent]:
+def finish(context: Context, goal: Node, meter: Meter, shortfall: float, *, eases: bool = True) -> Iterator[AnyEvent]:
     """Raises `Refusal`, before any event, if the verifier refuses the branch."""
     course = found = Course(context, goal)
     searched = course.driven(course.searched)
@@ -33,7 +33,9 @@ def finish(context: Context, goal: Node, meter: Meter, *, eases: bool = True) ->
         yield from _rerouted(found, course)
         tip, searched = course.nodes[-1].edge, course.driven(course.searched)
     slot = _slot(context, course, goal, tip, source, linear)
-    yield PathFound(tip)
+    if shortfall > EQUALLY_FAST:
+        slot = replace(slot, slower_by_at_most=shortfall)
+    yield PathFound(tip, slot.slower_by_at_most)
     if source != searched:
         yield DelayEased(slot.delays, searched, linear, slot.path)
     yield LinearAllowance(slot)

@@ -23,6 +23,12 @@ class Waiting(NamedTuple):
     """The run time in prospect, by which it is queued."""
     estimate: float
     is_final: bool
+    running_left: float
+    """0 until the traffic is weighed."""
+
+    @property
+    def waits_ahead(self) -> bool:
+        return self.node.owed + self.estimate > self.running_left + 1
 
 
 class Frontier:
@@ -31,6 +37,7 @@ class Frontier:
         self._visited = visited
         self._heap: list[tuple[float, float, float, int]] = []
         self._waiting: dict[int, Waiting] = {}
+        self._weight = 0.0
         self._level = 0.0
         """The run time in prospect of the node last taken, which bounds that of all that are built from it."""
         self.outlook: Outlook | None = None
@@ -59,8 +66,18 @@ class Frontier:
 
     def put_back(self, popped: list[Waiting]) -> None:
         for waiting in popped:
-            self._waiting[waiting.node.edge.id] = waiting
-            heappush(self._heap, (waiting.least, 0.0, waiting.node.edge.departure, waiting.node.edge.id))
+            self._push(waiting)
+
+    def hasten(self, weight: float) -> None:
+        """Count each node's estimate this much more, as a share of it."""
+        self._weight, self._heap = weight, []
+        self.put_back(list(self._waiting.values()))
+
+    def shortfall(self, run_time: float) -> float:
+        """By how much a node that still waits might beat a run time."""
+        if not self._weight:
+            return 0.0
+        return max(run_time - min((waiting.least for waiting in self._waiting.values()), default=inf), 0.0)
 
     def pop(self, at_most: float = inf) -> Waiting | None:
         """The node with the least run time in prospect, unless that is above `at_most`."""
@@ -78,6 +95,12 @@ class Frontier:
         if prospect.least <= waiting.least + _SAME_PROSPECT:
             return None
         return self._hopeless(waiting.node, prospect) or self._queued(waiting.node, prospect, again=True)
+
+    def _push(self, waiting: Waiting) -> None:
+        edge = waiting.node.edge
+        self._waiting[edge.id] = waiting
+        rank = waiting.least + self._weight * waiting.estimate
+        heappush(self._heap, (rank, waiting.running_left, edge.departure, edge.id))
 
     def _prospect(self, node: Node) -> Prospect:
         if self.outlook:
@@ -100,8 +123,7 @@ class Frontier:
             least = self._level if least <= self._level + _SAME_PROSPECT else least
             estimate, running_left = max(least - cost, 0.0), place.estimate
         self.queued += 1
-        self._waiting[edge.id] = Waiting(node, least, estimate, prospect.is_final)
-        heappush(self._heap, (least, running_left or 0.0, edge.departure, edge.id))
+        self._push(Waiting(node, least, estimate, prospect.is_final, running_left or 0.0))
         wait_for = node.timing.held_by if owed else None
         return NodeQueued(
             edge, cost, estimate, owed, wait_for, place.at_destination, running_left, prospect.held_by, again

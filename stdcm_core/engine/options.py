@@ -21,6 +21,8 @@ class SearchOptions(Struct, frozen=True, omit_defaults=True, kw_only=True):
     """Time spent searching; the time that the caller takes between two events does not count."""
     max_memory_mb: float | None = 8000.0
     """Growth of the process's memory since the search began."""
+    exact: bool = False
+    """Take no short cut that might cost run time, however long the search then takes."""
 
     def __post_init__(self) -> None:
         for name, choices in (("heuristic", get_args(Heuristic)), ("visited", get_args(VisitedRule))):

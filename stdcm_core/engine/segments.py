@@ -134,9 +134,15 @@ class Segments:
         ends: list[tuple[float, Via | None]] = [(offset, waypoint) for offset in sorted(set(here))]
         if here and waypoint == Via(waypoint.locations):
             del ends[1:]
-        elif len(here) < len(waypoint.locations) and (entered is not None or start < end):
+        elif (entered is not None or start < end) and (not here or self._may_pass(last.stage, track, end, here)):
             ends.append((end, None))
         return [segment for end, serves in ends for segment in self._to(last, track, start, end, serves, entered)]
+
+    def _may_pass(self, stage: int, track: Edge, end: float, here: list[float]) -> bool:
+        """Whether the train can run past these locations of the waypoint, and still get to another."""
+        others = [p for p in self._waypoints[stage].locations if p.edge != track.id or p.offset not in here]
+        is_further_on = any(place.edge == track.id and place.offset >= end for place in others)
+        return is_further_on or (bool(others) and track.id in self.network.from_end(stage))
 
     def _to(
         self,

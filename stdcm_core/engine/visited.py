@@ -1,7 +1,8 @@
 """Which nodes at one place are not worth following."""
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from itertools import takewhile
 from math import inf
 
 from stdcm_core.engine.branch import SLACK, Node
@@ -20,8 +21,12 @@ class Visited:
         self._dominance = Dominance(context)
         self._prunes = options.visited != "none"
         self._tolerance = options.visited_tolerance if options.visited == "close_times" else None
-        self._crowd: float = CROWD
+        self._crowd: float = inf if options.exact else CROWD
         self._crowded_out: list[Node] = []
+        self._circled = context.circled
+        self.minds_circles = False
+        """Whether a node is kept if its rival has used up track that it may yet need."""
+        self._replaced: list[tuple[Node, Node]] = []
         self._unbeaten: defaultdict[Hashable, list[Standing]] = defaultdict(list)
         self._taken: defaultdict[Hashable, list[Standing]] = defaultdict(list)
 
@@ -32,7 +37,7 @@ class Visited:
         loser = Standing.of(node)
         ahead = loser.behind(rivals)
         for rival in ahead:
-            if self._dominance.holds(rival, loser):
+            if self._replaces(rival, loser):
                 return _margins(rival, loser)
         if len(ahead) >= self._crowd:
             crowd = [rival for rival in ahead if self._dominance.nearly_holds(rival, loser)]
@@ -46,6 +51,30 @@ class Visited:
         dropped, self._crowded_out, self._crowd = self._crowded_out, [], inf
         return dropped
 
+    def beaten_across_circles(self) -> bool:
+        return bool(self._circled) and any(self._has_used_more(*pair) for pair in self._replaced)
+
+    def recall_across_circles(self) -> list[Node]:
+        """The nodes that were dropped for one that could not go on where they can, as it would have circled."""
+        pairs, self._replaced, recalled = self._replaced, [], []
+        for winner, loser in pairs:
+            if self._has_used_more(winner, loser):
+                recalled.append(loser)
+            else:
+                self._replaced.append((winner, loser))
+        return recalled
+
+    def _replaces(self, winner: Standing, loser: Standing) -> bool:
+        if not self._dominance.holds(winner, loser):
+            return False
+        if self.minds_circles and self._has_used_more(winner.node, loser.node):
+            return False
+        self._replaced.append((winner.node, loser.node))
+        return True
+
+    def _has_used_more(self, node: Node, rival: Node) -> bool:
+        return not self._circled.intersection(_edges_of_stage(node)).issubset(_edges_of_stage(rival))
+
     def add(self, node: Node) -> list[tuple[Node, Beaten]]:
         """Record a node that owes nothing, and give the nodes that it beats."""
         if node.traversal.segment.place.at_destination or not self._prunes:
@@ -55,7 +84,7 @@ class Visited:
         behind = [
             rival for rival in rivals if rival.cost >= cost and rival.arrival >= arrival and rival.behind([winner])
         ]
-        losers = [rival for rival in behind if self._dominance.holds(winner, rival)]
+        losers = [rival for rival in behind if self._replaces(winner, rival)]
         for loser in losers:
             rivals.remove(loser)
         rivals.append(winner)
@@ -83,6 +112,12 @@ def _prospect(node: Node) -> Hashable:
     return traversal.segment.place, *[
         (round(start - end, 3), closure) for start, _, closure in traversal.closures_ahead
     ]
+
+
+def _edges_of_stage(node: Node) -> Iterator[str]:
+    """Those since its last waypoint."""
+    stage, segments = node.traversal.segment.place.stage, (each.traversal.segment for each in node.ancestry())
+    return (segment.track.id for segment in takewhile(lambda segment: segment.stage == stage, segments))
 
 
 def _margins(winner: Standing, loser: Standing, crowd: int = 0) -> Beaten:

@@ -22,6 +22,7 @@ from stdcm_core.words.units import capitalised, clock, counted, duration, km
 EVENT_TITLES: dict[type[events.Event], str] = {
     events.SearchStarted: "Search started",
     events.TrafficWeighed: "Traffic weighed",
+    events.SearchHastened: "Search hastened",
     events.CrowdsRecalled: "Runs recalled",
     events.NodeTaken: "Node taken",
     events.EdgeSimulated: "Edge simulated",
@@ -92,8 +93,13 @@ class Narrator:
                 )
             case events.CrowdsRecalled(count=count):
                 return (
-                    f"No run is left open, but the search has set aside {counted(count, 'run')} that others only "
-                    "nearly beat. It goes on with those before it says that there is no slot."
+                    f"No run is left open, but the search has dropped {counted(count, 'run')} that others may not "
+                    "fully replace. It goes back to them before it says that there is no slot."
+                )
+            case events.SearchHastened(weight=weight):
+                return (
+                    "So many runs tie for the long wait ahead that it would take too long to try them all. The search "
+                    f"now counts the time still to come {weight * 100:g}% more, to favour runs that are further on."
                 )
             case events.NodeTaken():
                 return self._taken(event, past.queued(event.node))
@@ -112,9 +118,10 @@ class Narrator:
             case events.CandidateRejected():
                 return rejection_sentence(self.places, event.edge, event.reason)
             case events.PathFound(edge=edge):
+                run = "A run" if event.slower_by_at_most else "The best run"
                 return (
-                    f"The best run is found: it leaves at {clock(edge.departure)} and is {self._tip(edge)}, "
-                    f"after {duration(edge.run_time)}. No run still open can be faster.{self._preference()}"
+                    f"{run} is found: it leaves at {clock(edge.departure)} and is {self._tip(edge)}, "
+                    f"after {duration(edge.run_time)}. {self._how_good(event.slower_by_at_most)}"
                 )
             case events.DelayEased():
                 ways = units.listed(
@@ -149,6 +156,11 @@ class Narrator:
         if event.least_run_time is None:
             return f"{asked} No track leads there."
         return f"{asked} No run can take less than {duration(event.least_run_time)}." if event.least_run_time else asked
+
+    def _how_good(self, shortfall: float) -> str:
+        if shortfall:
+            return f"A run still open might be faster, but by no more than {duration(shortfall)}."
+        return f"No run still open can be faster.{self._preference()}"
 
     def _preference(self) -> str:
         request = self._request

@@ -29,6 +29,7 @@ from stdcm_core.events import (
     PathFound,
     SearchEdge,
     SearchEnded,
+    SearchHastened,
 )
 from stdcm_core.model import Scenario
 from stdcm_core.slot import Slot
@@ -79,6 +80,7 @@ class Trace:
         # One row for each NodeQueued, so that the frontier at a step is one comparison of arrays.
         self._left_frontier = array("q")
         self._priority = array("d")
+        self._estimate = array("d")
         self._running_left = array("d")
         self._departure = array("d")
         self._latest_time = array("d", [scenario.request.earliest_departure])
@@ -204,6 +206,8 @@ class Trace:
         count = self.count(NodeQueued, step)
         rows = np.flatnonzero(np.array(self._left_frontier[:count]) > step)
         priority = np.array(self._priority[:count])[rows]
+        if haste := self.last(SearchHastened, step):
+            priority += haste.weight * np.array(self._estimate[:count])[rows]
         running_left = np.array(self._running_left[:count])[rows]
         departure = np.array(self._departure[:count])[rows]
         steps = self._steps_of_kind[NodeQueued]
@@ -234,6 +238,7 @@ class Trace:
                 least = event.cost + event.estimate
                 # Once the traffic is weighed, many nodes tie exactly, which the sum's rounding must not hide.
                 self._priority.append(least if event.running_left is None else round(least, 7))
+                self._estimate.append(event.estimate)
                 self._running_left.append(event.running_left or 0.0)
                 self._departure.append(edge.departure)
                 self._latest_time.append(max(self._latest_time[-1], edge.departure + edge.run_time))

@@ -21,6 +21,7 @@ from stdcm_core.events import (
     PathFound,
     SearchEdge,
     SearchEnded,
+    SearchHastened,
     SearchStarted,
     TrafficWeighed,
 )
@@ -34,6 +35,7 @@ ROOT = "start"
 _TYPES = {
     SearchStarted: ("source", "#8794a7"),
     TrafficWeighed: ("weighing", "#8794a7"),
+    SearchHastened: ("hastening", "#8794a7"),
     CrowdsRecalled: ("recalling", "#8794a7"),
     NodeTaken: ("expanding", "#1d5fd6"),
     EdgeSimulated: ("simulating", "#8794a7"),

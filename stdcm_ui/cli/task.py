@@ -120,6 +120,9 @@ def _search_options(
     max_steps: Annotated[int | None, _amount("max_steps", "N", "Give up after this many steps.")] = None,
     max_seconds: Annotated[float | None, _amount("max_seconds", "SECONDS", "Give up after this long.")] = None,
     max_memory_mb: Annotated[float | None, _amount("max_memory_mb", "MB", "Give up beyond this much memory.")] = None,
+    exact: Annotated[
+        bool | None, typer.Option("--exact", help="Take no short cut that might cost run time, however long it takes.")
+    ] = None,
 ) -> dict[str, Any]:
     """Only those that were given, since a default must not override a saved search's own."""
     return {name: value for name, value in locals().items() if value is not None}

@@ -67,8 +67,8 @@ def test_removing_a_block_never_makes_the_answer_worse(scenario, index):
 def test_the_heuristics_agree(scenario):
     nodes = tuple(Node(f"n{index}", None, index * 900.0, index % 3 * 400.0) for index in range(9))
     drawn = replace(scenario, infrastructure=replace(scenario.infrastructure, nodes=nodes))
-    others = [run_time(drawn, heuristic=heuristic) for heuristic in ("geographic", "none")]
-    assert others == approx([run_time(drawn)] * 2, abs=NOISE)
+    others = [run_time(drawn, heuristic=heuristic) for heuristic in ("traffic", "geographic", "none")]
+    assert others == approx([run_time(drawn)] * 3, abs=NOISE)
 
 
 @seeded

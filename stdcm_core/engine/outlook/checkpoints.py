@@ -66,7 +66,7 @@ class Checkpoints:
         self._context, self._waypoints = context, context.request.waypoints
         self._edges = context.scenario.infrastructure.edge_by_id
         self._train_length = context.scenario.rolling_stock.length
-        self.top_pace = 1 / context.request.allowance.slowed(context.scenario.rolling_stock.max_speed)
+        self.top_pace = 1 / context.request.allowance.slowed(context.dynamics.train.max_speed)
         """The fewest seconds that a metre takes."""
         self._distances = Distances(context)
         self._pace = Pace(context, self._distances)

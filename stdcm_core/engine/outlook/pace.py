@@ -6,9 +6,11 @@ from typing import NamedTuple
 from stdcm_core.engine.context import Context
 from stdcm_core.engine.outlook.distances import Distances
 from stdcm_core.model import Edge
-from stdcm_core.physics.envelope import SAME_PLACE, Envelope, timed
+from stdcm_core.model.consists import changes_consist
+from stdcm_core.physics.braking import top_speeds
+from stdcm_core.physics.envelope import Envelope, timed
 from stdcm_core.physics.run import fastest
-from stdcm_core.physics.track import Trail, lowest_limits, survey
+from stdcm_core.physics.track import Trail, survey
 from stdcm_core.physics.traction import Dynamics, Stall
 
 _EDGES_BACK = 30
@@ -31,7 +33,8 @@ class _Crossing(NamedTuple):
 class Pace:
     def __init__(self, context: Context, distances: Distances) -> None:
         self._context, self._distances = context, distances
-        self._train = context.scenario.rolling_stock
+        self._train = context.dynamics.train
+        self._knows_traction = not changes_consist(context.scenario)
         self._dynamics = Dynamics(self._train, context.request.allowance, context.request.time_step, strides=True)
         self._known: dict[tuple[int, str], list[_Crossing]] = {}
         self._open: set[tuple[int, str]] = set()
@@ -97,15 +100,15 @@ class Pace:
     def _crossing(self, track: Edge, entry: _Entry, *, limits_only: bool = False) -> _Crossing:
         train, dynamics = self._train, self._dynamics
         stretch, trail = survey(train, entry.trail, track, entry.offset, track.length)
-        if not limits_only:
+        if self._knows_traction and not limits_only:
             try:
                 return _Crossing(entry, fastest(dynamics, stretch, min(entry.speed, train.max_speed), {}), trail)
             except Stall:
                 # It may halt before that. If not, the search itself must get there to say why it cannot go on.
                 pass
-        limits = lowest_limits(list(stretch.limits), entry.offset, track.length + SAME_PLACE, train.max_speed)
-        positions = [min(at, track.length) for limit in limits for at in limit[:2]]
-        speeds = [limit[2] for limit in limits for _ in range(2)]
+        positions, speeds = top_speeds(stretch, (), dynamics.deceleration)
+        if not positions:
+            positions, speeds = [entry.offset, track.length], [train.max_speed] * 2
         return _Crossing(entry, timed(positions, speeds, dynamics.allowance), trail)
 
     def _kindest_of(self, trails: list[Trail]) -> Trail:

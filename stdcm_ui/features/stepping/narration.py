@@ -10,6 +10,7 @@ from stdcm_ui.markup import icon_button, tag
 
 _TONES: dict[type, str] = {
     events.TrafficWeighed: "new",
+    events.SearchHastened: "frontier",
     events.CrowdsRecalled: "frontier",
     events.NodeTaken: "branch",
     events.EdgeSimulated: "branch",
