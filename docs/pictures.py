@@ -40,6 +40,20 @@ def save_panes(page: Page, panes: tuple[str, ...], path: Path) -> None:
     page.screenshot(path=path, clip={**top, "height": bottom["y"] + bottom["height"] - top["y"]})
 
 
+def save_overtaking(page: Page, url: str) -> None:
+    """The main line of `region`, with the track plan at the time when an intercity passes the stone train."""
+    page.goto(f"{url}?sample=region&view=plan&theme=light")
+    page.wait_for_function(_PAINTED)
+    graph = page.locator("#graph")
+    graph.get_by_test_id("corridor").click()
+    for field, station in (("from", "Port Ellery"), ("via", "Norbury"), ("to", "Eastgate")):
+        graph.get_by_label(f"Corridor {field}").select_option(station)
+    graph.get_by_role("button", name="Show", exact=True).click()
+    graph.get_by_role("button", name="Back to the run").wait_for()
+    page.wait_for_timeout(_LABELS_PLACED_MS)
+    save_panes(page, ("graph", "below"), IMAGES / "overtaking.png")
+
+
 def main() -> None:
     IMAGES.mkdir(exist_ok=True)
     url, stop = serve_in_thread()
@@ -54,6 +68,7 @@ def main() -> None:
         page.wait_for_timeout(_LABELS_PLACED_MS)
         page.screenshot(path=IMAGES / "plan.png")
         page.set_viewport_size({"width": 1400, "height": 760})
+        save_overtaking(page, url)
         for name, (sample, title, panes) in CHARTS.items():
             open_at(page, url, sample, title)
             save_panes(page, panes, IMAGES / f"{name}.png")

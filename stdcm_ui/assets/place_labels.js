@@ -57,7 +57,7 @@ function madeRoom(box, labels) {
   return Boolean(elsewhere)
 }
 
-export default ({ plot, wanted, placed, lines, earlier, on, wraps, font }) => {
+export default ({ plot, wanted, placed, lines, wraps, font }) => {
   const { inner_width, inner_height } = plot.properties
   const [width, height] = [inner_width, inner_height].map((size) => (size.is_unset ? 0 : size.get_value()))
   const share = (range, value) => (value - range.start) / (range.end - range.start)
@@ -67,8 +67,7 @@ export default ({ plot, wanted, placed, lines, earlier, on, wraps, font }) => {
     const [x, y] = toPixels(wanted.data.x[row], wanted.data.y[row])
     return { x, y, w: 3, h: 1 }
   })
-  const keptClear = !on && points.length < FEW ? points : []
-  const fixed = [...earlier.flatMap((source) => source.data.box), ...keptClear]
+  const keptClear = points.length < FEW ? points : []
   const inside = ({ x, y, w, h }) => x >= w && x <= width - w && y >= h && y <= height - h
   const labels = []
   ruler.font = font
@@ -76,12 +75,12 @@ export default ({ plot, wanted, placed, lines, earlier, on, wraps, font }) => {
     const { x, y } = points[row]
     if (!inside({ x, y, w: 0, h: 0 })) return
     const boxes = shapes(text, wraps).flatMap(({ rows, w, h }) =>
-      (on ? [[0, 0], ...SIDES] : SIDES).map(([across, down]) => ({ x: x + across * (w + GAP), y: y + down * (h + (across ? 2 : GAP)), w, h, rows })),
+      SIDES.map(([across, down]) => ({ x: x + across * (w + GAP), y: y + down * (h + (across ? 2 : GAP)), w, h, rows })),
     )
     const misleads = (box) => keptClear.some((point) => point !== points[row] && distance(box, point) <= GAP + 1)
     const cost = (box) => inkUnder(box, inked) + SECOND_LINE * (box.rows.length - 1) + BESIDE_ANOTHER_POINT * misleads(box)
     const ranked = (choices) => choices.sort((one, other) => cost(one) - cost(other))
-    const choices = boxes.filter((box) => inside(box) && !fixed.some((other) => overlap(box, other)))
+    const choices = boxes.filter((box) => inside(box) && !keptClear.some((other) => overlap(box, other)))
     const [free] = ranked(choices.filter((box) => !labels.some((label) => overlap(box, label.box))))
     const box = free ?? (keptClear.length ? ranked(choices).find((box) => madeRoom(box, labels)) : null)
     if (box) labels.push({ row, box, choices: () => ranked(choices) })

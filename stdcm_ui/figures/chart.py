@@ -38,8 +38,6 @@ Frame = dict[str, Columns]
 """Layers by name."""
 
 Renderer: TypeAlias = "GlyphRenderer[Any]"
-LabelStyle = Literal["name", "note", "tag"]
-"""Plain, bold, or small on a ground of its colour."""
 
 LABEL_COLUMNS = "x y text tone"
 STATION_COLUMNS = "at name station open"
@@ -92,7 +90,6 @@ class Chart:
         self._theme: Theme = "light"
         self._colours: list[tuple[Model, str, Mapping[Theme, Any]]] = []
         self._pickable: list[Model] = []
-        self._placed_labels: list[ColumnDataSource] = []
         self._tones = CategoricalColorMapper(factors=list(PALETTES["light"]), palette=list(PALETTES["light"].values()))
         self.tone = {"field": "tone", "transform": self._tones}
         """A colour for each row, from the role in its column `tone`."""
@@ -125,6 +122,9 @@ class Chart:
         return ""
 
     def show(self, frame: Mapping[str, Columns]) -> None:
+        """Layers that are switched off are not sent."""
+        hidden = {layer for renderer, layer in self._renderers.items() if not renderer.visible}
+        frame = {layer: data for layer, data in frame.items() if layer not in hidden}
         self.prepare(frame)
         for layer, data in frame.items():
             if not same(self._shown.get(layer), data):
@@ -216,32 +216,25 @@ class Chart:
         self._renderers[renderer] = layer
         return renderer
 
-    def draw_labels(
-        self, layer: str, *, off: Sequence[str] = (), style: LabelStyle = "name", on: bool = False, wraps: bool = False
-    ) -> Renderer:
-        """Text beside points, or `on` them. The browser places it, away from the line layers `off` if it can.
+    def draw_labels(self, layer: str, *, off: Sequence[str] = (), bold: bool = False, wraps: bool = False) -> Renderer:
+        """Text beside points. The browser places it, away from the line layers `off` if it can.
 
-        Earlier layers and earlier rows choose first, and a label that finds no room is left out. One that `wraps` may
-        take two lines.
+        Earlier rows choose first, and a label that finds no room is left out. One that `wraps` may take two lines.
         """
-        wanted = self.source(layer, LABEL_COLUMNS)
+        wanted, lines = self.source(layer, LABEL_COLUMNS), [self.sources[name] for name in off]
         placed = ColumnDataSource(
             columns(f"{LABEL_COLUMNS} dx dy box", ()), name=f"{self._prefix}.{layer}.placed", syncable=False
         )
-        size = f"{max(self.font_size - 4, 10) if style == 'tag' else self.font_size}px"
-        weight = "normal" if style == "name" else "bold"
-        ink, ground = ("surface", self.tone) if style == "tag" else (self.tone, "surface")
+        size, weight = f"{self.font_size}px", "bold" if bold else "normal"
         renderer = self._render(
-            layer, placed, "text", x_offset="dx", y_offset="dy", text_color=ink, text_font={"value": FONT},
+            layer, placed, "text", x_offset="dx", y_offset="dy", text_color=self.tone, text_font={"value": FONT},
             text_font_size=size, text_font_style=weight, anchor="center", text_align="center", text_line_height=1.0,
             padding={"x": 3, "y": 1}, border_radius=3,
-            background_fill_color=ground, background_fill_alpha=0.65 if style == "name" else 0.9,
+            background_fill_color="surface", background_fill_alpha=0.9 if bold else 0.65,
         )  # fmt: skip
-        arguments = {"plot": self.figure, "wanted": wanted, "placed": placed, "font": f"{weight} {size} {FONT}"}
-        obstacles = {"lines": [self.sources[name] for name in off], "earlier": [*self._placed_labels]}
-        place = CustomJS(code=asset("place_labels.js"), args=arguments | obstacles | {"on": on, "wraps": wraps})
-        self.on_redraw(place, wanted, *obstacles["lines"], *obstacles["earlier"])
-        self._placed_labels.append(placed)
+        arguments = {"plot": self.figure, "wanted": wanted, "placed": placed, "lines": lines, "wraps": wraps}
+        place = CustomJS(code=asset("place_labels.js"), args=arguments | {"font": f"{weight} {size} {FONT}"})
+        self.on_redraw(place, wanted, *lines)
         self.attach(renderer)
         return renderer
 

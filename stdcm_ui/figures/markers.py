@@ -9,7 +9,8 @@ from stdcm_core.explain.rejections import REASON_TITLES
 from stdcm_core.words import units
 from stdcm_ui.figures.chart import Chart, Frame, Renderer
 from stdcm_ui.figures.curves import Columns, columns, line, packed
-from stdcm_ui.figures.moment import Moment, Scene
+from stdcm_ui.figures.moment import Moment
+from stdcm_ui.figures.scene import Scene
 
 Point = Callable[[SearchEdge], tuple[float, float] | None]
 """Where the end of an edge is drawn, if it is."""

@@ -12,7 +12,8 @@ from stdcm_core.words import units
 from stdcm_ui.figures.chart import LABEL_COLUMNS, Chart, Frame, shortened, view
 from stdcm_ui.figures.curves import Columns, columns, line, packed, separated
 from stdcm_ui.figures.markers import draw_markers, markers
-from stdcm_ui.figures.moment import MAX_EDGES, Moment, Overlay, Scene
+from stdcm_ui.figures.moment import MAX_EDGES, Moment, Overlay
+from stdcm_ui.figures.scene import Scene
 from stdcm_ui.markup import asset
 
 _HEAT_LEVELS = 4

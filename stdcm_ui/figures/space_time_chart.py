@@ -9,16 +9,16 @@ from bokeh.models import CustomJS, CustomJSHover, DataSource, LinearColorMapper
 from bokeh.transform import linear_cmap
 
 from stdcm_core import events
-from stdcm_core.timetable.conflicts import Conflict, describe
 from stdcm_core.words import units
 from stdcm_ui.figures import search_marks
 from stdcm_ui.figures.axes import CLOCK, add_clock_axis, add_kilometre_axis, add_station_axis, axis_layer
 from stdcm_ui.figures.chart import LABEL_COLUMNS, Frame, shortened, view
+from stdcm_ui.figures.conflict_marks import clash_marks
 from stdcm_ui.figures.curves import NOTHING, POSITION, TIME, Columns, Curve, columns, line, moved
 from stdcm_ui.figures.graph_axis import GraphAxis
 from stdcm_ui.figures.markers import draw_markers, markers
 from stdcm_ui.figures.meetings import meetings
-from stdcm_ui.figures.moment import FEW_BLOCKS, MAX_EDGES, MAX_MARKERS, Moment, Scene
+from stdcm_ui.figures.moment import FEW_BLOCKS, MAX_EDGES, MAX_MARKERS, Moment
 from stdcm_ui.figures.palette import FONT, TRAIN_COLOURS, TRAIN_INKS
 from stdcm_ui.figures.runs import RunChart, point_on
 from stdcm_ui.figures.stations import axis_of, occupation, opened_stations, own_holds, station_marks
@@ -34,8 +34,8 @@ const isInside = event_name === "mousemove" && x_range.start <= x && x <= x_rang
 dispatchEvent(new CustomEvent("stdcm-time", { detail: isInside ? x : null }))
 """
 """For the track plan."""
+_CLOSEST_SECONDS, _CLOSEST_KILOMETRES = 10.0, 0.02
 _LEGIBLE_TRAINS = 40
-_MOST_CONFLICTS = 500
 
 
 class SpaceTimeChart(RunChart):
@@ -48,6 +48,7 @@ class SpaceTimeChart(RunChart):
     def __init__(self, large: bool = False) -> None:
         super().__init__(large)
         self.figure.update(min_border_left=self.font_size * 12, min_border_right=self.font_size * 5)
+        self.figure.x_range.min_interval, self.figure.y_range.min_interval = _CLOSEST_SECONDS, _CLOSEST_KILOMETRES
         self.add_grid(add_clock_axis(self), 0)
         self.add_grid(add_station_axis(self, "left"), 1)
         add_kilometre_axis(self, "right")
@@ -106,7 +107,7 @@ class SpaceTimeChart(RunChart):
         self.draw("pointed_blocks", "quad", fill_color=None, line_color="ink", line_width=2, level="overlay")
         draw_markers(self, clashes)
         runs = ("branch", "slot", "mareco", "window", "overlays", "dashed_overlays")
-        self._place_names(self.draw_labels("notes", off=runs, style="note").data_source)
+        self._place_names(self.draw_labels("notes", off=runs, bold=True).data_source)
         time = CustomJSHover(code=_BLOCK_TIME)
         kind = CustomJSHover(args={"names": [*KIND_NAMES.values(), "Holds this track"]}, code="return names[value]")
         self.add_tooltips(
@@ -278,21 +279,6 @@ def _around_the_slot(moment: Moment, axis: GraphAxis) -> tuple[float, float]:
     first, last = float(min(times[0] for times in runs)), float(max(times[-1] for times in runs))
     margin = max((last - first) / 4, ((end - start) * _LEGIBLE_TRAINS / count / 1.5 - (last - first)) / 2)
     return max(first - margin, start), min(last + margin, end)
-
-
-def clash_marks(scene: Scene, axis: GraphAxis, conflicts: Sequence[Conflict]) -> Columns:
-    """Of the conflicts on the corridor, those nearest in time to the search."""
-
-    def marks() -> Iterator[tuple[float, float, str, str]]:
-        for conflict in sorted(conflicts, key=lambda each: abs(each.start_time - sum(scene.period) / 2)):
-            if (place := axis.point(conflict.location.edge, conflict.location.offset)) is not None:
-                yield middle_of(conflict), place / 1000, "Conflict", describe(scene.places, conflict)
-
-    return columns("x y title detail", (mark for mark, _ in zip(marks(), range(_MOST_CONFLICTS), strict=False)))
-
-
-def middle_of(conflict: Conflict) -> float:
-    return conflict.start_time if np.isinf(conflict.end_time) else (conflict.start_time + conflict.end_time) / 2
 
 
 def _both(first: Columns, second: Columns) -> Columns:

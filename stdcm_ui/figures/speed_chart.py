@@ -33,6 +33,7 @@ class SpeedChart(RunChart):
     def __init__(self, large: bool = False) -> None:
         super().__init__(large)
         self.figure.update(min_border_left=self.font_size * 6, min_border_right=self.font_size * 5)
+        self.figure.x_range.min_interval, self.figure.y_range.min_interval = 0.02, 1.0
         add_clock_or_kilometre_axis(self)
         speeds = CustomJSTickFormatter(code="return `${+tick.toFixed(1)} km/h`")
         self.add_grid(self.add_axis("left", ticker=BasicTicker(desired_num_ticks=4), formatter=speeds), 1)
@@ -41,9 +42,7 @@ class SpeedChart(RunChart):
         self.draw("limit", "line", "Limit", line_color="ink", line_alpha=0.55, line_width=1.2)
         self.draw("fastest", "line", "Fastest", line_color="explored", line_width=1.5, line_dash=[2, 2])
         self.draw_runs()
-        self.draw_labels(
-            "notes", off=("branch", "slot", "mareco", "limit", "overlays", "dashed_overlays"), style="note"
-        )
+        self.draw_labels("notes", off=("branch", "slot", "mareco", "limit", "overlays", "dashed_overlays"), bold=True)
         runs = [self.legend[label].renderers[0] for label in ("Limit", "Replaced", "This run", "MARECO", "Slot")]
         place = CustomJSHover(args={"axis": self.sources["axis"]}, code=_PLACE)
         tooltip = "<b>$snap_y{0} km/h</b> at $snap_x{place}"

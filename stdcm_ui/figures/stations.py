@@ -10,7 +10,8 @@ from stdcm_ui.figures.corridor import Corridor
 from stdcm_ui.figures.curves import Columns, columns, unbroken, waits
 from stdcm_ui.figures.graph_axis import GraphAxis
 from stdcm_ui.figures.meetings import meetings
-from stdcm_ui.figures.moment import Moment, Scene
+from stdcm_ui.figures.moment import Moment
+from stdcm_ui.figures.scene import Scene
 from stdcm_ui.figures.tracks.holders import Holder
 from stdcm_ui.figures.tracks.schematic import StationPlan, StationTrack
 from stdcm_ui.figures.traffic import FOR_EVER, KIND_NAMES, NAME_COLUMNS, SHADES

@@ -18,8 +18,9 @@ from stdcm_ui.figures.corridor import Path
 from stdcm_ui.figures.curves import POSITION, SPEED, TIME, Curve, waits
 from stdcm_ui.figures.markers import tooltip
 from stdcm_ui.figures.meetings import meetings
-from stdcm_ui.figures.moment import MAX_MARKERS, Moment, Scene
+from stdcm_ui.figures.moment import MAX_MARKERS, Moment
 from stdcm_ui.figures.palette import TRAIN_COLOURS
+from stdcm_ui.figures.scene import Scene
 from stdcm_ui.figures.stations import axis_of
 from stdcm_ui.figures.tracks.drawing import Drawing, Span
 from stdcm_ui.figures.tracks.holders import Area, Holder
@@ -73,10 +74,11 @@ class TrackPlan:
         """`plain` leaves out the engine's workings."""
         scene, time, is_searching = self._scene, telling_time(moment), not (plain or moment.finished.size)
         run = moment.told[0]
+        is_about_the_run = run.size and moment.graph.around is None and not moment.graph.path
         framing = moment.framing if moment.corridor is moment.route else None
         return {
             "time": time,
-            "times": run[TIME, [0, -1]].tolist() if run.size and moment.graph.around is None else moment.times,
+            "times": run[TIME, [0, -1]].tolist() if is_about_the_run else moment.times,
             "traffic": self.traffic(time, time),
             "own": self._own(moment),
             "route": self._course(moment, moment.corridor.path),
@@ -93,7 +95,7 @@ class TrackPlan:
             "faults": self._spans(moment.at_fault),
             "lit": self._spans(() if moment.lit_trains else moment.blocks[:MAX_MARKERS]),
             "chosen": [moment.graph.train, *sorted(moment.lit_trains)],
-            "isMarked": bool(run.size and time > run[TIME, 0] + 1) or moment.graph.around is not None,
+            "isMarked": bool(run.size and abs(time - run[TIME, 0]) > 1) or moment.graph.around is not None,
             "conflicts": scene.remember(("plan conflicts", self), self._conflicts),
             "view": framing and (framing.start, framing.end),
             "subject": f"{framing} {scene.scenario.name} {moment.graph.path and moment.corridor.name}",
@@ -174,7 +176,8 @@ def telling_time(moment: Moment) -> float:
         return moment.subject.conflict[1]
     if run.size:
         for meeting in meetings(moment, axis_of(moment, moment.corridor)):
-            if meeting.is_own:
+            # On a corridor of the user's choice, the other trains are what is looked at.
+            if meeting.is_own or moment.graph.path:
                 return meeting.time
         for _, first, last in waits(run):
             return (first + last) / 2

@@ -13,8 +13,8 @@ from stdcm_ui.figures.chart import Frame, shortened
 from stdcm_ui.figures.corridor import Corridor
 from stdcm_ui.figures.curves import Columns, columns, packed
 from stdcm_ui.figures.graph_axis import GraphAxis
-from stdcm_ui.figures.moment import Scene
 from stdcm_ui.figures.palette import PALETTES, TRAIN_COLOURS
+from stdcm_ui.figures.scene import Scene
 from stdcm_ui.figures.trains import shade_of, train_lines
 
 MAX_BLOCKS = 2_000

@@ -12,8 +12,8 @@ from stdcm_core.model import ScheduledRun
 from stdcm_ui.figures.corridor import Corridor, Path
 from stdcm_ui.figures.curves import POSITION, TIME, Columns, Curve, between, columns, packed
 from stdcm_ui.figures.graph_axis import GraphAxis
-from stdcm_ui.figures.moment import Scene
 from stdcm_ui.figures.palette import TRAIN_COLOURS
+from stdcm_ui.figures.scene import Scene
 from stdcm_ui.figures.tracks.legs import Leg
 from stdcm_ui.figures.tracks.projection import Projection
 

@@ -134,12 +134,7 @@ class _Legend(HtmlView):
 
     def on_switch(self, label: str) -> None:
         self.chart.set_visible(label, not self.chart.legend[label].visible)
-        self.show_frame()
-
-    def show_frame(self) -> None:
-        """Layers that are switched off are not sent."""
-        hidden = {layer for entry in self.chart.legend.values() if not entry.visible for layer in entry.layers}
-        self.chart.show({layer: data for layer, data in self.frame.items() if layer not in hidden})
+        self.chart.show(self.frame)
 
 
 class ChartView(View):
@@ -166,7 +161,7 @@ class ChartView(View):
     def refresh(self) -> None:
         self._legend.frame = self.chart.data(self.state.moment)
         self.chart.set_theme(self.state.theme)
-        self._legend.show_frame()
+        self.chart.show(self._legend.frame)
         self._point()
         for part in self.parts:
             part.invalidate()

@@ -16,8 +16,9 @@ from stdcm_core.engine.options import SearchOptions
 from stdcm_core.model import Location, Scenario
 from stdcm_core.recording.breakpoints import Breakpoint
 from stdcm_core.recording.trace import Trace
-from stdcm_ui.figures.moment import Framing, GraphChoice, Moment, Overlay, Scene
+from stdcm_ui.figures.moment import Framing, GraphChoice, Moment, Overlay
 from stdcm_ui.figures.palette import Theme
+from stdcm_ui.figures.scene import Scene
 from stdcm_ui.state.dispatch import dispatcher
 from stdcm_ui.state.history import Version, unsaved
 from stdcm_ui.state.jobs import Job, Jobs

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from stdcm_core.explain.slot_words import stands
 from stdcm_core.timetable import edits
 from stdcm_core.timetable.conflicts import find_conflicts
+from stdcm_core.words.places import locate
 from tests.ui.figures.scenes import TEN, result, rows, sample
 
 GRAPH = "space_time"
@@ -124,10 +126,12 @@ def test_a_train_gives_its_calls_and_a_move_shows_its_conflicts_at_once(app):
     listed = card.get_by_test_id("its-conflicts").locator(".clash")
     expect(listed).to_have_count(len(conflicts))
     expect(seen(page.get_by_test_id("conflicts"))).to_contain_text(f"{len(conflicts)} conflict")
-    assert len(app.layer(GRAPH, "clashes")["x"]) == len(conflicts)
+    # The first is beyond Redcliff, so a click on it brings up another corridor.
+    assert len(app.layer(GRAPH, "clashes")["x"]) == len(conflicts) - 1
     listed.first.click()
     middle = (conflicts[0].start_time + conflicts[0].end_time) / 2
     app.wait_for_model(GRAPH, f"Math.abs(model.x_range.start + model.x_range.end - {2 * middle}) < 1")
+    assert len(app.layer(GRAPH, "clashes")["x"]) == len(conflicts)
     expect(seen(page.locator(".track-plan circle.clash")).first).to_be_visible()
 
 
@@ -172,21 +176,21 @@ def test_the_slot_plays_on_the_track_plan_and_its_speed_runs_against_time(app):
     page, slot = app.open("valley").to_end().page, result(sample("valley")).slot
     own, words = page.locator(".track-plan .train.own"), page.get_by_test_id("whereabouts")
     # Left alone, the plan shows the moment at which the two trains cross.
-    expect(own).to_contain_text("New · 2")
-    expect(tag_of(app, "R 204")).to_contain_text("R 204 · 1")
+    expect(own).to_contain_text(re.compile(r"New · \d"))
+    other = page.locator(".track-plan .train[data-train]").filter(has_text=re.compile(r" · \d"))
+    assert any(
+        abs(float(each.get_attribute("data-at")) - float(own.get_attribute("data-at"))) < 1000
+        and each.get_attribute("data-lane") != own.get_attribute("data-lane")
+        for each in other.all()
+    )
     page.keyboard.press("m")
     expect(own).to_have_attribute("data-at", re.compile(r"^\d{4}\b"))
     page.get_by_role("button", name="Pause", exact=True).click()
     expect(words).to_have_text(re.compile(r"The new train: [1-9]\d* km/h"))
-    standing = next(
-        t
-        for t, t1, v, v1 in zip(
-            slot.envelope.time, slot.envelope.time[1:], slot.envelope.speed, slot.envelope.speed[1:], strict=False
-        )
-        if not v + v1 and t1 - t > 60
-    )
-    page.get_by_label("Time of day").fill(str(round(standing + 30)))
-    expect(words).to_have_text("The new train stands on track 2 at Northope")
+    position, since, _ = next(stands(slot.envelope))
+    page.get_by_label("Time of day").fill(str(round(since + 5)))
+    where = locate(slot.path, position)
+    expect(words).to_have_text(f"The new train stands {sample('valley').places.standing(where.edge, where.offset)}")
 
     station = page.locator('.track-plan [data-station="Northope"] rect')
     width = station.bounding_box()["width"]

@@ -8,7 +8,8 @@ from stdcm_core.explain.sentences import Narrator
 from stdcm_core.readers.samples import load_sample
 from stdcm_core.recording.trace import Trace
 from stdcm_ui.features.replay import document
-from stdcm_ui.figures.moment import Moment, Scene
+from stdcm_ui.figures.moment import Moment
+from stdcm_ui.figures.scene import Scene
 from stdcm_ui.figures.space_time_chart import SpaceTimeChart
 
 _COLUMN = """([name, column]) =>

@@ -12,7 +12,7 @@ from stdcm_core.recording.trace import NodeStatus
 from stdcm_core.words import units
 from stdcm_core.words.places import track_title
 from stdcm_core.words.station_tracks import AT_STATION
-from stdcm_ui.figures.moment import Scene
+from stdcm_ui.figures.scene import Scene
 from stdcm_ui.markup import tag
 from stdcm_ui.state.tab import State
 

@@ -11,7 +11,8 @@ from stdcm_core.explain.failure import Failure, explain_failure
 from stdcm_core.explain.remedies import Remedy
 from stdcm_core.physics.envelope import Envelope
 from stdcm_core.recording.trace import Trace, node_of
-from stdcm_ui.figures.moment import Framing, Moment, Overlay, Scene
+from stdcm_ui.figures.moment import Framing, Moment, Overlay
+from stdcm_ui.figures.scene import Scene
 from stdcm_ui.figures.traffic import box_of
 
 Kind = TypeVar("Kind", bound=events.AnyEvent)

@@ -14,8 +14,9 @@ from stdcm_core.timetable.conflicts import conflicts_of
 from stdcm_core.words import units
 from stdcm_ui.features.whatif.block_edits import OUTDATED, TRAFFIC_TAB, apply, block_name, move_train
 from stdcm_ui.figures.chart import Chart
+from stdcm_ui.figures.conflict_marks import clash_marks
 from stdcm_ui.figures.corridor import Corridor
-from stdcm_ui.figures.space_time_chart import SpaceTimeChart, clash_marks
+from stdcm_ui.figures.space_time_chart import SpaceTimeChart
 from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import asset, tag
 from stdcm_ui.state.tab import State

@@ -11,8 +11,8 @@ from stdcm_core.validation.ranges import OFFSET, Range
 from stdcm_core.words import units
 from stdcm_ui.features.whatif.block_edits import OUTDATED, apply, block_name, move_train
 from stdcm_ui.features.whatif.train_card import conflict_list, is_known, train_card
+from stdcm_ui.figures.conflict_marks import middle_of
 from stdcm_ui.figures.corridor import Path
-from stdcm_ui.figures.space_time_chart import middle_of
 from stdcm_ui.figures.stations import axis_of
 from stdcm_ui.frame import form_fields
 from stdcm_ui.frame.typed_values import number, time_of_day, words

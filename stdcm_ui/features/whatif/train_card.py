@@ -9,7 +9,7 @@ from stdcm_core.timetable.conflicts import Conflict, describe
 from stdcm_core.timetable.coverage import FENCES
 from stdcm_core.words import units
 from stdcm_core.words.places import track_title
-from stdcm_ui.figures.moment import Scene
+from stdcm_ui.figures.scene import Scene
 from stdcm_ui.markup import icon_button, join, prose, table, tag
 
 MAX_CONFLICTS = 60

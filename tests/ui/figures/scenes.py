@@ -5,8 +5,9 @@ from functools import cache
 from stdcm_core.readers.samples import load_sample
 from stdcm_core.recording.trace import Trace
 from stdcm_core.timetable import edits
-from stdcm_ui.figures.moment import GraphChoice, Moment, Scene
+from stdcm_ui.figures.moment import GraphChoice, Moment
 from stdcm_ui.figures.router import path_between
+from stdcm_ui.figures.scene import Scene
 from tests.timetable.railways import railway, train, with_trains
 
 TEN = 36_000

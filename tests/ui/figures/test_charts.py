@@ -9,8 +9,9 @@ from stdcm_core.readers.samples import load_sample
 from stdcm_core.recording.trace import Trace
 from stdcm_ui.figures import traffic
 from stdcm_ui.figures.curves import SPEED, TIME, curve_of, sendable
-from stdcm_ui.figures.moment import Moment, Overlay, Scene
+from stdcm_ui.figures.moment import Moment, Overlay
 from stdcm_ui.figures.network_chart import MapChart
+from stdcm_ui.figures.scene import Scene
 from stdcm_ui.figures.space_time_chart import SpaceTimeChart
 from stdcm_ui.figures.speed_chart import SpeedChart
 from tests.builder import closed, edge, line, scenario, via
