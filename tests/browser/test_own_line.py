@@ -5,8 +5,23 @@ import re
 from playwright.sync_api import expect
 
 LINE = "Gare;PK;Évitement;Vitesse\nAmbert;102,0;oui;100\nBrive;110,4;non;100\nCluny;121,5;oui;100\nDinan;133,0;oui;\n"
-DOWN = "Train;;TER 801\nAmbert;dép.;7.10\nBrive;dép.;7.17\nCluny;arr.;7.26\n;dép.;7.27\nDinan;arr.;7.36\n"
-UP = "Train;;TER 802;TER 804\nDinan;dép.;6.20;8.09\nCluny;arr.;6.29;8.18\n;dép.;6.30;8.20\nBrive;dép.;|;8.29\nAmbert;arr.;6.44;8.36\n"  # noqa: E501
+# The shuttle to Brive and back keeps the new train from waiting for TER 804 anywhere before Cluny.
+DOWN = """\
+Train;;TER 801;Navette 1
+Ambert;dép.;7.10;8.10
+Brive;dép.;7.17;8.17
+Cluny;arr.;7.26;
+;dép.;7.27;
+Dinan;arr.;7.36;
+"""
+UP = """\
+Train;;TER 802;Navette 2;TER 804
+Dinan;dép.;6.20;;8.19
+Cluny;arr.;6.29;;8.28
+;dép.;6.30;;8.30
+Brive;dép.;|;8.22;8.39
+Ambert;arr.;6.44;8.29;8.46
+"""
 
 _DROP = """(files) => {
     const dataTransfer = new DataTransfer()
