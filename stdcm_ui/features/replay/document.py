@@ -65,13 +65,13 @@ def replay_page(
     limit = len(trace) if len(trace) <= MAX_STEPS else KEY_STEPS
     while True:
         steps = key_steps(story, limit)
-        data = _page(story, steps, stops)
+        data = _page(story, steps, stops, original)
         if len(data) <= MAX_BYTES or limit <= FEWEST_STEPS:
             return Replay(data, len(steps))
         limit = max(min(limit // 2, KEY_STEPS), FEWEST_STEPS)
 
 
-def _page(story: Story, steps: Sequence[int], stops: Sequence[Stop]) -> bytes:
+def _page(story: Story, steps: Sequence[int], stops: Sequence[Stop], original: Scenario | None) -> bytes:
     charts = MapChart(), _ReplayedGraph(), SpeedChart()
     recording, trace = Recording(charts), story.trace
 
