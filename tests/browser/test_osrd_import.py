@@ -67,8 +67,8 @@ def test_a_refused_request_leads_to_a_named_train_a_confirmed_remedy_and_a_sched
     drop_paths(app, saved(tmp_path, documents))
     expect(page.get_by_test_id("osrd-summary")).to_have_text("OSRD found no slot. We find no slot.")
     listed = page.get_by_test_id("osrd-train")
-    expect(listed.first).to_contain_text(re.compile("Freight 4711.*no. 2 by time lost.*In the way: without"))
-    expect(listed.last).to_contain_text(re.compile("RE 1.*Leaving it out alone opens no slot"))
+    expect(listed.first).to_contain_text(re.compile("Freight 4711.*no. 2 by time lost.*this one opens a slot"))
+    expect(listed.last).to_contain_text(re.compile("RE 1.*this one opens no slot"))
 
     page.get_by_role("button", name="See what would work").click()
     expect(page.get_by_test_id("culprit")).to_contain_text("Freight 4711")

@@ -56,12 +56,12 @@ def tried(inquiry: Inquiry, places: Places, failure: Failure, suspect: Suspect) 
         return Suspect(suspect.name, suspect.osrd, "Other traffic is not shown to be the cause.")
     inquiry.purpose = f"Searching without {suspect.name}"
     if slot := inquiry.slot(without(places.scenario, blocks)):
-        ours = f"In the way: without it alone there is a slot, {slot_times(slot)}."
+        ours = f"Leaving out only this one opens a slot, {slot_times(slot)}."
     elif culprit:
         others = [each.name for each in failure.culprits if each is not culprit]
-        ours = f"In the way: there is a slot without it and {listed(others)}, but none without it alone."
+        ours = f"There is a slot once this one is left out together with {listed(others)}."
     else:
-        ours = "Leaving it out alone opens no slot."
+        ours = "Leaving out only this one opens no slot."
     return Suspect(suspect.name, suspect.osrd, ours, bool(slot or culprit), culprit.blocks if culprit else ())
 
 

@@ -9,6 +9,7 @@ from msgspec import to_builtins
 from stdcm_core.explain import solving
 from stdcm_core.explain.inquiry import Inquiry
 from stdcm_core.explain.osrd.comparison import OsrdComparison, answer_of, compared, with_proofs, with_searched_needs
+from stdcm_core.explain.osrd.suspects import Suspect
 from stdcm_core.explain.result import Result
 from stdcm_core.explain.slot_words import slot_times
 from stdcm_core.model import ScenarioError
@@ -43,11 +44,14 @@ def compare(task: Task, as_json: Annotated[bool, typer.Option("--json", help="Pr
         say(*_lines(comparison, result), *note_lines(scenario.notes))
 
 
+def _verdict(suspect: Suspect) -> str:
+    return f"In the way. {suspect.ours}" if suspect.is_in_the_way else suspect.ours or "Not tried."
+
+
 def _lines(comparison: OsrdComparison, result: Result) -> Iterator[str]:
     failure = result.explanation
     suspects = (
-        f"{each.name}. OSRD: {each.osrd or 'Not ranked.'} Here: {each.ours or 'Not tried.'}"
-        for each in comparison.suspects
+        f"{each.name}. OSRD: {each.osrd or 'Not ranked.'} Here: {_verdict(each)}" for each in comparison.suspects
     )
     yield from paragraph(f"{comparison.summary} {comparison.check}")
     yield from section("What the verifier finds", bullets(fault.text for fault in comparison.faults))

@@ -108,18 +108,18 @@ def test_osrds_ranking_stands_beside_the_trains_that_are_proved_to_be_in_the_way
     assert said["RE 1"] == (
         "Ranked no. 1 by time lost and no. 2 by nearness to the destination; "
         "met at 10:01 after Weston, at a cost of 1 min.",
-        "Leaving it out alone opens no slot.",
+        "Leaving out only this one opens no slot.",
         False,
     )
     assert said["Freight"][::2] == ("", True)
-    assert said["Freight"][1].startswith("In the way: without it alone there is a slot, 10:0")
+    assert said["Freight"][1].startswith("Leaving out only this one opens a slot, 10:0")
     assert "not in this scenario's traffic" in said["Ghost"][1]
 
 
 def test_two_trains_that_are_in_the_way_only_together_are_said_to_be():
     trains = [required(name, FIRST_ZONE, "09:00", "11:00") for name in "AB"]
     first, _ = comparison_of(payload(), trains, failure(conflict("A"))).suspects
-    assert first.ours == "In the way: there is a slot without it and B, but none without it alone."
+    assert first.ours == "There is a slot once this one is left out together with B."
 
 
 @pytest.mark.parametrize(
@@ -162,7 +162,7 @@ def test_the_command_prints_the_comparison_and_a_remedy(tmp_path, capsys):
     assert main(["compare", str(file)]) == 0
     said = " ".join(capsys.readouterr().out.split())
     assert "OSRD found no slot. We find no slot." in said
-    assert "Here: In the way" in said
+    assert "Here: In the way. Leaving out only this one opens a slot" in said
     assert "What would work" in said
     assert main(["compare", str(file), "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["suspects"][0]["is_in_the_way"] is True
