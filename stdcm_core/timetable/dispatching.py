@@ -56,7 +56,7 @@ class Dispatcher:
         self._plain_line: dict[tuple[Itinerary, Waypoints], set[str]] = {}
         self._ends: dict[tuple[Pattern, Pattern], tuple[Location, ...]] = {}
         self._works = {works.name for works in scenario.scheduled_works}
-        self._has_earlier_traffic = bool(scenario.scheduled_works or scenario.scheduled_trains)
+        self.has_earlier_traffic = bool(scenario.scheduled_works or scenario.scheduled_trains)
         self._earlier = {train.next_working: train.name for train in scenario.scheduled_trains if train.next_working}
         for works in scenario.scheduled_works:
             self._bookings.book(works.name, holds_of_works(works))
@@ -131,9 +131,9 @@ class Dispatcher:
         seconds = sum(overlap for others in met.values() for overlap in others.values())
         return sum(self._price(name, shunned) for name in names) + min(seconds * _PER_SECOND, _A_TRAIN * len(names) / 2)
 
-    def fixed_harm(self, working: Working, holds: Iterable[Hold]) -> float:
-        """As a number of conflicts with trains."""
-        return self.harm(self.met(working, holds)) / _A_TRAIN if self._has_earlier_traffic else 0.0
+    def conflicts_in(self, working: Working, holds: Iterable[Hold]) -> float:
+        """The harm, as a number of conflicts with trains."""
+        return self.harm(self.met(working, holds)) / _A_TRAIN
 
     def _best(
         self, working: Working, usual: TrainPath, waypoints: Waypoints, shunned: Collection[str], closed: Iterable[str]

@@ -4,7 +4,6 @@ Giving each train the best track that is left ends in conflicts that no change o
 set of vehicles, turnrounds and all, draws its hops again and again, at first freely and then ever more strictly.
 """
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from math import inf
 from typing import NamedTuple
@@ -118,15 +117,15 @@ class _Annealing:
         numbers: dict[Location | None, int] = {}
         self._starts = [numbers.setdefault(option.start, len(numbers)) for option in options]
         self._ends = [numbers.setdefault(option.end, len(numbers)) for option in options]
+        self._places = len(numbers)
         self._costs = np.array([option.hop.seconds for option in options]) / _SECONDS_A_CONFLICT
-        holds: defaultdict[str, list[tuple[float, float, int]]] = defaultdict(list)
-        for number, (_, _, hop, working) in enumerate(options):
-            own = holds_from(hop.needs, working.start_time, working.stays_until)
-            self._costs[number] += dispatcher.fixed_harm(working, own)
-            for hold in own:
-                holds[hold.zone].append((hold.start_time, hold.end_time, number))
+        if dispatcher.has_earlier_traffic:
+            self._costs += [
+                dispatcher.conflicts_in(working, holds_from(hop.needs, working.start_time, working.stays_until))
+                for _, _, hop, working in options
+            ]
         owners = np.repeat(np.arange(len(fleet)), [each.steps[-1].stop - each.steps[0].start for each in fleet])
-        self._rivals = _rivals(list(holds.values()), owners)
+        self._rivals = _rivals(_holds(options), owners)
         """For each option, those of other vehicles that conflict with it."""
         self._load = np.zeros(len(options))
         """For each option, how many of its rivals are chosen."""
@@ -160,27 +159,52 @@ class _Annealing:
         costs = (
             self._load[first:stop] + self._costs[first:stop] - heat * self._random.gumbel(size=stop - first)
         ).tolist()
-        reached: dict[int, tuple[float, list[int]]] = {starts[first]: (0.0, [])}
+        reached = [inf] * self._places
+        reached[starts[first]] = 0.0
+        choices = []
         for step in steps:
-            onward: dict[int, tuple[float, list[int]]] = {}
+            onward, best = [inf] * self._places, {}
             for number in step:
-                if so_far := reached.get(starts[number]):
-                    cost = so_far[0] + costs[number - first]
-                    if cost < onward.get(ends[number], (inf,))[0]:
-                        onward[ends[number]] = cost, [*so_far[1], number]
+                if (cost := reached[starts[number]] + costs[number - first]) < onward[ends[number]]:
+                    onward[ends[number]], best[ends[number]] = cost, number
             reached = onward
-        return min(reached.values(), default=(0.0, []))[1]
+            choices.append(best)
+        if not choices[-1]:
+            return []
+        place, drawn = min(choices[-1], key=reached.__getitem__), []
+        for best in reversed(choices):
+            drawn.append(best[place])
+            place = starts[drawn[-1]]
+        return drawn[::-1]
 
 
-def _rivals(zones: list[list[tuple[float, float, int]]], owners: _Numbers) -> list[_Numbers]:
-    pairs, count = [np.zeros(0, np.int64)], len(owners)
-    for holds in zones:
-        starts, ends, numbers = np.array(sorted(holds)).T
-        later = np.maximum(np.searchsorted(starts, ends - TOUCHING) - np.arange(1, len(holds) + 1), 0)
-        first = np.repeat(np.arange(len(holds)), later)
+def _holds(options: list[_Option]) -> Iterator[NDArray[np.float64]]:
+    """For each zone, a row of starts in order, one of ends, and one of the options that hold it."""
+    zones: dict[str, int] = {}
+    of_hop: dict[int, NDArray[np.float64]] = {}
+    for _, _, hop, _ in options:
+        if id(hop) not in of_hop:
+            needs = [(zones.setdefault(n.zone, len(zones)), n.start_time, n.end_time, n.is_last) for n in hop.needs]
+            of_hop[id(hop)] = np.array(needs, float).reshape(-1, 4)
+    counts = [len(option.hop.needs) for option in options]
+    zone, start, end, is_last = np.vstack([of_hop[id(option.hop)] for option in options]).T
+    times = [(option.working.start_time, option.working.stays_until or -inf) for option in options]
+    zero, stays_until = np.repeat(times, counts, axis=0).T
+    end = np.maximum(zero + end, np.where(is_last, stays_until, -inf))
+    order = np.lexsort((zero + start, zone))
+    rows = np.array((zero + start, end, np.repeat(np.arange(len(options)), counts)))[:, order]
+    yield from np.split(rows, np.flatnonzero(np.diff(zone[order])) + 1, axis=1)
+
+
+def _rivals(zones: Iterator[NDArray[np.float64]], owners: _Numbers) -> list[_Numbers]:
+    pairs, count = [], len(owners)
+    for starts, ends, numbers in zones:
+        later = np.maximum(np.searchsorted(starts, ends - TOUCHING) - np.arange(1, len(starts) + 1), 0)
+        first = np.repeat(np.arange(len(starts)), later)
         second = first + 1 + np.arange(len(first)) - np.repeat(np.cumsum(later) - later, later)
         one, other = numbers[first].astype(np.int64), numbers[second].astype(np.int64)
-        apart = owners[one] != owners[other]
-        pairs += [(one * count + other)[apart], (other * count + one)[apart]]
-    one, other = np.divmod(np.unique(np.concatenate(pairs)), count)
+        pairs.append((np.minimum(one, other) * count + np.maximum(one, other))[owners[one] != owners[other]])
+    found = np.sort(np.concatenate(pairs))
+    one, other = np.divmod(found[np.diff(found, prepend=-1) > 0], count)
+    one, other = np.divmod(np.sort(np.concatenate((one * count + other, other * count + one))), count)
     return np.split(other, np.searchsorted(one, np.arange(1, count)))

@@ -64,7 +64,7 @@ class Archive:
             return
         line = 0
         try:
-            lines = self._lines(table)
+            lines = chain.from_iterable(self._lines(table))
             title = next((text for text in lines if text.strip(' ,;"\t\r\n')), "")
             reader = csv.reader(chain([title], lines), delimiter=max(",;\t", key=title.count), skipinitialspace=True)
             header = [column.strip().lower() for column in next(reader, [])]
@@ -75,16 +75,17 @@ class Archive:
             padding = [""] * len(header)
             for row in reader:
                 line = reader.line_num
-                *cells, _ = map(str.strip, pick(row + padding))
+                row += padding
+                *cells, _ = map(str.strip, pick(row))
                 # Feeds that were joined by hand repeat their header.
-                if any(cells) and row[0] != header[0]:
+                if any(cells) and row[0].strip().lower() != header[0]:
                     yield line, cells
         except csv.Error:
             raise self.fault(table, line + 1, "a quotation mark is never closed, or the file is not text") from None
         except (*_DAMAGED, UnicodeError) as error:
             raise ScenarioError(f"{self.name}: {table}.txt cannot be unpacked: {error}") from None
 
-    def _lines(self, table: str) -> Iterator[str]:
+    def _lines(self, table: str) -> Iterator[list[str]]:
         path = self._paths[table]
         if self._zip.getinfo(path).file_size > MAX_TABLE_BYTES:
             raise ScenarioError(f"{self.name}: {table}.txt is larger than the limit of {MAX_TABLE_BYTES / 1e9:g} GB")
@@ -93,7 +94,7 @@ class Archive:
         errors = "surrogateescape" if encoding.startswith("utf-8") else "strict"
         with io.TextIOWrapper(self._zip.open(path), encoding, errors, newline="") as text:
             while lines := text.readlines(1 << 20):
-                yield from lines if all(map(str.isascii, lines)) else (self._mended(table, line) for line in lines)
+                yield lines if all(map(str.isascii, lines)) else [self._mended(table, line) for line in lines]
 
     def _mended(self, table: str, line: str) -> str:
         try:

@@ -19,7 +19,7 @@ from stdcm_core.readers.open_data.journeys import Journey, Journeys
 from stdcm_core.readers.open_data.matching import Matcher, at_platform
 from stdcm_core.readers.open_data.paths import Part
 from stdcm_core.readers.open_data.places import Stations
-from stdcm_core.readers.open_data.trains import REACH, Trains
+from stdcm_core.readers.open_data.trains import REACH, Trains, matters
 from stdcm_core.readers.open_data.visits import Visits
 from stdcm_core.readers.osm.berths import Berth
 from stdcm_core.readers.osm.edges import Cut, Ranges
@@ -106,7 +106,7 @@ class OpenData:
         for feed in self.feeds:
             known = set(map(signature, trips))
             found = feed.trips(asked.day, asked.zone or UTC, coverage.start_time - REACH, coverage.end_time + REACH)
-            trips += [trip for trip in found if not known or signature(trip) not in known]
+            trips += [trip for trip in found if matters(trip, coverage) and not (known and signature(trip) in known)]
         return trips
 
     def _built(

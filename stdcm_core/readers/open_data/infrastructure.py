@@ -88,7 +88,7 @@ class Built:
             heading = network.heading(berths[0].edge, berths[0].offset - 150.0, 100.0) % pi
             x, y = network.point(*berths[0][:2])
             aside = shapely.Point(x - 300 * sin(heading), y + 300 * cos(heading))
-            unnamed = sorted(own.keys() - names.keys(), key=lambda track: network.lines[track].distance(aside))
+            unnamed = sorted(own.keys() - names.keys(), key=lambda track: float(aside.distance(network.lines[track])))
             if unnamed := [track for track in unnamed if network.lengths[2 * track] <= _LOOP[1]]:
                 names |= dict(zip(unnamed, (each for each in _letters() if each not in numbers.values()), strict=False))
                 self.lettered.append(place.name)

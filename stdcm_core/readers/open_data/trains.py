@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from stdcm_core.model import Coverage
-from stdcm_core.readers.open_data.turnrounds import LONGEST_IN_A_BLOCK, Turnround, turnrounds
+from stdcm_core.readers.gtfs import Trip
+from stdcm_core.readers.open_data.turnrounds import LONGEST, LONGEST_IN_A_BLOCK, Turnround, turnrounds
 from stdcm_core.readers.open_data.visits import Visit
 from stdcm_core.timetable import Timetable, Train
 from stdcm_core.timetable.presets import PRESETS
@@ -17,6 +18,12 @@ _HOLDS_REACH = 600.0
 """A train holds track for less than this before it comes and after it has gone."""
 REACH = _HOLDS_REACH + LONGEST_IN_A_BLOCK
 """Trips this long before and after the coverage may hold a platform within it."""
+
+
+def matters(trip: Trip, coverage: Coverage) -> bool:
+    """Whether it runs within the coverage, or may form or be formed by a trip that does."""
+    reach = REACH if trip.block else _HOLDS_REACH + LONGEST
+    return trip.calls[0].arrival < coverage.end_time + reach and trip.calls[-1].departure > coverage.start_time - reach
 
 
 class Trains:

@@ -186,7 +186,7 @@ class Visits:
         """That place, and the ways in or out abreast of it: the match knows the line but not the track."""
         if (edge, offset, is_way_in) not in self._abreast:
             cut, network = self._cut, self._cut.railway.network
-            point, heading = network.point(edge, offset).tolist(), network.heading(edge, offset, 30.0)
+            point, heading = network.point(edge, offset), network.heading(edge, offset, 30.0)
             found = [cut.location(edge, offset)]
             for other, its_point in self._ways_in:
                 if dist(point, its_point) < _ABREAST:
@@ -197,7 +197,7 @@ class Visits:
         return self._abreast[edge, offset, is_way_in]
 
     @cached_property
-    def _ways_in(self) -> list[tuple[int, list[float]]]:
+    def _ways_in(self) -> list[tuple[int, tuple[float, float]]]:
         cut, network = self._cut, self._cut.railway.network
         lines = (edge for edge in cut.edges if network.tracks[edge >> 1].use in RUNNING_LINES and cut.is_way_in(edge))
-        return [(edge, network.point(edge, cut.range(edge)[0]).tolist()) for edge in lines]
+        return [(edge, network.point(edge, cut.range(edge)[0])) for edge in lines]

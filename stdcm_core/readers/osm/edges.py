@@ -78,7 +78,7 @@ class Cut:
 
     def nodes(self) -> tuple[Node, ...]:
         points = {name: self._network.point(edge, self.range(edge)[0]) for edge, name in self._nodes.items()}
-        return tuple(Node(name, None, *point.round(1).tolist()) for name, point in points.items())
+        return tuple(Node(name, None, round(x, 1), round(y, 1)) for name, (x, y) in points.items())
 
     def built(self, signals: Signals, wrong_way: Collection[int], names: Mapping[int, str]) -> tuple[Edge, ...]:
         """`names` are by track."""

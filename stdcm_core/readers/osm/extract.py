@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from osmium.osm import TagList
+
 Tags = Mapping[str, str]
 
 TRACK = ("rail", "narrow_gauge")
-OTHER_TRACK = ("subway", "light_rail", "tram", "monorail", "funicular", "miniature")
-"""Read only to tell their stations from the railway's."""
+OTHER_TRACK = ("subway", "light_rail", "monorail", "funicular", "miniature")
+"""Read only to tell their stations from the railway's. Tram stops have a tag of their own."""
 AREAS = ("platform", "platform_edge", "station", "halt")
 KEYS = ("railway", "public_transport")
 
@@ -36,11 +38,11 @@ class Extract:
         return [self.places[node] for node in nodes if node in self.places]
 
 
-def is_area(tags: Tags) -> bool:
+def is_area(tags: Tags | TagList) -> bool:
     """A station or a platform."""
     is_for_trains = tags.get("public_transport") in ("platform", "station") and tags.get("train") == "yes"
     return tags.get("railway") in AREAS or is_for_trains
 
 
-def is_wanted(tags: Tags) -> bool:
+def is_wanted(tags: Tags | TagList) -> bool:
     return tags.get("railway") in (*TRACK, *OTHER_TRACK) or is_area(tags)

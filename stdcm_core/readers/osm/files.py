@@ -89,14 +89,15 @@ def _read(data: bytes, kind: str, report: Report) -> Extract:
             extract.node_tags[node.id], extract.places[node.id] = dict(node.tags), (node.lon, node.lat)
 
     def add(way: OsmWay, number: int, tags: Tags) -> None:
-        extract.ways.append(Way(number, [node.ref for node in way.nodes], tags))
-        extract.places |= {node.ref: (node.lon, node.lat) for node in way.nodes if node.location.valid()}
+        nodes = [(node.ref, node.location) for node in way.nodes]
+        extract.ways.append(Way(number, [node for node, _ in nodes], tags))
+        extract.places |= {node: (at.lon, at.lat) for node, at in nodes if at.valid()}
 
     report("Reading the map", 1, 3)
     members: dict[int, tuple[int, Tags]] = {}
     for item in osmium.FileProcessor(file, WAY | RELATION).with_filter(KeyFilter(*KEYS)).with_filter(located):
-        if isinstance(item, OsmWay) and item.visible and is_wanted(tags := dict(item.tags)):
-            add(item, item.id, tags)
+        if isinstance(item, OsmWay) and item.visible and is_wanted(item.tags):
+            add(item, item.id, dict(item.tags))
         elif isinstance(item, Relation) and item.visible and is_area(tags := dict(item.tags)):
             members |= {member.ref: (-item.id, tags) for member in item.members if member.type == "w"}
     report("Reading the map", 2, 3)

@@ -57,8 +57,8 @@ class Network:
         """An offset on the track as one on the edge, or the other way about."""
         return self.lengths[edge] - offset if edge & 1 else offset
 
-    def point(self, edge: int, offset: float) -> Floats:
-        return self.tracks[edge >> 1].at(self.along(edge, offset))
+    def point(self, edge: int, offset: float) -> tuple[float, float]:
+        return self.tracks[edge >> 1].point(self.along(edge, offset))
 
     def spans(self, edge: int) -> list[Span]:
         spans, length = self.tracks[edge >> 1].spans, self.lengths[edge]
@@ -69,7 +69,7 @@ class Network:
     def heading(self, edge: int, offset: float = 0.0, base: float = _HEADING_BASE) -> float:
         start = max(min(offset, self.lengths[edge] - base), 0.0)
         track = self.tracks[edge >> 1]
-        (x, y), (far_x, far_y) = track.at(np.array([self.along(edge, start), self.along(edge, start + base)])).tolist()
+        (x, y), (far_x, far_y) = (track.point(self.along(edge, at)) for at in (start, start + base))
         return atan2(far_y - y, far_x - x)
 
     @cached_property

@@ -86,8 +86,7 @@ def _is_station(tags: Tags) -> bool:
 
 
 def _other_track(network: Network) -> shapely.STRtree:
-    """Trams are left out: they stop in front of railway stations, and their own stops are tagged otherwise."""
-    ways = (way for way in network.extract.ways if way.tags.get("railway") in set(OTHER_TRACK) - {"tram"})
+    ways = (way for way in network.extract.ways if way.tags.get("railway") in OTHER_TRACK)
     lines = ([network.points[node] for node in way.nodes if node in network.points] for way in ways)
     return shapely.STRtree([shapely.LineString(line) for line in lines if len(line) > 1])
 

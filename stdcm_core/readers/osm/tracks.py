@@ -1,9 +1,10 @@
 """Ways joined into tracks, which run from one junction or end to the next."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import count, groupby, pairwise
-from math import hypot
+from itertools import accumulate, count, groupby, pairwise
+from math import dist, hypot
 
 import numpy as np
 import shapely
@@ -26,20 +27,28 @@ _FIRST_NEW_NODE = 10**12
 class Track:
     def __init__(self, nodes: list[int], points: Floats, kinds: list[Kind]) -> None:
         self.nodes, self.points = nodes, points
-        self.offsets: Floats = np.append(0.0, np.cumsum(np.maximum(np.hypot(*np.diff(points, axis=0).T), 0.01)))
-        self.length = float(self.offsets[-1])
+        self._marks = [0.0, *accumulate(max(dist(*pair), 0.01) for pair in pairwise(points.tolist()))]
+        self.offsets: Floats = np.array(self._marks)
+        self.length = self._marks[-1]
         self.spans: list[Span] = []
         done = 0
         for kind, alike in groupby(kinds):
             first, done = done, done + len(list(alike))
-            self.spans.append((float(self.offsets[first]), float(self.offsets[done]), kind))
+            self.spans.append((self._marks[first], self._marks[done], kind))
         uses: defaultdict[str, float] = defaultdict(float)
         for start, end, kind in self.spans:
             uses[kind.use] += end - start
         self.use = max(uses, key=uses.__getitem__)
 
-    def at(self, offsets: float | Floats) -> Floats:
-        """A point, or rows of points."""
+    def point(self, offset: float) -> tuple[float, float]:
+        index = min(max(bisect_left(self._marks, offset), 1), len(self._marks) - 1)
+        start, end = self._marks[index - 1 : index + 1]
+        (x, y), (far_x, far_y) = self.points[index - 1 : index + 1].tolist()
+        share = min(max((offset - start) / (end - start), 0.0), 1.0)
+        return x + share * (far_x - x), y + share * (far_y - y)
+
+    def at(self, offsets: Floats) -> Floats:
+        """Rows of points."""
         return np.array([np.interp(offsets, self.offsets, column) for column in self.points.T]).T
 
     def kind_at(self, offset: float) -> Kind:
@@ -68,12 +77,14 @@ def joined(neighbours: _Neighbours, points: dict[int, list[float]]) -> list[Trac
 def parted_at_stations(tracks: list[Track], stations: Floats) -> list[Track]:
     """So that a platform's number names the track at the platform, and not the line for miles around."""
     long = [track for track in tracks if track.length > 2 * _STATION_TRACK + _AT_STATION]
-    lines, spots = np.array([shapely.LineString(track.points) for track in long], object), shapely.points(stations)
+    lines = np.array([shapely.LineString(track.points) for track in long], object)
+    spots = np.asarray(shapely.points(stations))
     station, line = shapely.STRtree(lines).query(spots, predicate="dwithin", distance=_AT_STATION)
+    offsets = np.asarray(shapely.line_locate_point(lines[line], spots[station])).tolist()
     middles = defaultdict(list)
-    for number, offset in zip(line.tolist(), shapely.line_locate_point(lines[line], spots[station]), strict=True):
-        middles[long[number]].append(float(offset))
-    parted, new_nodes = [], count(_FIRST_NEW_NODE)
+    for number, offset in zip(line.tolist(), offsets, strict=True):
+        middles[long[number]].append(offset)
+    parted, new_nodes = list[Track](), count(_FIRST_NEW_NODE)
     for track in tracks:
         offsets = sorted(middles.get(track, ()))
         cuts = [offset - _STATION_TRACK for offset in offsets[:1]]

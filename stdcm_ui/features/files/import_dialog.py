@@ -66,6 +66,9 @@ class ImportDialog(HtmlView):
             # This first attempt also lists the stations.
             self._source, self._recognised, self._typed = source(), source, {}
             self._import(skip_unplaced=False)
+        elif source is earlier is not None and not self._stations:
+            # The track came after the trains.
+            self._import(skip_unplaced=False)
         self.invalidate()
 
     @property
