@@ -15,7 +15,7 @@ const modelOf = (id) => Bokeh.documents.map((each) => each.get_model_by_id(id)).
 
 const content = await readContent()
 for (const [name, chart] of Object.entries(content.charts)) await Bokeh.embed.embed_item(chart.item, find(`#${name} .plot`))
-const tracks = trackPlan(find("#tracks"), {})
+const showTrackPlan = trackPlan(find("#tracks"), {})
 const shown = {}
 let index = 0
 let timer = null
@@ -28,9 +28,7 @@ function showLegend(chart) {
 
 function showTrack(track, value) {
   const [chart, layer] = track.split(".")
-  if (chart === "tracks") {
-    tracks[layer](value)
-  } else if (layer === "caption") {
+  if (layer === "caption") {
     find(`#${chart} .caption`).textContent = value
   } else if (layer === "legend") {
     find(`#${chart} .key`).innerHTML = value
@@ -42,9 +40,14 @@ function showTrack(track, value) {
 }
 
 function show(slide) {
-  for (const [track, number] of Object.entries(slide.frame)) {
-    if (shown[track] !== number) showTrack(track, content.tracks[track][(shown[track] = number)])
+  // The parts of the track plan only fit one another, so they change together.
+  const parts = {}
+  for (const [track, number] of Object.entries(slide.frame).filter(([track, number]) => shown[track] !== number)) {
+    const value = content.tracks[track][(shown[track] = number)]
+    if (track.startsWith("tracks.")) parts[track.split(".")[1]] = value
+    else showTrack(track, value)
   }
+  showTrackPlan(parts)
   const [title, text, look] = find("#words").children
   title.textContent = slide.title
   text.textContent = slide.text

@@ -143,7 +143,8 @@ function markOnGraph(line, time) {
   if (!line.isConnected) view.canvas_view.events_el.append(line)
 }
 
-// `send` asks for the traffic around a time, or for a station to be opened. Returns the setters of its three parts.
+// `send` asks for the traffic around a time, or for a station to be opened. Returns a function that takes whichever
+// of its three parts have changed.
 function trackPlan(element, { plain, large, buttons = "", send }) {
   element.innerHTML = `<div class="track-plan${large ? " large" : ""}" data-testid="track-plan"><div class="row heading"><h2>Track plan</h2>
     <button type="button" class="small play" title="Play the trains (${plain ? "Space" : "M"})"></button>
@@ -167,7 +168,10 @@ function trackPlan(element, { plain, large, buttons = "", send }) {
     if (traffic === parts.traffic || !traffic) {
       // While it plays, the next period is asked for before it is needed.
       const isShort = !traffic || (playing && time > traffic.period[1] - 1800)
-      if (isShort && asked !== drawing.edition) send?.({ time }, (asked = drawing.edition))
+      if (isShort && asked !== drawing.edition) {
+        asked = drawing.edition
+        send?.({ time })
+      }
       if (!traffic) return
     }
     const shapes = trafficShapes(traffic, step, time, plan, drawing)
@@ -236,7 +240,8 @@ function trackPlan(element, { plain, large, buttons = "", send }) {
   button.addEventListener("click", toggle)
   slider.addEventListener("input", () => {
     pause()
-    ;[set, pointed] = [Number(slider.value), null]
+    set = Number(slider.value)
+    pointed = null
     showTime()
   })
   addEventListener("stdcm-time", ({ detail }) => {
@@ -275,20 +280,16 @@ function trackPlan(element, { plain, large, buttons = "", send }) {
   }).observe(svg)
   pause()
 
-  return {
-    drawing(drawing) {
-      parts.drawing = drawing
-      showAll()
-    },
-    step(step) {
-      // The clock keeps its time while only the selection changes.
-      if (`${[step.time, step.times]}` !== `${[parts.step?.time, parts.step?.times]}`) pause((set = null))
-      parts.step = step
-      showStep()
-    },
-    traffic(traffic) {
-      ;[parts.traffic, asked] = [traffic, null]
-      showTime()
-    },
+  return ({ drawing, step, traffic }) => {
+    // The clock keeps its time while only the selection changes.
+    if (step && `${[step.time, step.times]}` !== `${[parts.step?.time, parts.step?.times]}`) {
+      pause()
+      set = null
+    }
+    if (traffic) asked = null
+    Object.assign(parts, drawing && { drawing }, step && { step }, traffic && { traffic })
+    if (drawing) showAll()
+    else if (step) showStep()
+    else showTime()
   }
 }

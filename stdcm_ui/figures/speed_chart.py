@@ -1,6 +1,6 @@
 """Speed against distance or time, over the profile of the line."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 
@@ -47,6 +47,12 @@ class SpeedChart(RunChart):
         place = CustomJSHover(args={"axis": self.sources["axis"]}, code=_PLACE)
         tooltip = "<b>$snap_y{0} km/h</b> at $snap_x{place}"
         self.add_tooltips(tooltip, *runs, line_policy="interp", limit=1, formatters={"$snap_x": place})
+
+    def show(self, frame: Mapping[str, Columns]) -> None:
+        if "axis" in frame:
+            # Against time, it lines up with the train graph above it.
+            self.figure.min_border_left = self.font_size * (12 if frame["axis"]["at"] else 6)
+        super().show(frame)
 
     def axis(self, moment: Moment) -> GraphAxis | None:
         return None if moment.graph.against_time else axis_of(moment, moment.route)

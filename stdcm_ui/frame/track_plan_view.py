@@ -12,13 +12,13 @@ from stdcm_ui.frame.view import View
 from stdcm_ui.markup import asset, icon_button
 from stdcm_ui.state.tab import State
 
-SCRIPTS = ("track_drawing.js", "track_plan.js")
+_SCRIPTS = ("track_drawing.js", "track_plan.js")
 _BEFORE, _AFTER = 3600.0, 2 * 3600.0
 """The traffic that is sent around a time that the browser asks for."""
 _RENDER = """
 export function render({ model, el }) {
   const plan = trackPlan(el, { ...model.options, send: (message) => model.send_msg(message) })
-  const show = (name) => model[name] && plan[name](JSON.parse(model[name]))
+  const show = (name) => model[name] && plan({ [name]: JSON.parse(model[name]) })
   for (const name of ["drawing", "step", "traffic"]) {
     model.on(name, () => show(name))
     show(name)
@@ -34,7 +34,7 @@ class TrackPlanPane(JSComponent):
     step = param.String("")
     traffic = param.String("")
 
-    _esm = "\n".join((*map(asset, SCRIPTS), _RENDER))
+    _esm = "\n".join((*map(asset, _SCRIPTS), _RENDER))
 
 
 class TrackPlanView(View):

@@ -54,6 +54,23 @@ def test_the_button_exports_a_file_that_steps_from_disk_with_no_network(app, tmp
     assert asked == []
 
 
+def test_the_track_plan_follows_the_route_of_each_step_and_the_pointer(page, tmp_path):
+    (path := tmp_path / "page.html").write_bytes(document.replay_page(Trace(load_sample("routes"))).data)
+    open_offline(page, path)
+    stations, freight = page.locator("#tracks .station text"), page.locator('#tracks .train[data-train="Freight 4630"]')
+    expect(stations.filter(has_text="Corby")).to_have_count(1)
+    box = page.locator("#space_time .plot").bounding_box()
+    page.mouse.move(box["x"] + box["width"] * 0.6, box["y"] + box["height"] / 2, steps=2)
+    expect(freight).to_be_visible()
+    page.keyboard.press("End")
+    expect(stations.filter(has_text="Fenwick")).to_have_count(1)
+    expect(stations.filter(has_text="Corby")).to_have_count(0)
+    expect(freight).to_have_count(0)
+    page.get_by_role("tab", name="Network").click()
+    expect(page.locator("#map")).to_be_visible()
+    expect(page.locator("#speed")).to_be_hidden()
+
+
 def test_a_long_search_says_that_it_is_cut_and_names_stay_text(page, tmp_path, monkeypatch):
     monkeypatch.setattr(document, "MAX_STEPS", 10)
     monkeypatch.setattr(document, "KEY_STEPS", 8)
