@@ -63,6 +63,6 @@ function followLayers() {
   layers = { open, view }
 }
 
-addEventListener("keydown", () => (root.dataset.keyboard = "true"), true)
+addEventListener("keydown", () => (root.dataset.keyboard ??= "true"), true)
 addEventListener("pointerdown", () => delete root.dataset.keyboard, true)
 

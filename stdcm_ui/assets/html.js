@@ -7,6 +7,7 @@ const CONTROLS = `button:enabled, summary, a[href], ${FIELDS}, [data-row]`
 // Change only what differs, so that a button is still there when the mouse comes up on it.
 function patchChildren(shown, wanted) {
   const nodes = [...wanted.childNodes]
+  if (shown.dataset?.rows === "") return patchRows(shown, nodes)
   nodes.forEach((node, index) => {
     const old = shown.childNodes[index]
     if (!old) shown.append(node)
@@ -15,6 +16,21 @@ function patchChildren(shown, wanted) {
     else if (!old.isEqualNode(node)) patchElement(old, node)
   })
   while (shown.childNodes.length > nodes.length) shown.lastChild.remove()
+}
+
+// In a list with data-rows, most rows only change places from one step to the next, and need no new layout.
+function patchRows(shown, nodes) {
+  const keyOf = (row) => row.dataset.node ?? row.dataset.value ?? keyOf(row.firstChild)
+  const old = new Map([...shown.children].map((row) => [keyOf(row), row]))
+  const rows = nodes.map((node) => {
+    const row = old.get(keyOf(node))
+    if (!row) return node
+    old.delete(keyOf(node))
+    if (!row.isEqualNode(node)) patchElement(row, node)
+    return row
+  })
+  for (const row of [...shown.children]) if (!rows.includes(row)) row.remove()
+  rows.forEach((row, index) => shown.children[index] === row || shown.insertBefore(row, shown.children[index] ?? null))
 }
 
 // What the user typed stays, until the server writes another value.
@@ -57,7 +73,7 @@ function keepingFocus(el, update) {
   const rank = [...el.querySelectorAll(CONTROLS)].indexOf(held)
   update()
   const usable = held.isConnected && !held.disabled
-  if (usable && meaning(held) === wanted) return
+  if (usable && meaning(held) === wanted) return held.focus({ preventScroll: true })
   const controls = [...el.querySelectorAll(CONTROLS)].filter((control) => control.checkVisibility())
   const same = controls.find((control) => meaning(control) === wanted)
   const next = same ?? (usable ? held : (controls[rank] ?? controls.at(-1) ?? el))

@@ -121,7 +121,9 @@ window.linkToServer = (model) => {
     linked = performance.now()
     history.replaceState(null, "", location.pathname + model.query)
   }
-  model.on("query", link)
+  // Changing it is slow, so the paint goes first.
+  const whenIdle = window.requestIdleCallback ?? ((call) => setTimeout(call, 50))
+  model.on("query", () => whenIdle(link, { timeout: LINK_EVERY }))
   model.on("focus", () => leadFocus(model.focus[0]))
   addEventListener("beforeunload", (event) => model.unsaved && event.preventDefault())
   ROOMY.addEventListener("change", () => send("roomy", ROOMY.matches))

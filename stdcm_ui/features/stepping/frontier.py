@@ -25,7 +25,7 @@ class Frontier(HtmlView):
         return join(
             self._why_left(),
             tag("div.row.columns", tag("span.grow", "Node, place and track"), tag("span", "At best", title=meaning)),
-            tag("div.nodes", map(self._row, first[:_ROWS]), data_testid="frontier"),
+            tag("div.nodes", map(self._row, first[:_ROWS]), data_rows=True, data_testid="frontier"),
             tag("p.pad.muted.small", f"{units.counted(size, 'node')}, the most promising first{more}."),
         )
 

@@ -20,7 +20,7 @@ from stdcm_ui.state.tab import State
 
 _LEAST_CHAIN = 3
 """So many nodes in a row without a fork are folded into one line."""
-_TRUNK_FORKS = 8
+_TRUNK_FORKS = 6
 """Forks nearer to the origin than the last so many are folded too."""
 _MOST_ROWS = 200
 _DEEPEST = 8
@@ -45,7 +45,7 @@ class Tree(HtmlView):
         rows = list(islice(self._trunk([edge.id for edge in state.trace.branch(tip, state.cursor)]), _MOST_ROWS))
         cut = ", cut short here: fold some to see the rest" if len(rows) == _MOST_ROWS else ""
         return join(
-            tag("div.tree.nodes", rows, role="tree", aria_label="Search tree", data_testid="tree"),
+            tag("div.tree.nodes", rows, role="tree", data_rows=True, aria_label="Search tree", data_testid="tree"),
             tag("p.pad.muted.small", units.counted(count, "node"), cut),
         )
 
