@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 
 from markupsafe import Markup
@@ -43,20 +43,34 @@ def join(*children: object) -> Markup:
 
 def tag(element: str, /, *children: object, **attributes: object) -> Markup:
     """An element, as in `tag("td.number", 5, data_seek=12)`. An attribute that is None or False is left out."""
-    name, _, classes = element.partition(".")
-    written = f' class="{_escaped(classes.replace(".", " ").strip())}"' if classes else ""
+    name, written = _opening(element)
     for key, value in attributes.items():
         if value is not None and value is not False:
-            written += f' {key.rstrip("_").replace("_", "-")}="{"" if value is True else _escaped(value)}"'
-    return Markup(f"<{name}{written}>" if name in _VOID else f"<{name}{written}>{_joined(children)}</{name}>")
+            written += f' {_attribute(key)}="{"" if value is True else _escaped(value)}"'
+    return Markup(f"{written}>" if name in _VOID else f"{written}>{_joined(children)}</{name}>")
+
+
+# A step writes about a thousand elements, so these four are kept quick.
+@lru_cache(maxsize=1024)
+def _opening(element: str) -> tuple[str, str]:
+    name, _, classes = element.partition(".")
+    return name, f'<{name} class="{_escaped(classes.replace(".", " ").strip())}"' if classes else f"<{name}"
+
+
+@cache
+def _attribute(keyword: str) -> str:
+    return keyword.rstrip("_").replace("_", "-")
 
 
 def _joined(children: Iterable[object]) -> str:
-    parts = [
-        _escaped(child) if isinstance(child, str) or not isinstance(child, Iterable) else _joined(child)
-        for child in children
-        if child is not None and child is not False
-    ]
+    parts: list[str] = []
+    for child in children:
+        if isinstance(child, Markup):
+            parts.append(child)
+        elif child is not None and child is not False:
+            parts.append(
+                _escaped(child) if isinstance(child, str) or not isinstance(child, Iterable) else _joined(child)
+            )
     return "".join(parts)
 
 

@@ -63,10 +63,7 @@ class LegendEntry:
     layers: list[str] = field(default_factory=list)
     swatch: dict[str, Any] = field(default_factory=dict)
     """The glyph and properties of its first layer."""
-
-    @property
-    def visible(self) -> bool:
-        return bool(self.renderers[0].visible)
+    visible: bool = True
 
 
 class Chart:
@@ -82,6 +79,8 @@ class Chart:
         self.legend: dict[str, LegendEntry] = {}
         self._prefix = f"large {self.name}" if large else self.name
         self._shown: Frame = {}
+        self._hidden: set[Renderer] = set()
+        """Kept here, as a model's own properties are slow to read at every step."""
         self.is_linked = False
         """Whether a page listens to its pointer."""
         self._renderers: dict[Renderer, str] = {}
@@ -123,7 +122,7 @@ class Chart:
 
     def show(self, frame: Mapping[str, Columns]) -> None:
         """Layers that are switched off are not sent."""
-        hidden = {layer for renderer, layer in self._renderers.items() if not renderer.visible}
+        hidden = {self._renderers[renderer] for renderer in self._hidden}
         frame = {layer: data for layer, data in frame.items() if layer not in hidden}
         self.prepare(frame)
         for layer, data in frame.items():
@@ -151,6 +150,8 @@ class Chart:
     def set_visible(self, label: str, visible: bool) -> None:
         for renderer in self.legend[label].renderers:
             renderer.visible = visible
+            (self._hidden.discard if visible else self._hidden.add)(renderer)
+        self.legend[label].visible = visible
 
     def theme_values(self, theme: Theme) -> list[tuple[Model, str, Any]]:
         """Each model, attribute and value that a theme sets."""
