@@ -1,5 +1,6 @@
 """Why this result? Where each minute went, the tightest margins, and the energy saved."""
 
+from math import ceil
 from typing import Any, Literal
 
 from msgspec import Struct, to_builtins
@@ -98,6 +99,9 @@ def break_down(places: Places, slot: Slot) -> Breakdown:
     edges = scenario.infrastructure.edge_by_id
     if wrong_way := sum(part.end_offset - part.start_offset for part in slot.path if edges[part.edge].wrong_way):
         summary += f" For {units.distance(wrong_way)} it runs against the usual direction of its track."
+    if slot.slower_by_at_most:
+        doubt = duration(ceil(slot.slower_by_at_most))
+        summary += f" It is not proven the fastest: another may take up to {doubt} less. An exact search can tell."
     margins, warnings = _margins(places, slot), tuple(slot_warnings(places, slot))
     return Breakdown(summary, departure, _blocks(held), shares(places, slot), margins, energy, warnings)
 

@@ -37,6 +37,7 @@ class Result:
                 "run_time": slot.run_time,
                 "path": [to_builtins(part) for part in slot.path],
                 "envelope": {"position": list(run.position), "time": list(run.time), "speed": list(run.speed)},
+                "slower_by_at_most": slot.slower_by_at_most,
                 "conflicts": list(self.conflicts),
             }
         if self.budget:

@@ -1,4 +1,5 @@
 import pytest
+from msgspec.structs import replace
 
 from stdcm_core.explain.breakdown import explain_slot
 from stdcm_core.explain.energy import traction_energy
@@ -66,3 +67,10 @@ def test_energy_is_compared_only_where_mareco_had_an_allowance():
     energy = explained(load_sample("allowance")).energy
     assert 0.5 * energy.linear < energy.mareco < energy.linear
     assert f"saves {1 - energy.mareco / energy.linear:.1%} of" in energy.text
+
+
+def test_a_slot_that_is_not_proven_the_fastest_says_so():
+    result = solve(named())
+    assert "not proven" not in explain_slot(named(), result.slot).summary
+    hasty = replace(result.slot, slower_by_at_most=7.2)
+    assert "another may take up to 8 s less" in explain_slot(named(), hasty).summary
