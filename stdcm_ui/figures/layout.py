@@ -53,7 +53,6 @@ class Layout:
         self.is_true = self._has_coordinates and network.projection is not None
         self._centre = (low + high) / 2
         self._size = np.maximum(high - low, (high - low).max() / (1 if self.is_true else _MOST_STRETCH) or 1.0)
-        self.bounds = self._fitted(np.hstack((low, high)))
         self._points = self._fitted(points)
         self._lines: dict[str, tuple[Points, NDArray[np.float64]]] = {}
 

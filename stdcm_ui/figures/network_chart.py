@@ -28,12 +28,14 @@ class MapChart(Chart):
         super().__init__(large)
         self.figure.update(outline_line_alpha=0, min_border=0)
         self._keep_true_shape()
-        self.draw("surroundings", "line", line_color="track", line_width=1, line_alpha=0.7, line_join="round")
+        self.draw("surroundings", "line", line_color="track", line_width=1, line_alpha=0.7)
         heat = {"line_width": "width", "line_alpha": "alpha", "line_cap": "round", "line_join": "round"}
         self.draw("effort", "multi_line", "Effort", line_color="frontier", internal=True, **heat)
         self.draw("refusals", "multi_line", "Rejections", line_color="old", internal=True, **heat)
         self.set_visible("Rejections", False)
         self.draw("tracks", "line", line_color="track", line_width=2, line_join="round")
+        # Real tracks lie so close together that only a hairline keeps them apart.
+        self.draw("real tracks", "line", line_color="explored", line_width=1, line_alpha=0.6)
         self.draw("corridor", "line", line_color="explored", line_width=2, line_join="round")
         self.draw("lit", "line", line_color="ink", line_width=8, line_alpha=0.45, line_cap="round")
         self.draw("conflicts", "line", line_color="conflict", line_width=8, line_alpha=0.6, line_cap="round")
@@ -49,7 +51,7 @@ class MapChart(Chart):
         ):
             self.draw(layer, "scatter", label, marker=marker, size=size, fill_color="ink", line_color="surface")
         draw_markers(self)
-        self.draw_labels("names", off=("tracks",), wraps=True)
+        self.draw_labels("names", off=("tracks", "real tracks"), wraps=True)
         self.add_tooltips("<b>@name</b>", stations, attachment="vertical")
 
     def _keep_true_shape(self) -> None:
@@ -69,9 +71,8 @@ class MapChart(Chart):
         scene, layout, occupancy = moment.scene, moment.scene.layout, moment.scene.scenario.occupancy
         found = moment.finished.size > 0
         overlays = [(_lines(scene, _driven(scene, overlay)), overlay.tone) for overlay in moment.overlays]
-        (left, right), (bottom, top) = layout.bounds.tolist() if layout.is_true else ((0, 1), (0, 1))
         return {
-            "view": view((left - 0.1, right + 0.1), (bottom - 0.12, top + 0.12), moment),
+            "view": view(*scene.remember("map view", lambda: _view(scene)), moment),
             **scene.remember("network", lambda: _network(scene)),
             "effort": _heat(moment, events.EdgeSimulated),
             "refusals": _heat(moment, events.CandidateRejected),
@@ -108,11 +109,32 @@ def _lines(scene: Scene, parts: Iterable[PathRange | Block]) -> Columns:
     )
 
 
+def _view(scene: Scene) -> tuple[tuple[float, float], tuple[float, float]]:
+    """A real map is far larger than the journey, and opens on that."""
+    layout = scene.layout
+    if not (layout.is_true and (path := scene.main_corridor.path)):
+        return (-0.1, 1.1), (-0.12, 1.12)
+    points = np.hstack([layout.line(part.edge, part.start_offset, part.end_offset) for part in path])
+    low, high = points.min(axis=1), points.max(axis=1)
+    margin = 0.14 * (high - low).max() + 1e-4
+    (left, bottom), (right, top) = (low - margin).tolist(), (high + margin).tolist()
+    return (left, right), (bottom, top)
+
+
 def _network(scene: Scene) -> Frame:
     layout, request = scene.layout, scene.scenario.request
 
     def points(locations: Iterable[Location]) -> list[tuple[float, float]]:
         return [layout.point(location.edge, location.offset) for location in locations]
+
+    def marks(locations: Sequence[Location]) -> Columns:
+        """On a real map, a station's many tracks get one."""
+        if not layout.is_true:
+            return columns("x y", points(locations))
+        owned = ([at for at in own if at in locations] for own in scene.places.stations.values())
+        groups = [group for group in owned if group]
+        groups += [[at] for at in locations if not any(at in group for group in groups)]
+        return columns("x y", (np.mean(points(group), axis=0).tolist() for group in groups))
 
     on_route = {name for _, name in scene.main_corridor.stations}
     ends = {name for _, name in scene.main_corridor.stations[:1] + scene.main_corridor.stations[-1:]}
@@ -123,15 +145,16 @@ def _network(scene: Scene) -> Frame:
     return {
         "shape": columns("is_true", [(int(layout.is_true),)]),
         "surroundings": line(*layout.surroundings),
-        "tracks": line(*layout.tracks),
+        "tracks": line(*(layout.tracks[:, :0] if layout.is_true else layout.tracks)),
+        "real tracks": line(*(layout.tracks if layout.is_true else layout.tracks[:, :0])),
         "stations": columns("x y name", stations),
         "names": columns(
             LABEL_COLUMNS,
             ((x, y, shortened(name, 30), "ink") for x, y, name in stations),
         ),
-        "origins": columns("x y", points(request.origins)),
+        "origins": marks(request.origins),
         "via": columns("x y", points(via.locations[0] for via in request.via)),
-        "destinations": columns("x y", points(request.destinations)),
+        "destinations": marks(request.destinations),
     }
 
 

@@ -36,9 +36,11 @@ def mapped_stations(network: Network, berths: Berths) -> list[Place]:
     found: list[Place] = []
     stations: list[Place] = []
     named: defaultdict[str, list[Place]] = defaultdict(list)
-    for is_station, point, tags in sorted(_candidates(network), key=lambda each: not each[0]):
+    for is_station, point, tags in sorted(_candidates(network), key=lambda each: (not each[0], -len(each[2]["name"]))):
         name = printable(" ".join(tags["name"].split()))
         if any(dist(point, known.point) < SAME_STATION for known in named[name]):
+            continue
+        if any(known.name.endswith(f" {name}") and dist(point, known.point) < _OFF_THE_RAILS for known in stations):
             continue
         if is_station and not _is_on_the_railway(network, others, point, tags):
             continue
