@@ -35,6 +35,8 @@ def on_track(built: Built, directions: Directions, route: Route, has_feeds: bool
         yield "The map does not show on which side trains run, so track with no direction of its own is used both ways."
     elif not directions.is_side_mapped:
         yield f"Where the map gives no direction, trains are taken to keep {directions.side}."
+    if any(edge.wrong_way for edge in built.infrastructure.edges):
+        yield "The new train may run against a track's usual direction, which the real signals may not allow."
     if doubled := sum(built.cut.length(2 * track) for track in built.cut.doubled):
         yield f"The map draws {distance(doubled)} of double line as one track, which is given a track each way."
     yield from _moves(built)
