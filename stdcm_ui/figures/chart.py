@@ -272,7 +272,7 @@ class Chart:
         axis = LinearAxis(
             axis_label=label, axis_label_text_font_style="normal", axis_label_text_font=FONT, axis_label_standoff=2,
             axis_label_text_font_size=size, major_label_text_font=FONT, major_label_text_font_size=size,
-            axis_line_color=None, minor_tick_line_color=None, major_tick_in=0, major_tick_out=3, major_label_standoff=3,
+            axis_line_color=None, minor_tick_out=0, major_tick_in=0, major_tick_out=3, major_label_standoff=3,
         )  # fmt: skip
         axis.update(**properties)
         self.paint(axis, major_label_text_color="muted", axis_label_text_color="muted", major_tick_line_color="border")

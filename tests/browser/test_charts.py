@@ -131,7 +131,7 @@ def test_a_train_gives_its_calls_and_a_move_shows_its_conflicts_at_once(app):
     listed.first.click()
     middle = (conflicts[0].start_time + conflicts[0].end_time) / 2
     app.wait_for_model(GRAPH, f"Math.abs(model.x_range.start + model.x_range.end - {2 * middle}) < 1")
-    assert len(app.layer(GRAPH, "clashes")["x"]) == len(conflicts)
+    assert pytest.approx(middle) in app.layer(GRAPH, "clashes")["x"]
     expect(seen(page.locator(".track-plan circle.clash")).first).to_be_visible()
 
 
