@@ -34,11 +34,11 @@ function trainShape(train, time, plan, drawing, classes) {
   if (!head) return null
   const [x, y] = plan.point(head.strand, head.at)
   const { lane, isLink, start, end } = drawing.strands[head.strand]
-  const number = plan.pitch >= plan.size * 1.5 && numberAt(drawing, head.strand, head.at)
+  const number = plan.pitchAt(x) >= plan.size * 0.8 && numberAt(drawing, head.strand, head.at)
   const text = (train.label ?? "New") + (number ? ` · ${number}` : "")
-  const [length, half] = [plan.textWidth(text, true) * 0.91 + 9, Math.max(Math.min(plan.size * 0.62, plan.pitch / 2), plan.size * 0.46)]
+  const [length, half] = [plan.textWidth(text, true) * 0.91 + 9, Math.max(Math.min(plan.size * 0.62, plan.pitchAt(x) / 2), plan.size * 0.46)]
   // At the end of a loop, a train is still shown on the loop, and not on the switch.
-  const level = isLink || end - start < 300 ? y : plan.laneY(lane)
+  const level = isLink || end - start < 300 ? y : plan.laneY(lane, x)
   const tip = head.heading > 0 ? Math.max(x, Math.min(length, x + length)) : Math.min(x, Math.max(plan.width - length, x - length))
   const back = -head.heading
   return shape(
@@ -77,7 +77,7 @@ function trafficShapes({ trains, areas }, { own, chosen, conflicts }, time, plan
     const [strand, first, last] = spans[spans.length >> 1]
     const [x, y] = plan.point(strand, (first + last) / 2)
     const text = name.length > 16 ? `${name.slice(0, 15)}…` : name
-    const down = y + (plan.pitch >= plan.size * 2 ? plan.size * 1.1 : 0)
+    const down = y + (plan.pitchAt(x) >= plan.size * 2 ? plan.size * 1.1 : 0)
     return take(x, down, plan.textWidth(text) * 0.46, plan.size / 2) ? shape("text", { class: "holder", x, y: down, "data-train": name }, text) : null
   })
   const ownSpans = (own?.holds ?? []).filter(([start, end]) => start <= time && time <= end).flatMap((hold) => hold[2])

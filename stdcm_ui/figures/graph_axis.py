@@ -135,8 +135,8 @@ class GraphAxis:
                 away = np.where(at[:, 0] * at[:, 1] <= 0, 0.0, np.abs(at).min(axis=1))
                 darts = projection.darts[visit[np.lexsort((away, ~is_stand))]]
                 rows = (band.row_of(dart >> 1) for dart in darts.tolist())
-                if (row := next((row for row in rows if row is not None), None)) is not None:
-                    places[visit] = row
+                # One that only skirts the station, on none of its tracks, is not drawn across them.
+                places[visit] = next((row for row in rows if row is not None), np.nan)
         return replace(projection, at=places)
 
     def _point(self, edge: str, offset: float) -> float | None:

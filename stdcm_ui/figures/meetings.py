@@ -13,6 +13,8 @@ from stdcm_ui.figures.moment import Moment
 from stdcm_ui.figures.tracks.schematic import StationPlan
 from stdcm_ui.figures.trains import TrainLine, train_lines
 
+_BESIDE = 500.0
+
 
 class Meeting(NamedTuple):
     time: float
@@ -23,7 +25,7 @@ class Meeting(NamedTuple):
     """The train that is there first. None stands for the new train."""
     second: str | None
     track: str | None = None
-    """On the open line, that of the scheduled train."""
+    """Where the new train meets another, that one's track."""
     is_crossing: bool = False
 
     @property
@@ -32,7 +34,8 @@ class Meeting(NamedTuple):
 
 
 class _Visit(NamedTuple):
-    name: str | None
+    line: TrainLine | None
+    """None for the new train."""
     enters: float
     leaves: float
     heading: int
@@ -54,22 +57,23 @@ def _meetings(moment: Moment, axis: GraphAxis) -> list[Meeting]:
     found = [meeting for station in stations for meeting in _in_station(moment, station, own, lines)]
     passes = (meeting for part in own for line in lines for meeting in _overtakings(moment, part, line))
     found += [each for each in passes if not any(at.start <= each.position <= at.end for at in stations)]
-    return sorted((each for each in found if start < each.time < end), key=lambda each: (not each.is_own, each.time))
+    return sorted(
+        (each for each in found if start < each.time < end),
+        key=lambda each: (not each.is_own, each.is_crossing, each.time),
+    )
 
 
 def _in_station(moment: Moment, station: StationPlan, own: list[Curve], lines: list[TrainLine]) -> Iterator[Meeting]:
-    curves = [*((None, part) for part in own), *((line.name, line.curve) for line in lines)]
-    visits = [visit for name, curve in curves if (visit := _visit(station, name, curve))]
+    curves = [*((None, part) for part in own), *((line, line.curve) for line in lines)]
+    visits = [visit for line, curve in curves if (visit := _visit(station, line, curve))]
     for first, second in ((one, other) for one in visits for other in visits if one.enters < other.enters < one.leaves):
-        if first.heading == second.heading:
-            meets = second.leaves < first.leaves
-        else:
-            meets = None in (first.name, second.name) and _shares_rails(moment, first.name or second.name)
-        if meets:
+        other = None if first.line and second.line else first.line or second.line
+        is_crossing = first.heading != second.heading
+        if (other and _is_single_track(moment, station, other)) if is_crossing else second.leaves < first.leaves:
             time = (second.enters + min(first.leaves, second.leaves)) / 2
-            yield Meeting(
-                time, station.at, station, first.name, second.name, is_crossing=first.heading != second.heading
-            )
+            names = [visit.line.name if visit.line else None for visit in (first, second)]
+            track = _track_at(moment, other, time) if other else None
+            yield Meeting(time, station.at, station, names[0], names[1], track, is_crossing)
 
 
 def _overtakings(moment: Moment, own: Curve, line: TrainLine) -> Iterator[Meeting]:
@@ -86,19 +90,25 @@ def _overtakings(moment: Moment, own: Curve, line: TrainLine) -> Iterator[Meetin
     for row in np.flatnonzero((lead[:-1] * lead[1:] < 0) & is_same_way):
         share = lead[row] / (lead[row] - lead[row + 1])
         time, position = (float(each[row] + share * (each[row + 1] - each[row])) for each in (times, places))
-        run = line.passing.run
-        track = moment.scene.places.track(locate(run.path, float(np.interp(time, run.time, run.position))).edge)
         first, second = (None, line.name) if lead[row] * heading > 0 else (line.name, None)
-        yield Meeting(time, position, None, first, second, track)
+        yield Meeting(time, position, None, first, second, _track_at(moment, line, time))
 
 
-def _shares_rails(moment: Moment, name: str | None) -> bool:
-    graph, run = moment.corridor.legs[0].strip.graph, moment.scene.places.holdings.runs[name or ""]
-    own, theirs = (graph.course(path) for path in (moment.told[1], run.path))
-    return np.intersect1d(own[own[:, 3] > 0, 0], theirs[theirs[:, 3] > 0, 0]).size > 0
+def _is_single_track(moment: Moment, station: StationPlan, line: TrainLine) -> bool:
+    """Whether a train and the new one share the line beside a station, and not just a few switches."""
+    leg, theirs = line.passing.leg, line.passing.projection
+    own = leg.strip.graph.course(moment.told[1])[:, 0].astype(int)
+    at = theirs.at[theirs.is_on & np.isin(theirs.darts >> 1, own)]
+    sides = (station.start - _BESIDE, station.start), (station.end, station.end + _BESIDE)
+    return any(np.abs(np.diff(at.clip(*side))).sum() > _BESIDE * 0.9 for side in sides)
 
 
-def _visit(station: StationPlan, name: str | None, curve: Curve) -> _Visit | None:
+def _track_at(moment: Moment, line: TrainLine, time: float) -> str | None:
+    run = line.passing.run
+    return moment.scene.places.track(locate(run.path, float(np.interp(time, run.time, run.position))).edge)
+
+
+def _visit(station: StationPlan, line: TrainLine | None, curve: Curve) -> _Visit | None:
     """Only of a train that comes in at one end and leaves by the other."""
     position, time = curve
     if not position.size or position.min() > station.start or position.max() < station.end:
@@ -106,4 +116,4 @@ def _visit(station: StationPlan, name: str | None, curve: Curve) -> _Visit | Non
     heading = 1 if position[-1] > position[0] else -1
     ends = np.sort(heading * np.array((station.start, station.end)))
     enters, leaves = np.interp(ends, np.maximum.accumulate(heading * position), time).tolist()
-    return _Visit(name, enters, leaves, heading)
+    return _Visit(line, enters, leaves, heading)

@@ -23,6 +23,7 @@ class PlainMap(MapChart):
 class TrainGraph(SpaceTimeChart):
     opens_stations = True
     box_alpha = 0.2
+    train_width = 1.8
     legend_rows = 1
 
     def __init__(self, large: bool = False) -> None:

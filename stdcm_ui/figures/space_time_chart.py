@@ -44,6 +44,7 @@ class SpaceTimeChart(RunChart):
     opens_stations: ClassVar[bool] = False
     """Whether it opens the stations where trains meet by itself, until the user chooses."""
     box_alpha: ClassVar[float] = 0.4
+    train_width: ClassVar[float] = 1.2
 
     def __init__(self, large: bool = False) -> None:
         super().__init__(large)
@@ -80,7 +81,14 @@ class SpaceTimeChart(RunChart):
             "unknown", "quad", fill_color="page", fill_alpha=0.7, line_color="border", hatch_pattern="x",
             hatch_color="track", hatch_alpha=0.5, hatch_scale=14,
         )  # fmt: skip
-        self.draw("trains", "multi_line", "Other trains", line_color=shade, line_width=1.8, line_dash={"field": "dash"})
+        self.draw(
+            "trains",
+            "multi_line",
+            "Other trains",
+            line_color=shade,
+            line_width=self.train_width,
+            line_dash={"field": "dash"},
+        )
         self.draw("chosen", "multi_line", line_color="ink", line_width=2.6, line_dash={"field": "dash"})
         self.draw(
             "conflicts", "quad", "In the way", fill_color="conflict", fill_alpha=0.3, line_color="conflict",
@@ -239,8 +247,9 @@ class SpaceTimeChart(RunChart):
         opened = [band.station.name for band in axis.bands]
         for each in meetings(moment, axis_of(moment, axis.corridor)) if moment.told[0].size else ():
             if each.is_own and not (each.station and each.station.name in opened) and not each.is_crossing:
-                name, track = shortened(each.first or each.second or "", 24), f" on {each.track}" if each.track else ""
-                text = f"{name} overtakes{track}" if each.first is None else f"overtakes {name}{track}"
+                name, track = shortened(each.first or each.second or "", 24), each.track
+                text = f"{name} overtakes" if each.first is None else f"overtakes {name}"
+                text += (f" on {track}" if each.first is None else f" ({track})") if track else ""
                 yield each.time, float(axis.place(np.array(each.position))) / 1000, text, "ink"
 
     def _lit(self, moment: Moment, axis: GraphAxis, lined: Collection[str]) -> Columns:

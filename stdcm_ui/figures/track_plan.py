@@ -26,7 +26,7 @@ from stdcm_ui.figures.tracks.drawing import Drawing, Span
 from stdcm_ui.figures.tracks.holders import Area, Holder
 from stdcm_ui.figures.tracks.legs import Leg
 from stdcm_ui.figures.traffic import FOR_EVER
-from stdcm_ui.figures.trains import passings, shade_of
+from stdcm_ui.figures.trains import Passing, passings, shade_of
 
 Content = dict[str, Any]
 
@@ -37,7 +37,7 @@ class TrackPlan:
     def __init__(self, scene: Scene, legs: tuple[Leg, ...]) -> None:
         self._scene, self._legs = scene, legs
         self.drawing = Drawing(scene.places, legs)
-        self._courses: dict[int, list[list[float]]] = {}
+        self._courses: dict[tuple[Leg, Path], list[list[float]]] = {}
 
     @staticmethod
     def of(moment: Moment) -> "TrackPlan":
@@ -46,17 +46,17 @@ class TrackPlan:
 
     @cached_property
     def content(self) -> Content:
-        return self.drawing.content(self._scene.holders.has_signals)
+        courses = (self._course_of(each) for each in passings(self._scene, self._legs)[0])
+        used = sorted({int(row[0]) for course in courses for row in course})
+        return self.drawing.content(self._scene.holders.has_signals) | {"used": used}
 
     def traffic(self, start: float, end: float) -> Content:
         """The trains that run, and the track that is held, at some time of a period."""
         trains = []
-        for run, curve, leg, projection in passings(self._scene, self._legs)[0]:
-            if run.time[0] <= end and run.time[-1] >= start:
-                if id(projection) not in self._courses:
-                    self._courses[id(projection)] = self.drawing.course(leg, projection)
-                course = self._courses[id(projection)]
-                trains.append({**_named(run.name), **_samples(_around(curve, start, end)), "course": course})
+        for each in passings(self._scene, self._legs)[0]:
+            if each.run.time[0] <= end and each.run.time[-1] >= start:
+                samples = _samples(_around(each.curve, start, end))
+                trains.append({**_named(each.run.name), **samples, "course": self._course_of(each)})
         held: defaultdict[Area, list[Holder]] = defaultdict(list)
         areas, holders, times = self._holdings
         for row in np.flatnonzero((times[:, 0] <= end) & (times[:, 1] >= start)).tolist():
@@ -120,6 +120,12 @@ class TrackPlan:
             "stands": [(start, end, scene.places.standing(at.edge, at.offset)) for start, end, at in stands],
             "holds": [(need.start, need.end, self._areas[need.zone]) for need in needs],
         }
+
+    def _course_of(self, passing: Passing) -> list[list[float]]:
+        key = passing.leg, passing.run.path
+        if key not in self._courses:
+            self._courses[key] = self.drawing.course(passing.leg, passing.projection)
+        return self._courses[key]
 
     def _course(self, moment: Moment, path: Path) -> list[list[float]]:
         def rows() -> list[list[float]]:

@@ -170,7 +170,13 @@ class Strip:
             joint = graph.joints[dart ^ 1]
             is_foreign = any(name not in self._stations for name in graph.stations_at.get(joint, ()))
             is_end = not graph.onward[dart] and joint not in self._joints and not is_foreign
-            return origin + heading * length if is_end else None
+            # On a survey, a line that turns away and is cut off there ends just as a siding does.
+            veers = (
+                is_end
+                and graph.is_surveyed
+                and abs(self._end_aside(dart ^ 1)[1] - self._end_aside(first)[1]) > _CLOSE[True]
+            )
+            return origin + heading * length if is_end and not veers else None
 
         return next(self._ears(first, buffer_stop, longest=_STATION_LENGTH * 1.5), None) if heading else None
 

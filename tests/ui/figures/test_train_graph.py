@@ -14,7 +14,7 @@ from stdcm_ui.figures.plain_charts import TrainGraph
 from stdcm_ui.figures.space_time_chart import SpaceTimeChart
 from stdcm_ui.figures.speed_chart import SpeedChart
 from stdcm_ui.figures.track_plan import TrackPlan
-from tests.builder import closed, line, scenario
+from tests.builder import closed, edge, line, scenario
 from tests.timetable.railways import held, railway, train, with_trains
 from tests.ui.figures.scenes import TEN, between, main_line, overtaken_at_b, result, rows, sample
 
@@ -226,3 +226,24 @@ def test_a_layer_joins_the_figure_only_when_it_has_something_to_draw():
     assert {"branch", "slot", "ghost"}.isdisjoint(drawn())
     chart.show(chart.data(result(scene)))
     assert drawn().index("occupied") < drawn().index("slot") < drawn().index("notes")
+
+
+@pytest.mark.parametrize(("lines", "is_opened"), [(1, True), (2, False)])
+def test_a_crossing_opens_its_station_only_on_a_single_line(graph, lines, is_opened):
+    source = railway([2, 2, 2], lines, block_length=1000)
+    wrong_way = ("AB1/west", "BC1/west", "AB2/east", "BC2/east") * (lines == 2)
+    edges = tuple(each for each in source.infrastructure.edges if each.id not in wrong_way)
+    source = replace(source, infrastructure=replace(source.infrastructure, edges=edges))
+    source = with_trains(source, train("Up", "C/2 9:55, B/2 10:00 10:10, A/2"))
+    shown = result(edits.with_request(source, latest_departure=TEN))
+    assert shown.slot.run_time < 600
+    assert ("track 2" in labels(graph.data(shown))) == is_opened
+
+
+def test_a_dead_end_keeps_the_corridor_that_it_turns_off(graph):
+    edges = [*line(3000, 3000), edge("stub", "x", "y", 200)]
+    origins = (Location("stub", 0), Location("e0", 0))
+    scene = result(scenario(edges, origins=origins, destinations=(Location("e1", 3000),))).scene
+    shown = [Moment(scene, step) for step in range(len(scene.trace))]
+    assert "stub" in {each.edge.track for each in shown if each.edge}
+    assert {each.corridor.length for each in shown} == {6000}
