@@ -28,8 +28,8 @@ _TRACK_WORD = re.compile(
     r"\b(tracks?|line|voies?|binari[oi]|v[ií]as?|gleise?|sporen)\b|-?(gleisig|sporig)$", re.IGNORECASE
 )
 _TICKED = {"double": 2, "single": 1}
-_LONGEST_LINE = 3000
-"""In km. With no unit, a longer one is in metres."""
+_LONGEST_GAP = 150
+"""In km. With no unit, stations that are further apart on average are placed in metres."""
 
 
 class Values:
@@ -114,7 +114,7 @@ class Values:
             )
             return "miles"
         plain = [int(text) for text in self.texts("km") if text.isdecimal() and len(text) < 12]
-        if plain and len(plain) == len(self.texts("km")) and max(plain) - min(plain) > _LONGEST_LINE:
+        if plain and len(plain) == len(self.texts("km")) and max(plain) - min(plain) >= _LONGEST_GAP * len(plain):
             self.note(f"The column {quoted(self._title('km'))} is read as metres, since its numbers are so large.")
             return "m"
         return unit if unit in ("ft", "yd") else "km"
