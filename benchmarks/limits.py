@@ -105,12 +105,21 @@ def _edges(folder: Path, count: int) -> list[str]:
     return _scenario(folder, infrastructure={"edges": [_EDGE, *more]})
 
 
-def _workbook(folder: Path, rows: int, padding: int = 0) -> list[str]:
+def _blocks_in_xlsx(folder: Path, rows: int, padding: int = 0) -> list[str]:
+    blocks = (("e", _clock(row), _clock(row + 1)) for row in range(rows - 1))
+    return _workbook(folder, [("edge", "start", "end"), *blocks], padding)
+
+
+def _trains_in_xlsx(folder: Path, count: int) -> list[str]:
+    calls = (call for i in range(count) for call in ((f"T{i}", "a", _clock(300 * i)), (f"T{i}", "b", "")))
+    return _workbook(folder, [("Train", "Station", "Dep"), *calls])
+
+
+def _workbook(folder: Path, texts: list[tuple[str, str, str]], padding: int = 0) -> list[str]:
     import openpyxl
 
     openpyxl.Workbook().save(folder / "empty.xlsx")
     cell = '<c t="inlineStr"><is><t>{}</t></is></c>'
-    texts = [("edge", "start", "end"), *(("e", _clock(row), _clock(row + 1)) for row in range(rows - 1))]
     xml = "".join(f"<row>{''.join(map(cell.format, row))}</row>" for row in texts)
     with (
         zipfile.ZipFile(folder / "empty.xlsx") as empty,
@@ -158,10 +167,11 @@ CASES: dict[str, tuple[int, Maker]] = {
         limits.MAX_SHEET_COLUMNS,
         lambda folder, n: _sheet(folder, ["edge,start,end" + ",notes" * (n - 3), "\ne,0:00,0:01"]),
     ),
-    "xlsx rows": (limits.MAX_SHEET_ROWS, _workbook),
+    "xlsx rows": (limits.MAX_SHEET_ROWS, _blocks_in_xlsx),
+    "trains in xlsx": (limits.MAX_TRAINS, _trains_in_xlsx),
     "xlsx unpacked": (
         limits.MAX_UNPACKED_BYTES,
-        lambda folder, n: _workbook(folder, 2, n - (50_000 if n <= limits.MAX_UNPACKED_BYTES else 0)),
+        lambda folder, n: _blocks_in_xlsx(folder, 2, n - (50_000 if n <= limits.MAX_UNPACKED_BYTES else 0)),
     ),
     "stations": (
         limits.MAX_LINE_STATIONS,

@@ -45,6 +45,7 @@ class Cells:
         self._days = {self._from_serial(text) for text in self._texts("date", "end_date")}
         self.calendar = Calendar(times | self._days, scenario.date, scenario.time_zone)
         self._stops_are_seconds = any(is_bare(t) and value_of(t) >= _SHORTEST_STOP for t in self._texts("stop"))
+        self._has_dated_times = any(has_date(text) and not is_date_only(text) for text in times)
         self._doubts: set[str] = set()
 
     def problem(self, row: Row, column: str, cause: str) -> None:
@@ -134,7 +135,8 @@ class Cells:
             if column == "end_time" and moment % DAY == 0 and re.search(r"[ T]0?0:00", row.cells["start_time"]):
                 self.doubt(row, column, "ends as that day begins; write 24:00 if the day is included")
             return moment
-        if self._is_timetable:
+        # In xls and ods files, a date with the time 00:00 cannot be told from a date alone.
+        if self._is_timetable and not self._has_dated_times:
             raise ValueError(f"{quoted(text)} has no time of day")
         if column == "end_time":
             self.doubt(row, column, f"{quoted(text)} has no time of day, so all of that day is included", "whole day")

@@ -3,6 +3,7 @@
 import io
 import re
 import zipfile
+from functools import reduce
 
 from stdcm_core.model import ScenarioError
 from stdcm_core.validation import limits
@@ -30,11 +31,22 @@ def unpacked_sheets(data: bytes, name: str) -> dict[str, bytes]:
         return {part: archive.read(part) for part in parts}
 
 
-def check_xlsx(parts: dict[str, bytes], name: str) -> None:
+def check_xlsx(parts: dict[str, bytes], name: str) -> int:
+    """Returns the number of cells."""
+
     def closed(tag: bytes) -> int:
         return sum(xml.count(b"</%s>" % tag) + xml.count(b"</x:%s>" % tag) for xml in parts.values())
 
     check_extent(name, rows=closed(b"row"), cells=closed(b"c"))
+    return closed(b"c")
+
+
+def is_compact(xml: bytes) -> bool:
+    """Whether a sheet of an xlsx file is within the limits even with all the empty cells between its corners."""
+    columns = set(re.findall(rb""" r=["']([A-Z]{1,3})\d""", xml)) or {b"A"}
+    width = reduce(lambda total, letter: total * 26 + letter - 64, max(columns, key=lambda each: (len(each), each)), 0)
+    height = max(map(int, re.findall(rb""" r=["'][A-Z]*(\d{1,12})""", xml)), default=0)
+    return width * height <= limits.MAX_SHEET_CELLS
 
 
 def check_ods(xml: bytes, name: str) -> None:

@@ -9,7 +9,7 @@ from itertools import repeat
 from typing import Any
 
 from stdcm_core.model import ScenarioError
-from stdcm_core.readers.spreadsheets.sizes import check_extent, check_ods, check_xlsx, unpacked_sheets
+from stdcm_core.readers.spreadsheets.sizes import check_extent, check_ods, check_xlsx, is_compact, unpacked_sheets
 from stdcm_core.validation.findings import Findings
 from stdcm_core.words.quoting import quoted
 
@@ -18,6 +18,7 @@ _Sheets = Iterator[tuple[str, _Lines | None]]
 """Each sheet's title, and its rows unless it is hidden."""
 
 _EXCEL_ROWS = 1_048_576
+_MANY_CELLS = 30_000
 _DAY_ZERO = datetime.datetime(1899, 12, 31)
 
 
@@ -38,16 +39,19 @@ def read_workbook(data: bytes, findings: Findings) -> list[tuple[str, _Lines]]:
 
 
 def _sheets(data: bytes, name: str) -> _Sheets:
-    if data.startswith(b"PK"):
-        parts = unpacked_sheets(data, name)
-        if "content.xml" not in parts:
-            check_xlsx(parts, name)
-            return _xlsx(data, name, any(re.search(rb"<(?:x:)?f[ >]", xml) for xml in parts.values()))
+    parts = unpacked_sheets(data, name) if data.startswith(b"PK") else {}
+    if "content.xml" in parts:
         check_ods(parts["content.xml"], name)
-    return _xls_or_ods(data, name)
+    elif data.startswith(b"PK"):
+        is_large = check_xlsx(parts, name) > _MANY_CELLS
+        has_formulas = any(re.search(rb"<(?:x:)?f[ >]", xml) for xml in parts.values())
+        # A large file is an export, whose formats say little, and calamine is many times quicker.
+        if has_formulas or not (is_large and all(map(is_compact, parts.values()))):
+            return _with_openpyxl(data, name, has_formulas)
+    return _with_calamine(data, name)
 
 
-def _xls_or_ods(data: bytes, name: str) -> _Sheets:
+def _with_calamine(data: bytes, name: str) -> _Sheets:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book, cells = CalamineWorkbook.from_filelike(io.BytesIO(data)), 0
@@ -61,7 +65,7 @@ def _xls_or_ods(data: bytes, name: str) -> _Sheets:
             yield about.name, [(number, list(map(_text, row))) for number, row in enumerate(rows, 1)]
 
 
-def _xlsx(data: bytes, name: str, has_formulas: bool) -> _Sheets:
+def _with_openpyxl(data: bytes, name: str, has_formulas: bool) -> _Sheets:
     """Unlike calamine, openpyxl tells how a cell is shown, and whether its formula was ever calculated."""
     import openpyxl
 

@@ -82,6 +82,14 @@ def test_works_from_midnight_to_midnight_are_taken_at_their_word_and_queried():
     assert "ends as that day begins" in warnings
 
 
+def test_a_dated_train_that_arrives_at_midnight(monkeypatch):
+    calls = ["R", "Zürich", datetime(2026, 3, 14, 23, 50)], ["R", "Тверь", datetime(2026, 3, 15)]
+    for many_cells in (1000, 0):
+        monkeypatch.setattr("stdcm_core.readers.spreadsheets.workbook._MANY_CELLS", many_cells)
+        for content in in_every_form(["Train", "Station", "Time"], *calls):
+            assert read(content, DATED).scheduled_trains[0].calls[-1].arrival == pytest.approx(24 * HOUR, abs=1)
+
+
 def with_stop(title, stop):
     header = ["Train", "Station", "Arrival", "Departure", title]
     first, last = ["R", "Zürich", None, time(10), None], ["R", "Тверь", None, None, None]
