@@ -12,7 +12,7 @@ from stdcm_core.readers.fields import read_fields
 from stdcm_core.readers.files import AnyPath, read_file
 from stdcm_core.readers.long_occupancy import without_occupancy
 from stdcm_core.readers.sample_files import sample_bytes
-from stdcm_core.readers.scenario_size import check_counts
+from stdcm_core.readers.scenario_size import check_counts, may_have_too_many_blocks
 from stdcm_core.readers.shorthands import spell_out
 from stdcm_core.readers.span import far_from_request
 from stdcm_core.timetable import Timetable, TimetableError, with_timetable
@@ -48,6 +48,8 @@ def parse_scenario(data: bytes, name: str, *, warn: Warn = python_warning) -> Sc
 
 def examine_scenario(data: bytes, name: str, findings: Findings) -> Scenario:
     """Notes every problem in `findings`; with any, the answer is of no use. Raises if this is no scenario at all."""
+    if may_have_too_many_blocks(data):
+        check_counts(data, name)
     data, blocks = without_occupancy(data)
     check_counts(data, name)
     members = _members(decode_json(data, name), name)

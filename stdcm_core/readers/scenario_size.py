@@ -10,6 +10,7 @@ from stdcm_core.validation import limits
 
 _SMALL = 300_000
 """Bytes. A smaller file is read at once, and checked as usual."""
+_SHORTEST_BLOCK = len('{"edge":"e","start_offset":0,"end_offset":1,"start_time":0,"end_time":1}')
 
 
 class _Item(Struct, gc=False):
@@ -30,6 +31,11 @@ class _Outline(Struct):
     timetable: _Lists | None = None
     occupancy: list[_Item] | None = None
     scheduled_trains: list[_Item] | None = None
+
+
+def may_have_too_many_blocks(data: bytes) -> bool:
+    """If not, the blocks can be read first, and only the rest counted."""
+    return len(data) > _SHORTEST_BLOCK * limits.MAX_BLOCKS
 
 
 def check_counts(data: bytes, name: str) -> None:
