@@ -181,7 +181,7 @@ class PathFound(Event, frozen=True, gc=False):
 
     edge: SearchEdge
     slower_by_at_most: float = 0.0
-    """After `SearchHastened`, a node on the frontier might still beat it by up to so many seconds."""
+    """After a short cut, a node that was not followed might still beat it by up to so many seconds."""
 
 
 class DelayEased(Event, frozen=True, gc=False):

@@ -97,9 +97,9 @@ def _search(
             arrivals.add(node)
         elif arrivals and frontier.outlook and arrivals.pass_over(waiting, frontier.outlook):
             continue
-        elif event := frontier.put_off(waiting):
+        elif event := frontier.put_off(waiting) or (frontier.beaten(node, waiting.least) if node.owed else None):
             yield event
-        elif reason := visited.beaten(node) if node.owed else visited.close_visit(node):
+        elif not node.owed and (reason := visited.close_visit(node)):
             yield CandidateRejected(node.edge, reason)
         else:
             yield NodeTaken(node.edge.id, node.cost, waiting.estimate)

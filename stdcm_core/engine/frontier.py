@@ -15,6 +15,8 @@ from stdcm_core.reasons import RunTimeExceeded
 
 _SAME_PROSPECT = 0.02
 """Seconds. Runs that all wait for one closure differ by rounding alone, which must not decide their order."""
+_LARGER_CROWD = 4
+"""With the traffic weighed, so few nodes are taken that a crowd may be this many times as large."""
 
 
 class Waiting(NamedTuple):
@@ -37,7 +39,7 @@ class Frontier:
         self._visited = visited
         self._heap: list[tuple[float, float, float, int]] = []
         self._waiting: dict[int, Waiting] = {}
-        self._weight = 0.0
+        self._weight, self._least_crowded_out = 0.0, inf
         self._level = 0.0
         """The run time in prospect of the node last taken, which bounds that of all that are built from it."""
         self.outlook: Outlook | None = None
@@ -50,7 +52,7 @@ class Frontier:
             yield CandidateRejected(node.edge, reason)
             return
         prospect = self._prospect(node)
-        if rejection := self._hopeless(node, prospect) or self._beaten(node):
+        if rejection := self._hopeless(node, prospect) or self.beaten(node, prospect.least):
             yield rejection
             return
         yield self._queued(node, prospect)
@@ -60,7 +62,7 @@ class Frontier:
                     yield CandidateRejected(loser.edge, beaten)
 
     def offer_again(self, nodes: list[Node]) -> Iterator[AnyEvent]:
-        self._level = 0.0
+        self._level, self._least_crowded_out = 0.0, inf
         for node in nodes:
             yield from self.offer(node)
 
@@ -74,10 +76,9 @@ class Frontier:
         self.put_back(list(self._waiting.values()))
 
     def shortfall(self, run_time: float) -> float:
-        """By how much a node that still waits might beat a run time."""
-        if not self._weight:
-            return 0.0
-        return max(run_time - min((waiting.least for waiting in self._waiting.values()), default=inf), 0.0)
+        """By how much a node that still waits, or that a crowd pushed out, might beat a run time."""
+        leasts = (waiting.least for waiting in self._waiting.values()) if self._weight else ()
+        return max(run_time - min([self._least_crowded_out, *leasts]), 0.0)
 
     def pop(self, at_most: float = inf) -> Waiting | None:
         """The node with the least run time in prospect, unless that is above `at_most`."""
@@ -112,8 +113,11 @@ class Frontier:
             return None
         return CandidateRejected(node.edge, no_way_on(self._context, node, prospect.held_by))
 
-    def _beaten(self, node: Node) -> CandidateRejected | None:
-        reason = self._visited.beaten(node)
+    def beaten(self, node: Node, least: float) -> CandidateRejected | None:
+        """`least` is its run time in prospect."""
+        reason = self._visited.beaten(node, _LARGER_CROWD if self.outlook else 1)
+        if reason and reason.crowd:
+            self._least_crowded_out = min(self._least_crowded_out, least)
         return CandidateRejected(node.edge, reason) if reason else None
 
     def _queued(self, node: Node, prospect: Prospect, *, again: bool = False) -> NodeQueued:

@@ -30,7 +30,8 @@ class Visited:
         self._unbeaten: defaultdict[Hashable, list[Standing]] = defaultdict(list)
         self._taken: defaultdict[Hashable, list[Standing]] = defaultdict(list)
 
-    def beaten(self, node: Node) -> Beaten | None:
+    def beaten(self, node: Node, patience: int) -> Beaten | None:
+        """A crowd must be `patience` times the usual size."""
         rivals = self._unbeaten.get(_prospect(node))
         if not rivals:
             return None
@@ -39,9 +40,9 @@ class Visited:
         for rival in ahead:
             if self._replaces(rival, loser):
                 return _margins(rival, loser)
-        if len(ahead) >= self._crowd:
+        if len(ahead) >= patience * self._crowd:
             crowd = [rival for rival in ahead if self._dominance.nearly_holds(rival, loser)]
-            if len(crowd) >= self._crowd:
+            if len(crowd) >= patience * self._crowd:
                 self._crowded_out.append(node)
                 return _margins(crowd[0], loser, len(crowd))
         return None

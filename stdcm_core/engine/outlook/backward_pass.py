@@ -34,6 +34,8 @@ class Onward(Struct, eq=False, gc=False):
     near: tuple[Wait, ...]
     """The waits behind the checkpoint or just beyond it, which may clash with a `before` bound from further back."""
     distance: float
+    speed: float
+    """The highest at the checkpoint."""
     is_beaten: bool = False
 
 
@@ -45,11 +47,11 @@ class BackwardPass:
         self.found: defaultdict[Checkpoint, list[Onward]] = defaultdict(list)
         self.work = 0
         """How many ways it has followed back."""
-        self._rivals: dict[tuple[object, ...], tuple[Onward, ...]] = {}
-        self._queue: list[tuple[float, float, int, Onward, Checkpoint, float]] = []
+        self._rivals: dict[tuple[Checkpoint, float | None], tuple[Onward, ...]] = {}
+        self._queue: list[tuple[float, float, int, Onward, Checkpoint]] = []
         self._count = 0
         for link in checkpoints.into_destination():
-            self._extend(Onward(inf, 0.0, -inf, None, (), 0.0), link)
+            self._extend(Onward(inf, 0.0, -inf, None, (), 0.0, 0.0), link)
 
     @property
     def horizon(self) -> float:
@@ -59,11 +61,11 @@ class BackwardPass:
         """Follow back up to `most` ways, while the horizon is short of `until`."""
         queue, into = self._queue, self._checkpoints.into
         while queue and queue[0][0] < until and most:
-            _, _, _, onward, checkpoint, speed = heappop(queue)
+            _, _, _, onward, checkpoint = heappop(queue)
             if not onward.is_beaten:
                 most -= 1
                 self.work += 1
-                for link in into(checkpoint, speed):
+                for link in into(checkpoint, onward.speed):
                     self._extend(onward, link)
 
     def _extend(self, last: Onward, link: Link) -> None:
@@ -85,9 +87,8 @@ class BackwardPass:
         for gate in link.gates:
             ways = self._through(gate, ways, time, distance, soonest)
         for latest, arrival, held_by, near in ways:
-            self._offer(
-                Onward(latest, time, arrival, held_by, _kept(near, distance - checkpoint.reach), distance), link
-            )
+            near = _kept(near, distance - checkpoint.reach)
+            self._offer(Onward(latest, time, arrival, held_by, near, distance, link.speed), checkpoint)
 
     def _through(
         self,
@@ -124,41 +125,44 @@ class BackwardPass:
                         break
         return _unbeaten(found) if len(ways) > 1 else found
 
-    def _offer(self, onward: Onward, link: Link) -> None:
-        checkpoint, latest, time, arrival = link.start, onward.latest, onward.time, onward.arrival
-        key: tuple[object, ...] = (checkpoint, link.speed)
-        for wait in onward.near:
-            key += (int((wait[0] - onward.distance) * 1000 + 0.37), wait[1])
-        rivals = self._rivals.get(key)
-        if rivals is None:
-            self._rivals[key] = (onward,)
-        else:
-            soonest = self._earliest + checkpoint.soonest
-            kept = [onward]
-            for rival in rivals:
-                if rival.latest >= latest - 1e-6 and _arrives_as_soon(rival, onward, soonest):
-                    return
-                if latest >= rival.latest - 1e-6 and _arrives_as_soon(onward, rival, soonest):
-                    rival.is_beaten = True
-                elif not rival.is_beaten:
-                    kept.append(rival)
-            self._rivals[key] = tuple(kept)
+    def _offer(self, onward: Onward, checkpoint: Checkpoint) -> None:
+        latest, time, arrival, speed = onward.latest, onward.time, onward.arrival, onward.speed
+        # Ways through different openings of the first closure seldom beat each other, so they are not compared.
+        key = (checkpoint, onward.near[0][1] if onward.near else None)
+        soonest, kept = self._earliest + checkpoint.soonest, [onward]
+        for rival in self._rivals.get(key, ()):
+            if rival.latest >= latest - 1e-6 and rival.speed >= speed and _is_as_good(rival, onward, soonest):
+                return
+            if latest >= rival.latest - 1e-6 and speed >= rival.speed and _is_as_good(onward, rival, soonest):
+                rival.is_beaten = True
+            elif not rival.is_beaten:
+                kept.append(rival)
+        self._rivals[key] = tuple(kept)
         self.found[checkpoint].append(onward)
         least = max(checkpoint.soonest + time, arrival - min(self._latest, latest - checkpoint.soonest))
         if least <= self._limit:
             self._count += 1
-            heappush(self._queue, (least, -latest, self._count, onward, checkpoint, link.speed))
+            heappush(self._queue, (least, -latest, self._count, onward, checkpoint))
 
 
-def _arrives_as_soon(one: Onward, other: Onward, soonest: float) -> bool:
-    """Whether `one` arrives as soon, at whatever time from `soonest` on a train may take `other`."""
-    return (one.time <= other.time + 1e-6 or other.latest + one.time <= other.arrival) and (
-        one.arrival <= other.arrival + 1e-6 or one.arrival <= soonest + other.time
-    )
+def _is_as_good(one: Onward, other: Onward, soonest: float) -> bool:
+    """Whether `one` arrives as soon, at whatever time from `soonest` on a train may take `other`, and clashes less."""
+    if one.time > other.time + 1e-6 and other.latest + one.time > other.arrival:
+        return False
+    if one.arrival > other.arrival + 1e-6 and one.arrival > soonest + other.time:
+        return False
+    moved = other.distance - one.distance - 1e-6
+    for wait in one.near:
+        for match in other.near:
+            if match[1] >= wait[1] and match[0] >= wait[0] + moved:
+                break
+        else:
+            return False
+    return True
 
 
 def _kept(near: tuple[Wait, ...], furthest: float) -> tuple[Wait, ...]:
-    """Without those that are out of reach, or that follow from one further back."""
+    """The furthest back first, and without those that are out of reach or that follow from one further back."""
     if len(near) == 1:
         return near if near[0][0] >= furthest - 1e-6 else ()
     kept, latest = [], -inf

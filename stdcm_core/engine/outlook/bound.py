@@ -4,7 +4,6 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from math import inf
-from operator import itemgetter
 from typing import NamedTuple
 
 from stdcm_core.engine.branch import SLACK, Node
@@ -66,14 +65,19 @@ class Outlook:
             arrival = node.timing.earliest + node.elapsed
         elif self._pass.horizon > run_time:
             ready = node.timing.earliest + node.elapsed
-            ways = (way for least, way in self._ways(node) if least <= run_time)
+            deadlines = _deadlines(node)
+            ways = (way for least, way in self._ways(node) if least <= run_time and not _clashes(way, deadlines))
             arrival = min((max(way.arrival, ready + way.time) for way in ways), default=inf)
         else:
             arrival = -inf
         return max(arrival - run_time, min(node.timing.earliest, node.timing.latest) - node.timing.reserve)
 
     def _best(self, node: Node) -> tuple[float, Onward | None]:
-        return min(self._ways(node), key=itemgetter(0), default=(inf, None))
+        least, best, deadlines = inf, None, None
+        for run_time, way in self._ways(node):
+            if run_time < least and not _clashes(way, deadlines := deadlines or _deadlines(node)):
+                least, best = run_time, way
+        return least, best
 
     def _wanted(self, least: float, level: float) -> float:
         """The horizon to reach. The look-ahead grows with the delay, so that a bound is raised only a few times."""
@@ -83,23 +87,18 @@ class Outlook:
             self._first_level = level
         return min(least, level + max(_LOOK_AHEAD, (level - self._first_level) / 20))
 
-    def _ways(self, node: Node) -> Iterator[tuple[float, Onward]]:
+    def _ways(self, node: Node) -> list[tuple[float, Onward]]:
         """Those that it is not too late for, each after the least run time by it."""
-        traversal, timing, cost = node.traversal, node.timing, node.cost
-        ready, latest = timing.earliest + node.elapsed - 2 * SLACK, timing.latest + timing.reserve
-        may_shift = not timing.is_fixed and not node.owed
-        # After a reversal, the bounds of the way in lie on other track.
-        reversed_at = traversal.end if traversal.segment.reverses else traversal.reversed_at
-        deadlines = [
-            (traversal.end - bound.position, bound.time + 2 * SLACK)
-            for bound in traversal.recent
-            if bound.position >= reversed_at and bound.waypoint is None
-        ]
-        for checkpoint in self._checkpoints_at(traversal.segment.place):
+        timing, cost, elapsed, latest = node.timing, node.cost, node.elapsed, node.latest_departure
+        ready, found = timing.earliest + elapsed - 2 * SLACK, []
+        # A way that must be taken early holds back the departure, unless that is settled already.
+        binds_before = latest + elapsed if not timing.is_fixed and not node.owed else -inf
+        for checkpoint in self._checkpoints_at(node.traversal.segment.place):
             for way in self._pass.found.get(checkpoint, ()):
-                if way.latest >= ready and not way.is_beaten and not _clashes(way, deadlines):
-                    departure = min(latest, way.latest - node.elapsed) if may_shift else latest
-                    yield max(cost + way.time, way.arrival - departure), way
+                if way.latest >= ready and not way.is_beaten:
+                    waiting = way.arrival - (way.latest - elapsed if way.latest < binds_before else latest)
+                    found.append((waiting if waiting > cost + way.time else cost + way.time, way))
+        return found
 
     def _checkpoints_at(self, place: Place) -> list[Checkpoint]:
         found = self._starts.get(place)
@@ -118,6 +117,17 @@ def _without_collecting() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def _deadlines(node: Node) -> list[tuple[float, float]]:
+    """Its recent `before` bounds, by how far behind it they lie. Those before a reversal are on other track."""
+    traversal = node.traversal
+    reversed_at = traversal.end if traversal.segment.reverses else traversal.reversed_at
+    return [
+        (traversal.end - bound.position, bound.time + 2 * SLACK)
+        for bound in traversal.recent
+        if bound.position >= reversed_at and bound.waypoint is None
+    ]
 
 
 def _clashes(way: Onward, deadlines: list[tuple[float, float]]) -> bool:
