@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from stdcm_core.model import Restriction
+from stdcm_core.model import PathRange, Restriction
 
 
 class Reason(Struct, frozen=True, gc=False, tag_field="reason", tag=True):
@@ -79,8 +79,7 @@ class RunTimeExceeded(Reason, frozen=True, gc=False):
 
 
 class NoWayOn(Reason, frozen=True, gc=False):
-    """The traffic ahead leaves no way to the destination within the request, even for a train that could stop and
-    start at once."""
+    """No way to the destination is left within the request, even for a train that could stop and start at once."""
 
     limit: float | None
     """The request's `max_run_time`."""
@@ -89,6 +88,8 @@ class NoWayOn(Reason, frozen=True, gc=False):
     deadline: Bound | None
     """An arrival window that the shortest way misses, or a block here that the train must be clear of before then."""
     on_shortest_way: bool = True
+    barred: PathRange | None = None
+    """Track on the shortest way that the train may not use. No block is named then."""
 
     @property
     def blocks(self) -> tuple[int, ...]:

@@ -111,6 +111,13 @@ class Segments:
             place.onward = self._back_from(place, place.turned) if place.turned else self._on_from(place)
         return place.onward
 
+    def bar(self, stage: int, track: Edge, start: float, end: float) -> Restriction | None:
+        """What keeps the train of that stage off part of an edge."""
+        for bar in track.restrictions:
+            if bar.start < end and start < bar.end and self._consists[stage].is_barred_by(bar):
+                return bar
+        return None
+
     def _on_from(self, place: Place) -> list[Segment]:
         segments = self._segments(place, place.track, place.offset, None)
         if place.offset >= place.track.length:
@@ -163,8 +170,7 @@ class Segments:
         body: Body = ()
         if stage <= self._last_reversal:
             body = body_at_end(_extended(last.body, PathRange(track.id, start, end)), train.length)
-        bars = (bar for bar in track.restrictions if bar.start < end and start < bar.end and train.is_barred_by(bar))
-        barred_by, remoteness = next(bars, None), self.network.from_end(stage).get(track.id, inf)
+        barred_by, remoteness = self.bar(stage, track, start, end), self.network.from_end(stage).get(track.id, inf)
 
         def segment(place: Place, serves: Via | None, closures: tuple[Closure, ...]) -> Segment:
             return Segment(

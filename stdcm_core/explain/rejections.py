@@ -167,6 +167,8 @@ def _no_way_on(places: Places, edge: SearchEdge, reason: reasons.NoWayOn) -> str
     )
     causes = [bounds.not_before(places, reason.wait_for)] if reason.wait_for else []
     causes += [bounds.not_after(places, reason.deadline)] if reason.deadline else []
+    if part := reason.barred:
+        causes = [f"{places.section(part.edge, part.start_offset, part.end_offset)} is barred to this train"]
     way = "shortest" if reason.on_shortest_way else "quickest"
     return f"{said} On the {way} way, {', and '.join(causes)}." if causes else said
 

@@ -159,7 +159,7 @@ class Narrator:
 
     def _how_good(self, shortfall: float) -> str:
         if shortfall:
-            return f"A run still open might be faster, but by no more than {duration(shortfall)}."
+            return f"A run that was not followed might be faster, but by no more than {duration(shortfall)}."
         return f"No run still open can be faster.{self._preference()}"
 
     def _preference(self) -> str:

@@ -6,6 +6,7 @@ from time import perf_counter
 from typing import Any
 
 from stdcm_core.engine.astar import search
+from stdcm_core.engine.budget import without_collecting
 from stdcm_core.engine.options import DEFAULT_OPTIONS, SearchOptions, StopCheck
 from stdcm_core.events import AnyEvent, SearchEnded
 from stdcm_core.explain.failure import explain_failure
@@ -27,12 +28,13 @@ def solve(
     """Drain `search`. Without a slot, and unless `explain` is false, further searches find out why."""
     started, steps = perf_counter(), 0
     kept: list[AnyEvent] = []
-    for event in search(scenario, options, should_stop=should_stop):
-        steps += 1
-        if explain:
-            kept.append(event)
-        if on_event:
-            on_event(event)
+    with without_collecting():
+        for event in search(scenario, options, should_stop=should_stop):
+            steps += 1
+            if explain:
+                kept.append(event)
+            if on_event:
+                on_event(event)
     assert isinstance(event, SearchEnded)
     explanation = None
     if explain and event.slot is None:

@@ -10,10 +10,10 @@ from benchmarks.closures import long_closure
 from stdcm_core import SearchOptions, narrate, search
 from stdcm_core.engine import haste
 from stdcm_core.events import CandidateRejected, NodeQueued, NodeTaken, PathFound, SearchHastened, TrafficWeighed
-from stdcm_core.model import Window
+from stdcm_core.model import Restriction, Window
 from stdcm_core.reasons import NoWayOn
 from stdcm_core.recording.trace import Trace
-from tests.builder import closed, line, scenario, via
+from tests.builder import SIMPLE, closed, edge, line, scenario, via
 from tests.engine.strategies import ladders, scenarios
 from tests.engine.test_reversing import shuttle
 from tests.engine.watch import Watched
@@ -66,6 +66,14 @@ def test_a_run_that_cannot_stay_where_it_is_has_no_way_on():
     request = scenario(LINE, closed(LINE[0], 500, None), closed(LINE[1], 0, 900))
     [reason] = Watched(request, heuristic="traffic").reasons(NoWayOn)
     assert (reason.wait_for.block, reason.deadline.block) == (1, 0)
+
+
+def test_track_that_is_barred_to_the_train_is_no_way_round():
+    diesel_only = (Restriction(0, 2000, "electrification", ()),)
+    edges = [*LINE[:2], edge("short cut", "n1", "n2", 2000, restrictions=diesel_only), LINE[2]]
+    request = scenario(edges, closed(LINE[1], 0, None), train=replace(SIMPLE, power_supplies=("25 kV",)))
+    assert not Watched(request, heuristic="traffic").all(NodeTaken)
+    assert said(request, NoWayOn)[0].endswith("On the shortest way, track short cut is barred to this train.")
 
 
 def test_it_counts_the_start_from_a_stop_after_the_wait():

@@ -1,13 +1,10 @@
 """The least run time that the traffic ahead leaves to a node."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from math import inf
 from typing import NamedTuple
 
 from stdcm_core.engine.branch import SLACK, Node
-from stdcm_core.engine.budget import Meter
+from stdcm_core.engine.budget import Meter, without_collecting
 from stdcm_core.engine.context import Context
 from stdcm_core.engine.outlook.backward_pass import BackwardPass, Onward
 from stdcm_core.engine.outlook.checkpoints import Checkpoint, Checkpoints
@@ -46,7 +43,7 @@ class Outlook:
             return Prospect(unhindered)
         least, best = self._best(node)
         if backward.horizon < self._wanted(least, level):
-            with _without_collecting():
+            with without_collecting():
                 while backward.horizon < (until := self._wanted(least, level)) and not self._meter.spent():
                     backward.advance(until, _WAYS_AT_A_TIME)
                     least, best = self._best(node)
@@ -105,18 +102,6 @@ class Outlook:
         if found is None:
             found = self._starts[place] = self._checkpoints.at(place.stage, *place.head)
         return found
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """The pass makes many small objects and no garbage, and each full collection would walk all the blocks."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _deadlines(node: Node) -> list[tuple[float, float]]:

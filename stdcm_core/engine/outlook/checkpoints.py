@@ -137,7 +137,7 @@ class Checkpoints:
     ) -> Link | None:
         """None where no run can be."""
         checkpoint = self._checkpoint(stage, track, start)
-        if checkpoint.soonest == inf:
+        if checkpoint.soonest == inf or self._context.segments.bar(stage, track, start, end):
             return None
         runs = [
             run if (run.position[0], run.position[-1]) == (start, end) else run.between(start, end)

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from stdcm_core.model import ScenarioError
 from stdcm_core.model.projection import Projection
 from stdcm_core.readers.osm.extract import TRACK, Extract
-from stdcm_core.readers.osm.tracks import Floats, Span, joined, neighbours_of, parted_at_stations
+from stdcm_core.readers.osm.tracks import Span, joined, neighbours_of, parted_at_stations
 
 RUNNING_LINES = ("high-speed", "main", "branch")
 BESIDE = 35.0
