@@ -52,6 +52,8 @@ def slot_html(state: State, slot: Slot) -> Markup:
         if share.kind in ("stop", "delay")
     )
     is_held = slot.departure_time > state.scenario.request.earliest_departure + 0.5
+    # The summary starts with the times, which the headline has. It goes on with reversals and doubts.
+    remarks = parts.summary.partition(". ")[2]
     figures = f"{duration(slot.run_time)} over {units.distance(slot.envelope.position[-1])}"
     return join(
         tag(
@@ -61,6 +63,7 @@ def slot_html(state: State, slot: Slot) -> Markup:
             data_testid="answer",
         ),
         tag("p.inset", prose(figures), tag("br"), tag("span.small.muted", places.route(slot.path, limit=8))),
+        remarks and tag("p.inset.small", prose(remarks), data_testid="remarks"),
         _warnings(parts.warnings),
         tag("p.inset.small", prose(parts.departure), " ", is_held and why(parts.departure_blocks, "it leaves then")),
         section("On the way", on_the_way),

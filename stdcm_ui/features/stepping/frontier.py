@@ -1,5 +1,7 @@
 """The nodes that wait to be taken, best first."""
 
+from math import ceil
+
 from markupsafe import Markup
 
 from stdcm_core import events
@@ -31,8 +33,10 @@ class Frontier(HtmlView):
 
     def _why_left(self) -> Markup | None:
         trace, step = self.state.trace, self.state.cursor
-        if trace.last(events.PathFound, step):
-            return tag("p.pad.muted.small", "The search has its path. These runs were left, as none could be faster.")
+        if found := trace.last(events.PathFound, step):
+            doubt = units.duration(ceil(found.slower_by_at_most))
+            why = f"though one may be up to {doubt} faster" if found.slower_by_at_most else "as none could be faster"
+            return tag("p.pad.muted.small", f"The search has its path. These runs were left, {why}.")
         if isinstance(trace[step], events.SearchEnded):
             return tag("p.pad.muted.small", "The search stopped with these runs still to try.")
         return None
