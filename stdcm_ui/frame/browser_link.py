@@ -9,7 +9,8 @@ import param
 from panel.custom import JSComponent
 
 from stdcm_ui.state.navigation import Navigator
-from stdcm_ui.state.tab import Pick, State, ViewName
+from stdcm_ui.state.parameters import Pick, ViewName
+from stdcm_ui.state.tab import State
 
 Covers = Literal["dialog", "page"]
 """A mode floats over the page, or takes all of it."""

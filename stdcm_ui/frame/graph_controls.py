@@ -12,7 +12,8 @@ from stdcm_ui.figures.corridor import Corridor
 from stdcm_ui.figures.router import path_between
 from stdcm_ui.figures.stations import opened_stations
 from stdcm_ui.markup import join, select, tag
-from stdcm_ui.state.tab import Pick, State
+from stdcm_ui.state.parameters import Pick
+from stdcm_ui.state.tab import State
 
 
 def toggle_station(state: State, name: str, automatic: bool) -> None:

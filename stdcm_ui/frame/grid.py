@@ -17,7 +17,8 @@ from stdcm_ui.frame.deck import Deck, TabBar, ViewFactory
 from stdcm_ui.frame.slots import Slots
 from stdcm_ui.frame.view import HtmlView, View
 from stdcm_ui.markup import asset
-from stdcm_ui.state.tab import State, ViewName
+from stdcm_ui.state.parameters import ViewName
+from stdcm_ui.state.tab import State
 
 Side = Literal["left", "right", "side"]
 """A place for tabs. The last is the Plan view's."""

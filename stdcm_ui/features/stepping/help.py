@@ -7,7 +7,8 @@ from markupsafe import Markup
 from stdcm_ui.frame.browser_link import Key
 from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import icon_button, tag
-from stdcm_ui.state.tab import State, ViewName
+from stdcm_ui.state.parameters import ViewName
+from stdcm_ui.state.tab import State
 
 _CAPS = {"ArrowLeft": "←", "ArrowRight": "→", "Escape": "Esc"}
 _BROWSER_KEYS = {

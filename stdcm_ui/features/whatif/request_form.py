@@ -6,7 +6,7 @@ from stdcm_ui.features.whatif.draft_view import DraftView
 from stdcm_ui.features.whatif.fields import field_at
 from stdcm_ui.frame.form_fields import field, fields_row, station_list, submit
 from stdcm_ui.markup import icon, tag
-from stdcm_ui.state.tab import Pick
+from stdcm_ui.state.parameters import Pick
 
 _SNAP = 0.025
 """A click takes the station within this share of the route's length, which is about a marker's width."""

@@ -12,7 +12,7 @@ from stdcm_ui.features.why.questions import ALTERNATIVE_TONES, Questions, attemp
 from stdcm_ui.figures.moment import Overlay
 from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import join, prose, tag
-from stdcm_ui.state.tab import Pick
+from stdcm_ui.state.parameters import Pick
 
 MOST_SUGGESTED = 500
 VERDICT_BADGES = {True: ("slot", "Possible"), False: ("conflict", "Impossible"), None: ("frontier", "Not known")}
