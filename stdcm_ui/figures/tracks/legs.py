@@ -14,6 +14,7 @@ from stdcm_ui.figures.tracks.schematic import Schematic, StationPlan
 from stdcm_ui.figures.tracks.strip import OVERRUN, Strip
 
 _KEPT_NETWORKS, _KEPT_LEGS = 3, 48
+_MARGIN = 50.0
 _DRIFT = 0.005
 """A route shares the strip of another if its distances there are off by no more than this share of its length."""
 
@@ -25,7 +26,12 @@ class Leg:
         """`ends` tells whether it is the corridor's first leg, and its last."""
         self.strip, self.ends, self._loops = strip, ends, loops
         overrun = min(OVERRUN, (strip.end - strip.start) / 4)
-        self.low, self.high = strip.start - overrun * ends[0], strip.end + overrun * ends[1]
+        # Trains that come the other way stop at the far end of the first station's platforms.
+        names = (name for name, at in strip.stations().items() if strip.start - 1 <= at <= strip.end + 1)
+        stops = [strip.at[end] for name in names for end in strip.graph.station_ends[name] if end in strip.at]
+        first = max(min([strip.start - overrun, *(stop - _MARGIN for stop in stops)]), strip.start - 3 * OVERRUN)
+        last = min(max([strip.end + overrun, *(stop + _MARGIN for stop in stops)]), strip.end + 3 * OVERRUN)
+        self.low, self.high = first if ends[0] else strip.start, last if ends[1] else strip.end
 
     @cached_property
     def schematic(self) -> Schematic:

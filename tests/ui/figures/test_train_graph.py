@@ -8,6 +8,7 @@ from stdcm_core import events
 from stdcm_core.model import Coverage, Location, Via
 from stdcm_core.timetable import edits
 from stdcm_core.timetable.coverage import fenced
+from stdcm_core.words.places import track_title
 from stdcm_ui.figures import trains
 from stdcm_ui.figures.moment import Moment, Overlay
 from stdcm_ui.figures.plain_charts import TrainGraph
@@ -247,3 +248,19 @@ def test_a_dead_end_keeps_the_corridor_that_it_turns_off(graph):
     shown = [Moment(scene, step) for step in range(len(scene.trace))]
     assert "stub" in {each.edge.track for each in shown if each.edge}
     assert {each.corridor.length for each in shown} == {6000}
+
+
+@pytest.mark.parametrize("name", ["region", "valley"])
+def test_every_stop_is_drawn_on_the_row_of_its_calls_track(graph, name):
+    scene = sample(name)
+    frame = graph.data(result(scene, opened=tuple(scene.places.stations)))
+    tracks = {(row["station"], row["name"][:-2]): row["at"] for row in rows(frame["stations"]) if row["open"] == 2}
+    stations = {station for station, _ in tracks}
+    calls = [(each.name, call) for each in scene.scenario.scheduled_trains for call in each.calls if call.stops]
+    calls = [(each, call) for each, call in calls if call.station in stations]
+    assert len(calls) >= 20
+    for train_name, call in calls:
+        time = call.departure + 0.2 if call.arrival is None else call.arrival - 0.2
+        assert place_at(frame, train_name, time) == pytest.approx(
+            tracks[call.station, track_title(call.track)], abs=1e-3
+        )
