@@ -26,7 +26,7 @@ _Period = tuple[float, float | None]
 def in_step(scenario: Scenario, warn: Callable[[str], None]) -> Scenario:
     """The same scenario if nothing was edited. Raises `TimetableError`.
 
-    A train or works is taken out by deleting either its entry or all of its blocks.
+    A train or works is taken out by deleting all of its blocks. Blocks are never dropped for want of their train.
     """
     closed: defaultdict[str, set[_Period]] = defaultdict(set)
     blocks = (*scenario.occupancy, *scenario.switched_off.occupancy)
@@ -42,8 +42,9 @@ def in_step(scenario: Scenario, warn: Callable[[str], None]) -> Scenario:
     unblocked = (holders | periods.keys()) - derived
     if unblocked := unblocked and unblocked.difference(block.cause for block in blocks):
         warn(f"left out, as no block belongs to them: {listed(sorted(unblocked), limit=4)}; new ones go in `timetable`")
-    if gone := (derived - planned_names(scenario)).union(unblocked):
-        scenario = without(scenario, gone)
+        scenario = without(scenario, unblocked)
+    if orphans := sorted(derived - planned_names(scenario)):
+        warn(f"not listed, but their blocks in `occupancy` still close the track: {listed(orphans, limit=4)}")
     stale = {name for name, own in periods.items() if not all(_is_one_of(block, own) for block in closed[name])}
     return fitted(_with_edited_trains(derived_again(scenario, stale)))
 

@@ -64,8 +64,13 @@ def test_edited_works_close_the_track_for_their_new_times():
     assert {block.start_time for block in blocks(result, "Tamping")} == {at("12:30")}
 
 
-def test_a_train_goes_with_its_entry_or_with_all_of_its_blocks():
-    assert not blocks(reopened(lambda document: document["scheduled_trains"].pop()), "Back")
+def test_blocks_that_have_lost_their_train_still_close_the_track():
+    warnings = []
+    assert reopened(lambda document: document["scheduled_trains"].pop(), warnings).occupancy == SAVED.occupancy
+    assert "still close the track: Back" in warnings[0]
+
+
+def test_a_train_goes_with_all_of_its_blocks():
     warnings = []
     bare = reopened(lambda document: document.pop("occupancy"), warnings)
     assert (bare.scheduled_trains, bare.scheduled_runs, bare.scheduled_works) == ((), (), ())
