@@ -116,6 +116,9 @@ class NetworkHeuristic(Heuristic):
                 heads = [
                     (self._edges[head.edge], head.offset) for head in self.restarts[stage][Location(track.id, end)]
                 ]
+                if end >= offset and onward < inf and not heads:
+                    # The train can reverse nowhere, so no way goes on from this waypoint.
+                    return None
                 if end >= offset and heads:
                     head = min(heads, key=lambda head: self.time_left(stage + 1, *head))
                     ways.append((self.along(track, offset, end) + onward, end, True, *head))
