@@ -21,7 +21,7 @@ def entered(last: Traversal, segment: Segment) -> tuple[Traversal, list[PlacedCl
     end, zero = start + segment.place.offset - segment.start, start - segment.start
     reversed_at = start if last.segment.reverses else last.reversed_at
     closures = [
-        (max(zero + closure.start, reversed_at), max(zero + closure.end, reversed_at), closure)
+        (zero + closure.start, zero + closure.end, closure)
         for closure in segment.closures
         if zero + closure.end >= reversed_at - SAME_PLACE
     ]
@@ -30,7 +30,8 @@ def entered(last: Traversal, segment: Segment) -> tuple[Traversal, list[PlacedCl
     count = len(closures)
     while count and closures[count - 1][0] >= end - SAME_PLACE:
         count -= 1
-    here, ahead, recent = closures[:count], tuple(closures[count:]), last.recent
+    here = [(max(first, reversed_at), max(far, reversed_at), closure) for first, far, closure in closures[:count]]
+    ahead, recent = tuple(closures[count:]), last.recent
     before = tuple([bound for bound in last.before if bound.position >= start - SAME_PLACE])
     if segment.reverses:
         here, ahead = [(first, min(far, end), closure) for first, far, closure in here], ()

@@ -79,6 +79,23 @@ def test_a_reversal_on_track_that_is_all_one_way_is_bad_input():
         validate(round_trip(edges=(OUT, IN, BACK)))
 
 
+def test_a_reversal_at_the_origin_waits_for_the_track_that_it_stands_on():
+    at_once = {"origins": (Location("in", 300),), "window": (0, 600)}
+    assert Watched(round_trip(closed(IN, -10, 200), stop=None, **at_once)).slot.departure_time == approx(200)
+
+
+def test_of_two_waypoints_at_one_place_the_one_that_must_reverses():
+    place = (Location("in", 300),)
+    found = Watched(round_trip(via=(Via(place, may_reverse=True), Via(place, reverse=True))))
+    assert [call.reverses for call in found.slot.calls] == [False, True]
+
+
+def test_a_refusal_ends_on_a_ring_where_the_train_cannot_reverse():
+    edges = (OUT, replace(IN, next=("ring",)), edge("ring", "c", "a", 500), OFF)
+    found = Watched(round_trip(at=40, edges=edges, destinations=(Location("ring", 100),)), heuristic="traffic")
+    assert found.status == "no_slot"
+
+
 @pytest.mark.parametrize(("ring", "reverses"), [(500, False), (9000, True)])
 def test_an_optional_reversal_is_taken_where_it_is_quicker(ring, reverses):
     edges = (OUT, IN, OFF, edge("ring", "c", "b", ring, next=("back",)), BACK)

@@ -76,7 +76,8 @@ def request_faults(
     for index, via in enumerate(request.via):
         spots = np.array([at for at in route.positions(via.locations) if at >= passed - PLACE_TOLERANCE])
         turns = bool(reversals) and bool((np.abs(spots - reversals[0]) < PLACE_TOLERANCE).any())
-        turns = via.reverse or (via.may_reverse and turns)
+        is_spare = len(reversals) > sum(later.reverse for later in request.via[index + 1 :])
+        turns = via.reverse or (via.may_reverse and turns and is_spare)
         if turns:
             spots = spots[np.abs(spots - (reversals.pop(0) if reversals else inf)) < PLACE_TOLERANCE]
         halting = turns or via.stop is not None
