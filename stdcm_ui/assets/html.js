@@ -4,6 +4,8 @@ const FIELDS = "input, select, textarea"
 const ROWS = ":is(tr, .item):is([data-node], [data-seek], [data-blocks], [data-train], [data-action]), [role=treeitem]"
 const CONTROLS = `button:enabled, summary, a[href], ${FIELDS}, [data-row]`
 
+const kindOf = (node) => JSON.stringify([node.nodeName, node.dataset?.id, node.dataset?.rows])
+
 // Change only what differs, so that a button is still there when the mouse comes up on it.
 function patchChildren(shown, wanted) {
   const nodes = [...wanted.childNodes]
@@ -11,7 +13,7 @@ function patchChildren(shown, wanted) {
   nodes.forEach((node, index) => {
     const old = shown.childNodes[index]
     if (!old) shown.append(node)
-    else if (old.nodeName !== node.nodeName || old.dataset?.id !== node.dataset?.id) old.replaceWith(node)
+    else if (kindOf(old) !== kindOf(node)) old.replaceWith(node)
     else if (old.nodeType !== Node.ELEMENT_NODE) old.nodeValue === node.nodeValue || (old.nodeValue = node.nodeValue)
     else if (!old.isEqualNode(node)) patchElement(old, node)
   })
