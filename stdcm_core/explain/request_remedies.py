@@ -31,6 +31,7 @@ class RequestRemedies:
         self._case, self._inquiry, self._places = case, case.inquiry, case.places
         self._scenario, self._request = case.scenario, case.request
         self._nearest_later: Slot | None = None
+        self._late_by = 0.0
 
     def departure(self, direction: Literal[-1, 1]) -> Iterator[Remedy]:
         request = self._request
@@ -43,10 +44,12 @@ class RequestRemedies:
             return self._asking({"earliest_departure": min(ends), "latest_departure": max(ends)})
 
         lacking = self._case.shortfall(self._case.blocking)[direction > 0]
+        # Leaving later seldom brings an earlier arrival than the run with no limit had.
+        lacking = max(lacking, self._late_by) if direction > 0 else lacking
         likely = steps_for(lacking + abs(edge - zero), MINUTE)
         most = ceil(direction * (horizon(self._scenario, direction) - zero) / MINUTE) + 1
         nearest = None
-        for _, nearest in ever_fewer(self._inquiry, window, most, likely):
+        for _, nearest in ever_fewer(self._inquiry.slot, window, most, likely):
             yield self._leaving(nearest, floor(nearest.departure_time), ceil(nearest.departure_time))
         if nearest:
             self._nearest_later = nearest if direction > 0 else self._nearest_later
@@ -65,7 +68,7 @@ class RequestRemedies:
         """The search returns the shortest run, so one search without a limit finds the least that will do."""
         limit = self._request.max_run_time
         if limit is not None and (slot := self._inquiry.slot(self._asking({"max_run_time": None}))):
-            self._case.late_by = slot.arrival_time - limit - self._request.latest_departure
+            self._late_by = slot.arrival_time - limit - self._request.latest_departure
             enough = RUN_TIME_STEP * ceil((slot.run_time + 1) / RUN_TIME_STEP)
             action = f"Allow a run time of {duration(enough)}, which is {duration(enough - limit)} more"
             yield Remedy("run_time", action, slot, {"max_run_time": enough}, size=size_of("run_time", enough - limit))
@@ -145,7 +148,7 @@ class RequestRemedies:
         """Most often not even the whole cut helps, and one search shows that."""
         if slot := self._inquiry.slot(self._asking(fields(most))):
             yield most, slot
-            yield from ever_fewer(self._inquiry, lambda _, steps: self._asking(fields(steps)), most - 1)
+            yield from ever_fewer(self._inquiry.slot, lambda _, steps: self._asking(fields(steps)), most - 1)
 
 
 def horizon(scenario: Scenario, direction: int) -> float:

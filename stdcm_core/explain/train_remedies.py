@@ -73,7 +73,7 @@ class TrainRemedies:
         for way in sorted((way for way in enough if isfinite(enough[way])), key=lambda way: lacking[way]):
             most = min(floor(enough[way] / MINUTE) + 1, 10**9 if best is None else best - 1)
             likely = steps_for(lacking[way], MINUTE)
-            for best, opened in ever_fewer(self._inquiry, partial(self._moved, way), most, likely):
+            for best, opened in ever_fewer(self._case.slot_after_move, partial(self._moved, way), most, likely):
                 yield self._remedy(way * MINUTE * best, opened)
 
     def _free_move(self, least: int) -> Iterator[Remedy]:
@@ -86,7 +86,7 @@ class TrainRemedies:
             gaps += [[seconds for _, seconds in run] for _, run in runs]
         for gap in sorted(gaps, key=lambda gap: abs(gap[0]))[:GAPS_TRIED]:
             found = None
-            for rank, opened in ever_fewer(self._inquiry, partial(self._moved_within, gap), len(gap)):
+            for rank, opened in ever_fewer(self._case.slot_after_move, partial(self._moved_within, gap), len(gap)):
                 if not (remedy := self._remedy(gap[rank - 1], opened)).conflicts:
                     yield (found := remedy)
             if found:
