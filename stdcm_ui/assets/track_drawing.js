@@ -3,6 +3,14 @@
 const MARGIN = 14
 const BEND = 7 // Half the width in which the lanes of one section lead into those of the next.
 const ruler = document.createElement("canvas").getContext("2d")
+let family = null
+
+function textWidth(text, size, bold) {
+  // Asking for a style lays out the page, so it is done once.
+  family ||= getComputedStyle(document.documentElement).getPropertyValue("--font")
+  ruler.font = `${bold ? 600 : 400} ${size}px ${family}`
+  return ruler.measureText(text).width
+}
 
 // Text is set as text, so no name from a file can become markup.
 function shape(name, attributes, ...children) {
@@ -106,17 +114,12 @@ function measured(drawing, view, width, height, size) {
     })
     return lines.map(trace).join("")
   }
-  const textWidth = (text, bold) => {
-    ruler.font = `${bold ? 600 : 400} ${size}px ${getComputedStyle(document.documentElement).getPropertyValue("--font")}`
-    return ruler.measureText(text).width
-  }
-  const widths = new Map()
   return {
     x, share, point, lineOf, pitchAt, width, height, head, size, laneY, isCrowded: sections.length > 1,
     pitch: sections.map(({ pitch }) => pitch).sort((one, other) => one - other)[sections.length >> 1],
     path: (spans, attributes, ...children) => shape("path", { d: spans.map(pointsOf).map(trace).join(""), ...attributes }, ...children),
     way: (spans, attributes) => shape("path", { d: way(spans), ...attributes }),
-    textWidth: (text, bold) => widths.get(bold + text) ?? widths.set(bold + text, textWidth(text, bold)).get(bold + text),
+    textWidth: (text, bold) => textWidth(text, size, bold),
   }
 }
 

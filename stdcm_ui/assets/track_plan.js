@@ -180,7 +180,7 @@ function trackPlan(element, { plain, large, buttons = "", send }) {
     clock.textContent = slider.ariaValueText = clockText(time)
     words.textContent = words.title = whereabouts(step.own, time)
     slider.value = time
-    markOnGraph(line, isVisible() && ((pointed ?? set) !== null || step.isMarked) ? time : null)
+    markOnGraph(line, ((pointed ?? set) !== null || step.isMarked) && isVisible() ? time : null)
   }
 
   function showStep() {

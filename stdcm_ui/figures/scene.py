@@ -71,7 +71,9 @@ class Scene:
             request.latest_departure - request.earliest_departure, max(2 * run_time, min(4 * run_time, 3600.0))
         )
         end = request.earliest_departure + window + run_time * (1.05 if len(trace) < PREVIEW_STEPS else 1.25)
-        return request.earliest_departure, max(end, trace.latest_time(PREVIEW_STEPS - 1))
+        # What stops the last run lies beyond it.
+        reached = trace.latest_time(PREVIEW_STEPS - 1)
+        return request.earliest_departure, max(end, reached + (reached - request.earliest_departure) / 10)
 
     @cached_property
     def day(self) -> tuple[float, float]:

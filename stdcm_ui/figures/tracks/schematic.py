@@ -220,11 +220,10 @@ def _best_rank(order: list[Strand], strand: Strand, sides: dict[Strand, np.ndarr
     ranks = np.arange(len(order) + 1)
     costs = np.zeros(len(ranks))
     beside = [rank for rank, other in enumerate(order) if _overlap(strand, other)]
-    for rank in beside:
-        other = order[rank]
-        if sides[strand].size and sides[other].size:
-            places = np.linspace(max(strand.start, other.start), min(strand.end, other.end), 7)[1:-1]
-            left = float(np.median(np.interp(places, *sides[strand]) - np.interp(places, *sides[other])))
+    lefts = {rank: _left_of(strand, order[rank], sides) for rank in beside}
+    # A loop that is drawn on top of the track that it joins says nothing of its side.
+    if not any(order[rank] in strand.joins and abs(left) <= _LEVEL for rank, left in lefts.items()):
+        for rank, left in lefts.items():
             costs += (ranks > rank) * (left > _LEVEL) + (ranks <= rank) * (left < -_LEVEL)
     passed = np.searchsorted(beside, ranks)
     for rank in (order.index(other) for other in strand.joins if other in order and other):
@@ -232,3 +231,11 @@ def _best_rank(order: list[Strand], strand: Strand, sides: dict[Strand, np.ndarr
         costs += 1e-2 * between + 1e-7 * np.abs(ranks - rank - 0.5)
     costs += 1e-4 * np.minimum(passed, len(beside) - passed)
     return int(costs.argmin())
+
+
+def _left_of(strand: Strand, other: Strand, sides: dict[Strand, np.ndarray]) -> float:
+    """By how many metres, where they overlap. 0 without coordinates."""
+    if not (sides[strand].size and sides[other].size):
+        return 0.0
+    places = np.linspace(max(strand.start, other.start), min(strand.end, other.end), 7)[1:-1]
+    return float(np.median(np.interp(places, *sides[strand]) - np.interp(places, *sides[other])))

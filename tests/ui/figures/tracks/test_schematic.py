@@ -3,11 +3,14 @@ from itertools import combinations
 import pytest
 from msgspec.structs import replace
 
+from benchmarks.networks import network
 from stdcm_core.model import Location, Node, PathRange, TrackPiece, Via
 from stdcm_core.readers.osrd.network import Network
+from stdcm_core.recording.trace import Trace
 from stdcm_core.words.places import Places
 from stdcm_ui.figures.corridor import Corridor
 from stdcm_ui.figures.router import path_between
+from stdcm_ui.figures.scene import Scene
 from stdcm_ui.figures.tracks.drawing import Drawing
 from tests.builder import edge, line, scenario
 from tests.readers.osrd.real_files import APRIL, needs_real_files, read
@@ -112,10 +115,17 @@ def test_a_route_that_reverses_is_unfolded_into_legs_from_the_first_step(how):
 
 @needs_real_files
 def test_the_four_tracks_of_mid_west_in_small_infra():
-    network = Network(read(APRIL / "infras/small_infra.json")).infrastructure()
-    places = Places(replace(scenario(line(1)), infrastructure=network))
-    path = path_between(network, [places.stations[name] for name in ("West_station", "South_East_station")])
+    rails = Network(read(APRIL / "infras/small_infra.json")).infrastructure()
+    places = Places(replace(scenario(line(1)), infrastructure=rails))
+    path = path_between(rails, [places.stations[name] for name in ("West_station", "South_East_station")])
     corridor = Corridor(places, path)
     assert tracks_of(corridor)["Mid_West_station"] == ["track V1bis", "track V1", "track V2", "track V2bis"]
     assert len(tracks_of(corridor)["West_station"]) == 3
     assert_no_two_strands_share_a_lane(corridor)
+
+
+def test_a_loop_with_no_shape_of_its_own_lies_outside_the_track_that_it_joins():
+    corridor = Scene(Trace(network("corridor")).pull(1)).main_corridor
+    loops = [strand for strand in corridor.legs[0].schematic.strands if strand.is_loop]
+    assert len(loops) > 40
+    assert {abs(loop.lane - loop.joins[0].lane) for loop in loops} == {1}
