@@ -7,17 +7,17 @@ from typing import assert_never
 from stdcm_core import events
 from stdcm_core.events import AnyEvent, SearchEdge
 from stdcm_core.explain import bounds
+from stdcm_core.explain.allowance_sentences import linear_sentence, mareco_sentence
 from stdcm_core.explain.bounds import blamed
 from stdcm_core.explain.lead_ins import REMEMBERED, Past, lead_in
 from stdcm_core.explain.openings_taken import opening_in_words
 from stdcm_core.explain.rejections import rejection_sentence
-from stdcm_core.explain.slot_words import how_lost, slot_figures, time_lost
+from stdcm_core.explain.slot_words import how_lost, slot_figures
 from stdcm_core.model import Scenario
 from stdcm_core.recording.trace import Trace
-from stdcm_core.slot import Slot
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
-from stdcm_core.words.units import capitalised, clock, counted, duration, km
+from stdcm_core.words.units import capitalised, clock, counted, duration
 
 EVENT_TITLES: dict[type[events.Event], str] = {
     events.SearchStarted: "Search started",
@@ -130,9 +130,9 @@ class Narrator:
                 )
                 return f"The arrival stays the same, but the time is now lost as a planner would lose it: {ways}."
             case events.LinearAllowance(slot=slot):
-                return self._linear(slot)
+                return linear_sentence(self.places, slot)
             case events.MarecoRound():
-                return self._mareco(event)
+                return mareco_sentence(self.places, event)
             case events.SearchEnded(slot=slot):
                 if slot:
                     return f"Slot found: the train {slot_figures(slot)}."
@@ -272,38 +272,6 @@ class Narrator:
                 f"This run arrives {self._tip(edge)}, after {duration(event.cost)}. It wins unless another is faster."
             )
         return f"The train can be {self._tip(edge)}, so this run stays open: {_outlook(event.cost, event.estimate)}."
-
-    def _linear(self, slot: Slot) -> str:
-        if not self._request.allowance:
-            return f"No standard allowance is asked for. The run of {duration(slot.run_time)} is checked, and is legal."
-        lost = time_lost(slot)
-        in_all = f" With {duration(lost)} lost on the way, that is {duration(slot.run_time)}." if lost >= 0.5 else ""
-        return (
-            f"The run already holds the standard allowance of {units.allowance(self._request.allowance)}. It adds "
-            f"{duration(slot.allowance_seconds)}, spread evenly: the fastest run of {duration(slot.fastest.duration)} "
-            f"becomes {duration(slot.fastest.duration + slot.allowance_seconds)}.{in_all}"
-        )
-
-    def _mareco(self, event: events.MarecoRound) -> str:
-        solved = [(part, part.top_speed) for part in event.ranges if part.top_speed is not None]
-        # A cap above the line's own limits is never reached.
-        tops = [
-            units.speed(top)
-            for part, top in solved
-            if max(event.envelope.between(part.start, part.end).speed) > top - 0.1
-        ]
-        kept = [f"from {km(part.start)} to {km(part.end)}" for part in event.ranges if part.top_speed is None]
-        capping = f" and on keeping to {units.listed(tops)}" if tops else ""
-        said = [f"to save energy, the allowance is spent on coasting{capping}"] if solved else []
-        if kept:
-            said.append(f"{units.listed(kept)} no coasting run fits, so the even allowance is kept")
-        opening = f"MARECO round {event.number}: {'; '.join(said) or 'the even allowance is kept'}."
-        if event.conflict is None:
-            return f"{opening} There is no conflict."
-        return (
-            f"{opening} That is {duration(abs(event.overlap))} too {'late' if event.overlap > 0 else 'early'} for "
-            f"{blamed(self.places, event.conflict)} at {km(event.conflict.position)}, so the run is split there."
-        )
 
 
 def _speed(edge: SearchEdge, speed: float) -> str:

@@ -2,39 +2,35 @@
 
 from markupsafe import Markup
 
-from stdcm_core.explain.failure import Failure, budget_spent
+from stdcm_core.explain.failure import Failure
 from stdcm_core.model import Scenario
 from stdcm_ui.features.planning.other_slots import OtherSlots
 from stdcm_ui.features.planning.refusal import refusal_html
 from stdcm_ui.features.planning.slot_summary import slot_html
+from stdcm_ui.features.why.answering import AnsweringView
 from stdcm_ui.features.why.parts import doubts, section, working
 from stdcm_ui.features.why.questions import Questions, attempt_overlay
 from stdcm_ui.frame.changes import changes_of
-from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import hint, join, prose, tag
 from stdcm_ui.state.tab import SEARCHING
 
 _OWNER = "answer"
 
 
-class AnswerTab(HtmlView):
-    depends = ("trace", "loaded", "touring")
+class AnswerTab(AnsweringView):
+    depends = ("trace", "loaded")
     stylesheet = "why.css planning.css"
 
     def __init__(self, questions: Questions) -> None:
-        super().__init__(questions.state)
-        self._questions, self._others = questions, OtherSlots(questions)
+        super().__init__(questions)
+        self._others = OtherSlots(questions)
         self._drawn: object = None
-        for question in (questions.failure, questions.alternatives):
-            question.watch(self.invalidate)
+        questions.alternatives.watch(self.invalidate)
         questions.failure.watch(self._draw_refusal)
         self.state.watch(self._draw_refusal, "trace", "view", "touring")
         self.state.jobs.param.watch(lambda _: None if self.state.trace.complete else self.invalidate(), "running")
 
     def refresh(self) -> None:
-        outcome = self.state.trace.outcome
-        if outcome and outcome.status == "no_slot" and not self._questions.failure.asked and not self.state.touring:
-            self._questions.ask_failure()
         self._draw_refusal()
         super().refresh()
 
@@ -43,11 +39,13 @@ class AnswerTab(HtmlView):
         if not trace.outcome:
             if state.jobs.is_running(SEARCHING):
                 return working("Searching for a slot…", "stop")
-            return hint(tag("span.line", "The search has not ended."), tag("button.primary", "Go on", data_action="go"))
+            return hint(
+                tag("span.line", "The search has not ended."), tag("button.primary", "Go on", data_action="finish")
+            )
         edits = section("Edited", (tag("p.inset.small", prose(text)) for text in changes_of(state)))
         if trace.slot:
             return join(slot_html(state, trace.slot), section("Other slots", self._others.html()), edits)
-        question, failure = self._questions.failure, self._failure()
+        question, failure = self._questions.failure, self.failure
         busy = question.is_open and working("Trying remedies…" if failure else "Looking for the cause…", "cancel")
         unconfirmed = failure.unconfirmed if failure else () if busy else ("The explanation did not finish.",)
         return join(
@@ -57,22 +55,8 @@ class AnswerTab(HtmlView):
             edits,
         )
 
-    def on_go(self, _: str) -> None:
-        self.state.run_to_end()
-
     def on_stop(self, _: str) -> None:
         self.state.jobs.cancel(SEARCHING)
-
-    def on_cancel(self, _: str) -> None:
-        self._questions.failure.cancel()
-
-    def on_retry(self, _: str) -> None:
-        self._questions.ask_failure()
-
-    def on_apply(self, action: str) -> None:
-        failure = self._questions.failure.answer
-        for remedy in [each for each in (failure.remedies if failure else ()) if each.action == action][:1]:
-            self.state.change(remedy.action, remedy.apply(self.state.scenario))
 
     def on_others(self, _: str) -> None:
         self._others.find()
@@ -82,10 +66,6 @@ class AnswerTab(HtmlView):
 
     def on_adopt(self, rank: str) -> None:
         self._others.adopt(int(rank))
-
-    def _failure(self) -> Failure | None:
-        outcome = self.state.trace.outcome
-        return budget_spent(outcome.budget) if outcome and outcome.budget else self._questions.failure.answer
 
     def _draw_refusal(self) -> None:
         """The blocked run and the trains in its way stay on the graph while the other tabs are looked at."""

@@ -4,41 +4,32 @@ from markupsafe import Markup
 
 from stdcm_core.events import LinearAllowance, PathFound
 from stdcm_core.explain.breakdown import Breakdown, Share, break_down
-from stdcm_core.explain.failure import budget_spent
 from stdcm_core.recording.trace import Trace
 from stdcm_core.slot import Slot
 from stdcm_core.words import units
 from stdcm_core.writers.sheet import WARNINGS
+from stdcm_ui.features.why.answering import AnsweringView
 from stdcm_ui.features.why.parts import doubts, pointing, section, working
 from stdcm_ui.features.why.questions import Questions, attempt_overlay
 from stdcm_ui.features.why.refusal import refusal_html
 from stdcm_ui.features.why.steps import delaying_steps
-from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import hint, join, prose, tag
 
 SHARE_TONES = {"fastest": "branch", "allowance": "new", "stop": "old", "delay": "frontier"}
 
 
-class OutcomeView(HtmlView):
+class OutcomeView(AnsweringView):
     stylesheet = "why.css"
     depends = ("trace", "loaded")
 
     def __init__(self, questions: Questions) -> None:
-        self._questions = questions
-        super().__init__(questions.state)
-        questions.failure.watch(self.invalidate)
+        super().__init__(questions)
         questions.failure.watch(self._draw_furthest)
         self.state.watch(self._draw_furthest, "cursor")
 
     def set_shown(self, shown: bool) -> None:
         super().set_shown(shown)
         self._draw_furthest()
-
-    def refresh(self) -> None:
-        outcome = self.state.trace.outcome
-        if outcome and outcome.status == "no_slot" and not self._questions.failure.asked:
-            self._questions.ask_failure()
-        super().refresh()
 
     def html(self) -> Markup:
         trace, question = self.state.trace, self._questions.failure
@@ -47,28 +38,13 @@ class OutcomeView(HtmlView):
             return hint(tag("span.line", "The search has no result to explain yet."), finish)
         if trace.slot:
             return _breakdown(trace, trace.slot, break_down(self.state.scene.places, trace.slot))
-        failure = budget_spent(trace.outcome.budget) if trace.outcome.budget else question.answer
+        failure = self.failure
         busy = question.is_open and working("Trying remedies…" if failure else "Searching for the cause…", "cancel")
         if failure is None:
             return busy or doubts(["The explanation did not finish."], "retry")
         return join(
             refusal_html(trace, failure), busy, failure.cause != "budget" and doubts(failure.unconfirmed, "retry")
         )
-
-    def on_finish(self, _: str) -> None:
-        self.state.run_to_end()
-
-    def on_cancel(self, _: str) -> None:
-        self._questions.failure.cancel()
-
-    def on_retry(self, _: str) -> None:
-        self._questions.ask_failure()
-
-    def on_apply(self, action: str) -> None:
-        failure = self._questions.failure.answer
-        # By its words, so that a second click finds nothing once the first has changed the search.
-        if remedy := next((r for r in failure.remedies if r.action == action), None) if failure else None:
-            self.state.change(remedy.action, remedy.apply(self.state.scenario))
 
     def on_train(self, name: str) -> None:
         self.state.choose_train(name)
