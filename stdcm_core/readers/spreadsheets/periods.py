@@ -17,6 +17,7 @@ from stdcm_core.validation.ranges import OFFSET
 from stdcm_core.words.quoting import quoted
 
 _KINDS = get_args(get_type_hints(Block)["kind"])
+_DAY_AND_MONTH = re.compile(r"(0?[1-9]|[12]\d|3[01])\.(0[1-9]|1[0-2])")
 _DASH = re.compile(r"\s*[-\u2013\u2014/]\s*| (?:to|à|bis|a|tot) ")
 
 
@@ -98,6 +99,10 @@ def _period(cells: Cells, row: Row) -> tuple[float, float | None]:
     if row.cells.get("end_time", "").lower() in NEVER:
         return start, None
     end = cells.time(row, "end_time", start)
+    typed = row.cells.get("start_time", ""), row.cells.get("end_time", "")
+    if all(map(_DAY_AND_MONTH.fullmatch, typed)) and not cells.text(row, "date"):
+        cause = f"{typed[0]} to {typed[1]} is taken for times of day; if it means dates, write them with their year"
+        cells.doubt(row, "start_time", cause)
     if end is None:
         cause = 'is empty, so the track is never freed; write "never" if that is meant'
         cells.findings.warning(cells.table.place(row, "end_time"), cause)

@@ -165,3 +165,9 @@ def test_a_small_workbook_that_unfolds_is_refused(monkeypatch):
     assert "more than the limit of" in refusal(ods(more=repeated))
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
     assert "unpacks to more than the limit" in refusal(workbook(A=[OCCUPANCY.split(",")]))
+
+
+def test_works_whose_times_may_be_days_and_months_are_queried():
+    _, warnings = warned("works;tracks;start;end\nTamping;e1;13.03;14.03")
+    assert "13.03 to 14.03 is taken for times of day" in warnings
+    assert "times of day" not in warned("works;tracks;start;end\nTamping;e1;13.15;14.30")[1]
