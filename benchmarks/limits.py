@@ -56,9 +56,9 @@ def _blocks_in_csv(folder: Path, rows: int, padding: str = "") -> list[str]:
 
 
 def _json_bytes(folder: Path, size: int) -> list[str]:
-    name = "x" * (size // limits.MAX_BLOCKS - 115)
+    name = "x" * (size // limits.BLOCKS_IN_3_GB - 115)
     command = _with_list(
-        folder, "occupancy", ((_BLOCK % (i, i + 1, i)).replace("Train", name) for i in range(limits.MAX_BLOCKS))
+        folder, "occupancy", ((_BLOCK % (i, i + 1, i)).replace("Train", name) for i in range(limits.BLOCKS_IN_3_GB))
     )
     with Path(command[1]).open("a") as file:
         file.write(" " * (size - file.tell()))
@@ -140,7 +140,7 @@ def _cells(folder: Path, count: int) -> list[str]:
 
 
 CASES: dict[str, tuple[int, Maker]] = {
-    "JSON bytes": (limits.MAX_JSON_BYTES, _json_bytes),
+    "JSON bytes": (limits.JSON_BYTES_IN_3_GB, _json_bytes),
     "JSON nesting": (
         limits.MAX_NESTING,
         lambda folder, n: _with_list(folder, "expected", ["[" * (n - 2) + "]" * (n - 2)]),
@@ -148,7 +148,7 @@ CASES: dict[str, tuple[int, Maker]] = {
     "JSON objects": (limits.MAX_JSON_CONTAINERS, lambda folder, n: _with_list(folder, "expected", ["[]"] * (n - 6))),
     "edges": (limits.MAX_EDGES, _edges),
     "blocks": (
-        limits.MAX_BLOCKS,
+        limits.BLOCKS_IN_3_GB,
         lambda folder, n: _with_list(folder, "occupancy", (_BLOCK % (i, i + 1, i) for i in range(n))),
     ),
     "blocks of trains": (MAX_BLOCKS_OF_TRAINS, _blocks_of_trains),

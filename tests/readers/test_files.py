@@ -29,7 +29,7 @@ def test_a_file_that_cannot_be_read_names_the_cause(tmp_path):
 def test_a_huge_file_is_refused_before_it_is_read(file):
     with file.open("wb") as sparse:
         sparse.truncate(MAX_JSON_BYTES + 1)
-    with pytest.raises(ScenarioError, match="larger than the limit of 500 MB"):
+    with pytest.raises(ScenarioError, match=f"larger than the limit of {MAX_JSON_BYTES / 1e6:,.0f} MB"):
         read_file(file)
 
 

@@ -34,3 +34,8 @@ def test_blocks_are_estimated_before_the_trains_are_placed(monkeypatch):
     monkeypatch.setattr(placing._Placing, "give_tracks", pytest.fail)
     with pytest.raises(ScenarioError, match="600 trains would make about"):
         with_trains(600)
+
+
+def test_with_enough_memory_a_scenario_may_be_as_large_as_the_first_release_stored():
+    assert [limits.room(gigabytes * 2**30) for gigabytes in (1, 3, 6, 64)] == [1, 1, 2, 3]
+    assert (3 * limits.JSON_BYTES_IN_3_GB, 3 * limits.BLOCKS_IN_3_GB) == (1_500_000_000, 12_000_000)
