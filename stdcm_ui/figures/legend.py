@@ -54,7 +54,8 @@ def legend_html(chart: Chart, frame: Frame, caption: str = "") -> Markup:
         for label, entry in chart.legend.items()
         if any(len(column) for layer in entry.layers for column in frame.get(layer, {}).values())
     )
-    return tag("div.legend", entries, bool(caption) and tag("span.caption.clip", caption, title=caption))
+    words = "span.caption.clip.wraps" if chart.legend_rows > 1 else "span.caption.clip"
+    return tag("div.legend", entries, bool(caption) and tag(words, caption, title=caption))
 
 
 def _swatch(style: Mapping[str, Any]) -> Markup:

@@ -16,6 +16,7 @@ from stdcm_ui.markup import icon_button, join, tag
 from stdcm_ui.state.tab import State
 
 _LEGEND_ROW = 20
+_CLOSE = "if (event.key === 'Escape') { this.open && event.preventDefault(); this.open = false }"
 
 
 class _Heading(HtmlView):
@@ -79,7 +80,13 @@ class _GraphHeading(_Heading):
         chooser = self._is_choosing and controls.corridor_chooser(self.state, self._automatic)
         return join(
             # A new element starts closed.
-            tag("details.popover.corridor", controls.corridor_summary(self.state), chooser, data_id=self._choices),
+            tag(
+                "details.popover.corridor",
+                controls.corridor_summary(self.state),
+                chooser,
+                data_id=self._choices,
+                onkeydown=_CLOSE,
+            ),
             tag("div", is_away and tag("button.link", "Back to the run", type="button", data_action="follow")),
         )
 

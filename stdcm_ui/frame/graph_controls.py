@@ -70,14 +70,17 @@ def pick_corridor(state: State) -> None:
     state.ask_pick("Click on the map where the corridor starts.", start)
 
 
-def ends_of(corridor: Corridor) -> tuple[str, str]:
-    first, last = corridor.path[0], corridor.path[-1]
-    return corridor.places.name(first.edge, first.start_offset), corridor.places.name(last.edge, last.end_offset)
+def _ends_of(corridor: Corridor) -> list[str]:
+    """And the places between them where it reverses."""
+    ends = (corridor.location_at(position) for position in (0.0, *(leg.strip.end for leg in corridor.legs)))
+    return [corridor.places.name(end.edge, end.offset) for end in ends]
 
 
 def corridor_summary(state: State) -> Markup:
     corridor = state.moment.corridor
-    name = " \N{EN DASH} ".join(shortened(end, 24) for end in ends_of(corridor)) if corridor.stations else corridor.name
+    name = (
+        " \N{EN DASH} ".join(shortened(end, 24) for end in _ends_of(corridor)) if corridor.stations else corridor.name
+    )
     advice = f"{corridor.name}. Choose another corridor, or open a station."
     return tag(
         "summary.button", tag("span.clip", name), "▾", title=advice, data_action="chooser", data_testid="corridor"

@@ -93,6 +93,8 @@ def test_a_planner_sees_who_overtakes_whom_on_another_corridor(app):
     seen(page.get_by_test_id("corridor")).click()
     seen(page.get_by_role("checkbox", name="Stanwick")).click()
     wait_until_open(app, "Holt")
+    seen(page.get_by_test_id("corridor")).press("Escape")
+    expect(seen(page.get_by_role("checkbox", name="Stanwick"))).to_have_count(0)
     seen(page.get_by_role("button", name="Back to the run")).click()
     expect(seen(page.get_by_test_id("corridor"))).to_contain_text("Ellery Docks")
 

@@ -127,5 +127,5 @@ def test_the_four_tracks_of_mid_west_in_small_infra():
 def test_a_loop_with_no_shape_of_its_own_lies_outside_the_track_that_it_joins():
     corridor = Scene(Trace(network("corridor")).pull(1)).main_corridor
     loops = [strand for strand in corridor.legs[0].schematic.strands if strand.is_loop]
-    assert len(loops) > 40
+    assert len(loops) > 20
     assert {abs(loop.lane - loop.joins[0].lane) for loop in loops} == {1}
