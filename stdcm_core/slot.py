@@ -55,7 +55,7 @@ class Slot(Struct, frozen=True):
     departure_held_by: Bound | None
     """What makes the train leave after the start of its window, or after the time that is preferred."""
     splits: tuple[float, ...] = ()
-    """Where MARECO is pinned to the linear run."""
+    """Where MARECO is tied to the linear run."""
     departure_capped_by: Bound | None = None
     """What makes the train leave before the time that is preferred, unless that is the end of its window."""
     slower_by_at_most: float = 0.0
