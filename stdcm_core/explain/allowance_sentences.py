@@ -10,12 +10,12 @@ from stdcm_core.words.units import duration, km
 
 
 def linear_sentence(places: Places, slot: Slot) -> str:
-    if not places.scenario.request.allowance:
+    if not (allowance := places.scenario.request.allowance):
         return f"No standard allowance is asked for. The run of {duration(slot.run_time)} is checked, and is legal."
     lost = time_lost(slot)
     in_all = f" With {duration(lost)} lost on the way, that is {duration(slot.run_time)}." if lost >= 0.5 else ""
     return (
-        f"The run already holds the standard allowance of {units.allowance(places.scenario.request.allowance)}. It adds "
+        f"The run already holds the standard allowance of {units.allowance(allowance)}. It adds "
         f"{duration(slot.allowance_seconds)}, spread evenly: the fastest run of {duration(slot.fastest.duration)} "
         f"becomes {duration(slot.fastest.duration + slot.allowance_seconds)}.{in_all}"
     )
