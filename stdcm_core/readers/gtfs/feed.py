@@ -9,11 +9,12 @@ from typing import NamedTuple
 from stdcm_core.model import ScenarioError
 from stdcm_core.readers.gtfs.archive import Archive
 from stdcm_core.readers.gtfs.calendar import Calendar
-from stdcm_core.readers.gtfs.stop_times import BadTrip, read_rows, seconds, timed_calls
+from stdcm_core.readers.gtfs.stop_times import BadTrip, Row, read_rows, seconds, timed_calls
 from stdcm_core.readers.gtfs.trips import Service, Stop, StopTime, Trip
 from stdcm_core.readers.import_options import Report, no_report
+from stdcm_core.readers.plain_text import one_line
 from stdcm_core.words.clock import parse_zone
-from stdcm_core.words.quoting import printable, quoted
+from stdcm_core.words.quoting import quoted
 from stdcm_core.words.units import DAY, clock, listed
 
 _RAIL_TYPES = {2, 300, *range(100, 118)}
@@ -32,7 +33,7 @@ class _Listed(NamedTuple):
 
 
 class Unread(NamedTuple):
-    """A trip that cannot be read."""
+    """A trip that cannot be read, or not in full."""
 
     id: str
     cause: str
@@ -55,15 +56,8 @@ class Feed:
         self._calls: dict[str, tuple[StopTime, ...]] = {}
         self._faults: list[Unread] = []
         stops, rows = self._stops(), read_rows(archive, self._listed, report)
-        while rows:
-            trip, its_rows = rows.popitem()
-            try:
-                self._calls[trip] = timed_calls(its_rows, stops)
-            except BadTrip as fault:
-                self._faults.append(
-                    Unread(trip, str(fault), [stops[row.stop] for row in its_rows if row.stop in stops])
-                )
-        self._calls = dict(sorted(self._calls.items()))
+        for trip in sorted(self._listed):
+            self._add(trip, rows.pop(trip, []), stops)
         if not self._calls:
             example = "".join(f"; {quoted(trip)} {cause}" for trip, cause, _ in self._faults[:1])
             raise ScenarioError(f"{name}: stop_times.txt has no rail trip that can be read{example}")
@@ -76,7 +70,7 @@ class Feed:
         for table, column in (("feed_info", "feed_publisher_name"), ("agency", "agency_name")):
             if names := [row[0] for _, row in self._archive.rows(table, [], [column])]:
                 others = [row[0] for _, row in self._archive.rows("attributions", [], ["organization_name"])]
-                return printable(listed([*names, *(o for o in others if o.casefold() not in names[0].casefold())]))
+                return one_line(listed([*names, *(o for o in others if o.casefold() not in names[0].casefold())]))
         return "an unnamed publisher"
 
     @property
@@ -92,7 +86,7 @@ class Feed:
 
     def unread(self, day: date) -> list[Unread]:
         running = self.calendar.running(day)
-        return [trip for trip in reversed(self._faults) if self._listed[trip.id].days in running]
+        return [trip for trip in self._faults if self._listed[trip.id].days in running]
 
     def trips(self, day: date, zone: tzinfo, start: float, end: float) -> list[Trip]:
         """Those under way between two times on the clock of `day` in `zone`, whichever day they set out on."""
@@ -110,6 +104,19 @@ class Feed:
                             found.append(self._trip(trip, its_day, shift + delay))
         return found
 
+    def _add(self, trip: str, rows: list[Row], stops: dict[str, Stop]) -> None:
+        """A stop with no place is left out, since the rest of the trip still takes up track."""
+        known = [row for row in rows if row.stop in stops]
+        causes = [
+            f"calls at {quoted(row.stop)}, which has no place in stops.txt" for row in rows if row.stop not in stops
+        ]
+        try:
+            self._calls[trip] = timed_calls(known, stops)
+        except BadTrip as fault:
+            causes.append(str(fault))
+        if causes:
+            self._faults.append(Unread(trip, causes[0], [stops[row.stop] for row in known]))
+
     def _delays(self, trip: str) -> Iterator[float]:
         if trip not in self._periods:
             yield 0.0
@@ -125,7 +132,7 @@ class Feed:
         else:
             name = f"{row.line} {leaves} to {calls[-1].stop.station}"
         block = f"{self.name} {day} {row.block}" if row.block else None
-        return Trip(printable(name.strip()), calls, f"{self.name} {row.route}", row.service, block).moved(shift)
+        return Trip(one_line(name), calls, f"{self.name} {row.route}", row.service, block).moved(shift)
 
     def _zone(self) -> tzinfo | None:
         for line, (zone,) in self._archive.rows("agency", [], ["agency_timezone"]):
@@ -182,7 +189,7 @@ class Feed:
             name = next((row[0] for row in family if row[0]), stop)
             platform = next((row[5] for row in reversed(family) if row[5]), None)
             if place := next(filter(None, (_place(row[1], row[2]) for row in family)), None):
-                stops[stop] = Stop(printable(" ".join(name.split())), *place, family[0][4] or None, platform)
+                stops[stop] = Stop(one_line(name), *place, family[0][4] or None, platform)
         return stops
 
 

@@ -62,13 +62,11 @@ def read_rows(archive: Archive, trips: Collection[str], report: Report) -> dict[
 
 def timed_calls(rows: list[Row], stops: Mapping[str, Stop]) -> tuple[StopTime, ...]:
     """With the times that are left out filled in by distance, and one call for rows in a row at one station."""
-    if unknown := [row.stop for row in rows if row.stop not in stops]:
-        raise BadTrip(f"calls at {quoted(unknown[0])}, which has no place in stops.txt")
+    if len(rows) < 2:
+        raise BadTrip("has fewer than two stops")
     places = [stops[row.stop] for row in rows]
     distances = [0.0, *accumulate(_apart(*pair) + 1e-9 for pair in pairwise(places))]
     times = _rising(rows)
-    if len(rows) < 2:
-        raise BadTrip("has only one stop")
     if 0 not in times or len(rows) - 1 not in times:
         raise BadTrip("lacks a time at its first or its last stop")
     calls: list[StopTime] = []

@@ -147,10 +147,12 @@ def _on_feed(feed: Feed, day: date, scenario: Scenario) -> Iterator[str]:
     assert scenario.coverage
     start, end, name = scenario.coverage.start_time, scenario.coverage.end_time, PurePath(feed.name).name
     here = {station.name for station in scenario.infrastructure.stations}
-    if unread := [trip for trip in feed.unread(day) if len(trip.stops) != 1 or trip.stops[0].station in here]:
+    if unread := [
+        trip for trip in feed.unread(day) if len(trip.stops) > 1 or {stop.station for stop in trip.stops} <= here
+    ]:
         unread.sort(key=lambda trip: here.isdisjoint(stop.station for stop in trip.stops))
         trips = listed((f"{quoted(trip)} {cause}" for trip, cause, _ in unread), 6)
-        yield f"{name} has trips that cannot be read, so the slot may conflict with them: {trips}."
+        yield f"{name} has trips that cannot be read in full, so the slot may conflict with them: {trips}."
     if feed.guessed_tables:
         yield f"{name} is not in UTF-8, so names from {listed(feed.guessed_tables)} may be misspelt."
     for days in range(int((start - 3 * 3600) // DAY), int(end // DAY) + 1):

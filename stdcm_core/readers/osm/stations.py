@@ -12,7 +12,7 @@ import shapely
 from stdcm_core.readers.osm.berths import Berth, Berths, is_for_trains, is_stop
 from stdcm_core.readers.osm.extract import OTHER_TRACK, Tags
 from stdcm_core.readers.osm.network import Network
-from stdcm_core.words.quoting import printable
+from stdcm_core.readers.plain_text import one_line
 
 SAME_STATION = 600.0
 """Points with one name that lie within this many metres are one station."""
@@ -37,7 +37,7 @@ def mapped_stations(network: Network, berths: Berths) -> list[Place]:
     stations: list[Place] = []
     named: defaultdict[str, list[Place]] = defaultdict(list)
     for is_station, point, tags in sorted(_candidates(network), key=lambda each: (not each[0], -len(each[2]["name"]))):
-        name = printable(" ".join(tags["name"].split()))
+        name = one_line(tags["name"])
         if any(dist(point, known.point) < SAME_STATION for known in named[name]):
             continue
         if any(known.name.endswith(f" {name}") and dist(point, known.point) < _OFF_THE_RAILS for known in stations):

@@ -130,6 +130,11 @@ def test_a_trip_that_cannot_be_read_is_set_aside():
     ]
 
 
+def test_a_stop_with_no_place_does_not_cost_the_rest_of_its_trip():
+    (trip,) = trips(tables({"1": "Aston 9:00, Nowhere 9:05, Cole 9:10"}))
+    assert [call.stop.station for call in trip.calls] == ["Aston", "Cole"]
+
+
 @pytest.mark.parametrize(
     ("table", "old", "new", "cause"),
     [
