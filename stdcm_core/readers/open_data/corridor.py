@@ -1,6 +1,6 @@
 """The part of the map that a scenario keeps: the new train's likely routes, and the track beside them."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import groupby, pairwise
 from math import inf
 
@@ -19,14 +19,19 @@ DETOUR = 0.15
 """Routes that are longer than the shortest by more than this share are left out."""
 WIDTH = 250.0
 _AROUND_STATIONS = 400.0
+_ANOTHER_STATION = 900.0
+"""A berth with this much doubt is on another level or in a yard."""
 _SHORTEST_STUB = 40.0
 _REVERSAL = 5_000.0
+
+Platforms = Mapping[Place, Collection[Berth]]
 
 
 class Route:
     """Through the request's stations in order. It reverses only at those in `stops`, by their place in the list."""
 
     def __init__(self, railway: Railway, paths: Paths, places: Sequence[Place], stops: Collection[int]) -> None:
+        self.places = places
         self.ways: list[tuple[Part, ...]] = []
         self.tracks: set[int] = set()
         """Of this route and of those that are nearly as short."""
@@ -100,17 +105,19 @@ class Corridor:
         lines = [*network.lines[sorted(route.tracks)], *(shapely.LineString(self._points(part)) for part in parts)]
         area = shapely.union_all(shapely.buffer(shapely.simplify(np.array(lines), 20.0), WIDTH, quad_segs=2))
         shapely.prepare(area)
-        self.stations = [place for place in places if self._is_on_the_way(place, area)]
+        self._on_route = route.tracks | {part.edge >> 1 for part in parts}
+        self.stations = [place for place in places if place in route.places or self._is_on_the_way(place, area)]
         stands = [network.point(b.edge, b.offset) for place in self.stations for b in place.berths if b.doubt <= LIKELY]
         around = shapely.MultiPoint(stands).buffer(_AROUND_STATIONS, quad_segs=2)
         self.area = shapely.Polygon(max(shapely.get_parts(area.union(around)), key=lambda part: part.area))
         shapely.prepare(self.area)
 
-    def ranges(self, used: Collection[tuple[Part, ...]]) -> Ranges:
+    def ranges(self, used: Collection[tuple[Part, ...]], platforms: Platforms) -> Ranges:
         """The track that leads to or from the route, without its yards; and the ways that trains `used` across that."""
         network = self._railway.network
-        seeds = {part.edge >> 1 for way in self._route.ways for part in way} | self._route.tracks
-        seeds |= {berth.edge >> 1 for place in self.stations for berth in place.berths if berth.doubt <= LIKELY}
+        tracks = {place: {berth.edge >> 1 for berth in berths} for place, berths in platforms.items()}
+        served = (own for place, own in tracks.items() if place in self.stations or not own.isdisjoint(self._on_route))
+        seeds = self._on_route.union(*served)
         near = set(network.index.query(self.area, predicate="intersects").tolist())
         within = {track: self._range(track) for track in near}
         lines = {track for track in near if track in seeds or network.tracks[track].use != "yard"}
@@ -125,9 +132,10 @@ class Corridor:
 
     def _is_on_the_way(self, place: Place, area: BaseGeometry) -> bool:
         """A station on a line that only runs beside or under the route is not."""
-        on_route = self._route.tracks | {part.edge >> 1 for way in self._route.ways for part in way}
-        return area.intersects(shapely.Point(place.point).buffer(WIDTH, quad_segs=2)) and any(
-            berth.edge >> 1 in on_route and area.contains(shapely.Point(self._railway.network.point(*berth[:2])))
+        return any(
+            berth.edge >> 1 in self._on_route
+            and berth.doubt < _ANOTHER_STATION
+            and area.contains(shapely.Point(self._railway.network.point(*berth[:2])))
             for berth in place.berths
         )
 

@@ -1,7 +1,7 @@
 """A map and its feeds in, one scenario out."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC
 from itertools import pairwise
 from pathlib import PurePath
@@ -13,9 +13,10 @@ from stdcm_core.readers.gtfs import Feed, Trip
 from stdcm_core.readers.import_options import ImportOptions, MissingRequest, Report, no_report
 from stdcm_core.readers.open_data import notes
 from stdcm_core.readers.open_data.asked import Asked
-from stdcm_core.readers.open_data.corridor import Corridor, alike
+from stdcm_core.readers.open_data.corridor import Corridor, Platforms, alike
 from stdcm_core.readers.open_data.infrastructure import Built
 from stdcm_core.readers.open_data.journeys import Journey, Journeys
+from stdcm_core.readers.open_data.levels import settle_levels
 from stdcm_core.readers.open_data.matching import Matcher, at_platform
 from stdcm_core.readers.open_data.paths import Part
 from stdcm_core.readers.open_data.places import Stations
@@ -44,6 +45,7 @@ class OpenData:
         stops = [(stop.longitude, stop.latitude) for feed in self.feeds for stop in feed.stops]
         self.railway = Railway(*osm, stops, report)
         self.stations = Stations(self.railway, self.feeds)
+        settle_levels(self.railway, self.stations, self.feeds)
         if len(names := [place.name for place in self.stations.on_map]) < 2:
             found = f"only one station, {quoted(names[0])}" if names else "no station"
             advice = (
@@ -67,11 +69,11 @@ class OpenData:
 
     def _track_alone(self, asked: Asked) -> Scenario:
         """With no traffic to cut, the whole map is kept unless it is a country's."""
-        tracks = self.railway.network.tracks
+        tracks, platforms = self.railway.network.tracks, self._platforms(asked, ())
         ranges: Ranges = {number: (0.0, track.length) for number, track in enumerate(tracks)}
         if 2 * len(tracks) > MAX_EDGES / 10:
-            ranges = Corridor(self.railway, asked.route, self.stations.on_map).ranges(())
-        return self._empty(asked, self._built(asked, ranges, (), ()))
+            ranges = Corridor(self.railway, asked.route, self.stations.on_map).ranges((), platforms)
+        return self._empty(asked, self._built(asked, ranges, platforms, ()))
 
     def _with_traffic(self, asked: Asked, report: Report) -> Scenario:
         assert asked.day
@@ -80,7 +82,8 @@ class OpenData:
         journeys = Journeys(self.stations, self.feeds, matcher, corridor.area).of(self._trips(asked, coverage), report)
         report("Cutting the corridor")
         ways = {way: None for each in journeys for leg in each.match.legs for way in leg if isinstance(way, tuple)}
-        built = self._built(asked, corridor.ranges(ways), journeys, ways)
+        platforms = self._platforms(asked, journeys)
+        built = self._built(asked, corridor.ranges(ways, platforms), platforms, ways)
         visits = Visits(built.cut, self.stations)
         trains = Trains([visit for journey in journeys for visit in visits.of(journey)], coverage)
         unplaced = dict(lost for journey in journeys for lost in visits.lost(journey, coverage))
@@ -109,17 +112,15 @@ class OpenData:
             trips += [trip for trip in found if matters(trip, coverage) and not (known and signature(trip) in known)]
         return trips
 
-    def _built(
-        self, asked: Asked, ranges: Ranges, journeys: Iterable[Journey], ways: Iterable[tuple[Part, ...]]
-    ) -> Built:
+    def _built(self, asked: Asked, ranges: Ranges, platforms: Platforms, ways: Iterable[tuple[Part, ...]]) -> Built:
         """A move that may not exist, or that leads off the new train's gauge, is kept only if a train needs it."""
         moves, unfit = self.railway.moves, asked.other_gauges
         astray = {(edge, after) for edge in unfit for after in moves.onward[edge] if after not in unfit}
         needed = {(one.edge, other.edge) for way in (*ways, *asked.route.ways) for one, other in pairwise(way)}
         cut = Cut(self.railway, ranges, _both_ways(moves.doubtful | astray) - _both_ways(needed))
-        return Built(cut, self._platforms(asked, journeys), asked.directions.wrong_way)
+        return Built(cut, platforms, asked.directions.wrong_way)
 
-    def _platforms(self, asked: Asked, journeys: Iterable[Journey]) -> dict[Place, Collection[Berth]]:
+    def _platforms(self, asked: Asked, journeys: Iterable[Journey]) -> Platforms:
         """The likely berths of each station, and those that a trip or the new train needs."""
         matched = {*zip(asked.places, asked.route.berths, strict=True)}
         named: defaultdict[Place, set[Berth]] = defaultdict(set)
@@ -140,7 +141,18 @@ class OpenData:
         places, route = asked.places, asked.route
 
         def locations(index: int) -> tuple[Location, ...]:
-            return tuple(built.cut.location(berth.edge, berth.offset) for berth in built.platforms[places[index]])
+            """Not those against the usual direction, unless the route needs one or the track ends at buffers."""
+            network, wrong_way = self.railway.network, asked.directions.wrong_way
+            berths = built.platforms[places[index]]
+            if route.berths[index].edge not in wrong_way and index not in route.reversals:
+                berths = [
+                    each
+                    for each in berths
+                    if each.edge not in wrong_way
+                    or network.is_dead_end(each.edge)
+                    or network.is_dead_end(each.edge ^ 1)
+                ]
+            return tuple(built.cut.location(berth.edge, berth.offset) for berth in berths)
 
         numbered = list(enumerate(asked.via, 1))
         via = tuple(Via(locations(index), each.stop, reverse=index in route.reversals) for index, each in numbered)

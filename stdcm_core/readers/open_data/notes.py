@@ -56,7 +56,8 @@ def _speeds(built: Built, route: Route) -> str:
     share = f"{int(100 * mapped / whole + 1e-6)}%" if mapped else "none"
     is_narrow = any(kind.is_narrow for track in built.cut.ranges for _, _, kind in railway.network.tracks[track].spans)
     usual = (
-        f"{ASSUMED_KMH['main']} km/h on main lines, {ASSUMED_KMH['branch']} on branches, "
+        f"{ASSUMED_KMH['main']} km/h on main lines, {ASSUMED_KMH['wrong way']} against their usual direction, "
+        f"{ASSUMED_KMH['branch']} on branches, "
         f"{f'{NARROW_GAUGE_KMH} on narrow gauge, ' if is_narrow else ''}"
         f"{ASSUMED_KMH['crossover']} on crossovers and into a terminus, {ASSUMED_KMH['siding']} in sidings"
     )

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import groupby, pairwise
+from math import inf
 from typing import TypeVar
 
 import shapely
@@ -12,6 +13,8 @@ from stdcm_core.model import Crossing, Edge, Location, Node, Restriction, Signal
 from stdcm_core.readers.osm.berths import POINTS_LENGTH
 from stdcm_core.readers.osm.railway import Railway
 from stdcm_core.readers.osm.signals import BLOCK, Signals
+from stdcm_core.readers.osm.speeds import ASSUMED_KMH
+from stdcm_core.words.units import KMH
 
 Ranges = Mapping[int, tuple[float, float]]
 """By track, the offsets between which it is kept."""
@@ -96,7 +99,10 @@ class Cut:
                     edge_id(edge),
                     *self._ends(edge),
                     length,
-                    speed_limits=tuple(SpeedLimit(*span) for span in self._speeds(edge)),
+                    speed_limits=tuple(
+                        SpeedLimit(*span)
+                        for span in self._speeds(edge, edge in wrong_way and track not in self.doubled)
+                    ),
                     next=tuple(map(edge_id, self.onward[edge])),
                     restrictions=self._restrictions(edge),
                     name=names.get(track),
@@ -136,8 +142,12 @@ class Cut:
         runs = (list(alike) for _, alike in groupby((span for span in kept if span[1] > span[0]), lambda span: span[2]))
         return [(run[0][0], run[-1][1], run[0][2]) for run in runs]
 
-    def _speeds(self, edge: int) -> list[tuple[float, float, float]]:
-        limits = [(limit.start, limit.end, round(limit.speed, 4)) for limit in self.railway.speeds.on(edge)]
+    def _speeds(self, edge: int, is_wrong_way: bool) -> list[tuple[float, float, float]]:
+        most = ASSUMED_KMH["wrong way"] / KMH if is_wrong_way else inf
+        limits = [
+            (start, end, round(speed if is_mapped else min(speed, most), 4))
+            for start, end, speed, is_mapped in self.railway.speeds.on(edge)
+        ]
         return self._clipped(edge, limits) or [(0.0, self.length(edge), limits[0][2])]
 
     def _restrictions(self, edge: int) -> tuple[Restriction, ...]:

@@ -15,6 +15,7 @@ from stdcm_core.words.units import KMH
 ASSUMED_KMH = {
     "high-speed": 250,
     "main": 120,
+    "wrong way": 100,
     "branch": 80,
     "crossover": 60,
     "terminus": 60,

@@ -1,18 +1,20 @@
 """A map from OpenStreetMap with its GTFS feeds, for the import dialog."""
 
 from collections.abc import Mapping, Sequence
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from stdcm_core.model import Scenario, ScenarioError
 from stdcm_core.readers.gtfs import is_feed
 from stdcm_core.readers.import_options import ImportOptions, Report
-from stdcm_core.readers.open_data import OpenData
-from stdcm_core.readers.osm.files import is_map
 from stdcm_core.readers.spreadsheets import is_spreadsheet, with_spreadsheets
 from stdcm_core.readers.stock_files import read_rolling_stock
 from stdcm_core.validation.findings import Warn
 from stdcm_ui.features.files.import_source import ImportSource
 from stdcm_ui.features.files.uploads import NamedFile
+
+# Imported on first use, so that the page starts without osmium and Shapely.
+if TYPE_CHECKING:
+    from stdcm_core.readers.open_data import OpenData
 
 
 class OpenDataSource(ImportSource):
@@ -35,6 +37,8 @@ class OpenDataSource(ImportSource):
         return _is_map(name, data) or is_feed(data)
 
     def load(self, files: Sequence[NamedFile], options: ImportOptions, report: Report, warn: Warn) -> Scenario:
+        from stdcm_core.readers.open_data import OpenData
+
         maps = [file for file in files if _is_map(*file)]
         feeds = [file for file in files if is_feed(file[1]) or file[0].lower().endswith(".zip")]
         if not maps:
@@ -51,4 +55,6 @@ class OpenDataSource(ImportSource):
 
 def _is_map(name: str, data: bytes) -> bool:
     """By its name too, so that a damaged one is called what it is."""
+    from stdcm_core.readers.osm.files import is_map
+
     return name.lower().endswith((".pbf", ".osm")) or is_map(data)

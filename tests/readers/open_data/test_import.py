@@ -236,3 +236,18 @@ def test_files_that_do_not_overlap_say_so():
         imported(
             double_line(), feed({"1": "Westby 8:00, Far 9:00"}, stops={"Westby": (-30_000, 0), "Far": (-90_000, 0)})
         )
+
+
+def test_a_station_in_a_tunnel_is_told_from_the_one_above_it():
+    drawn = double_line().way((2500, 0), (2700, -8)).line(2700, 6000, -8, tunnel="yes")
+    drawn.way((6000, -8), (6500, -100), (8000, -1500), tunnel="yes")
+    stops = STOPS | {"Brill Low Level": (5000, 18), "Deep": (7800, -1320)}
+    trips = {"1": "Aston 8:00, Brill Low Level 8:05, Deep 8:10", "2": "Brill Low Level 8:20, Aston 8:25"}
+    scenario = imported(drawn, feed(trips, stops=stops), origin="Brill Low Level", destination="Aston")
+    assert points(scenario, "R1 2")[0][1] == points_along(scenario, solve(scenario).slot.path)[0][1] == -8
+
+
+def test_the_new_train_keeps_to_its_side_of_an_empty_line():
+    for origin, destination, y in (("Aston", "Cole", 4), ("Cole", "Aston", 0)):
+        scenario = imported(double_line(maxspeed=120), origin=origin, destination=destination, side="left")
+        assert {point[1] for point in points_along(scenario, solve(scenario).slot.path)} == {y}
