@@ -9,10 +9,10 @@ from stdcm_core.explain import bounds
 from stdcm_core.explain.bounds import blamed
 from stdcm_core.explain.clearance import Clearance, clearances
 from stdcm_core.explain.energy import traction_energy
-from stdcm_core.explain.slot_words import how_lost, shown_departure, slot_figures
+from stdcm_core.explain.slot_words import how_lost, shown_departure, slot_figures, stands
 from stdcm_core.model import Scenario
 from stdcm_core.reasons import Bound
-from stdcm_core.slot import Slot
+from stdcm_core.slot import Delay, Slot
 from stdcm_core.timetable.conflicts import conflicts_passed, describe
 from stdcm_core.timetable.coverage import FENCES
 from stdcm_core.words import units
@@ -178,12 +178,21 @@ def shares(places: Places, slot: Slot) -> tuple[Share, ...]:
             "delay",
             f"Waiting for {blamed(places, delay.wait_for)}",
             delay.seconds,
-            f"{how_lost(places, delay, slot.path, slot.envelope)}, because {bounds.not_before(places, delay.wait_for)}",
+            f"{how_lost(places, delay, slot.path, slot.envelope)}, because {bounds.not_before(places, delay.wait_for)}"
+            + _run_up(slot, delay),
             _blocks(delay.wait_for),
         )
         for delay in slot.delays
     ]
     return (*found, *stops, *delays)
+
+
+def _run_up(slot: Slot, delay: Delay) -> str:
+    """Without this, a stand that ends before the track is free reads as a fault."""
+    ends = [stand.end_time for stand in stands(slot.envelope) if delay.start <= stand.position <= delay.end]
+    if delay.kind == "stand" and ends and ends[-1] < delay.wait_for.time - 1:
+        return "; it moves off before then, but gets to that point no sooner"
+    return ""
 
 
 def _margins(places: Places, slot: Slot) -> tuple[Margin, ...]:

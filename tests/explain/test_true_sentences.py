@@ -79,6 +79,11 @@ def test_a_stand_is_placed_alike_in_sentence_and_sheet():
     )
 
 
+def test_a_stand_that_ends_before_the_track_is_free_is_explained():
+    detail = explained(with_request(TAMPING, latest_departure=TEN)).shares[-1].detail
+    assert detail.endswith("to set the route); it moves off before then, but gets to that point no sooner")
+
+
 def test_the_open_line_is_called_so():
     asked = named(
         held(BC, "10:03", None, "RE 2", span=(0, 400)), held(BC, "09:00", "11:00", "Relaying", span=(2000, 3000))
