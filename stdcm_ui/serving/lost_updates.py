@@ -1,6 +1,6 @@
 """Closes a gap in Panel through which an update to a busy page is never sent.
 
-Panel has no public way to do it, so this file, and no other, uses its private names.
+Panel has no public way to do it, so this file, and no other, uses Panel's private names.
 """
 
 import logging

@@ -101,7 +101,7 @@ def _listen(open_tab: Callable[[], pn.Template], host: str, port: int) -> Server
         websocket_max_message_size=MAX_MESSAGE_BYTES,
     )  # fmt: skip
     if is_loopback(host):
-        refuse_other_names(server._tornado, host)  # Bokeh has no public name for its application.
+        refuse_other_names(server, host)
     return server
 
 

@@ -14,6 +14,7 @@ from tornado.websocket import websocket_connect
 
 from stdcm_ui.cli import main
 from stdcm_ui.serving import server
+from stdcm_ui.serving.host_names import refuse_other_names
 
 fetch = build_opener(ProxyHandler({})).open
 
@@ -59,6 +60,12 @@ def test_other_host_names_are_refused(url, name, path):
 @pytest.mark.parametrize("name", ["LocalHost", "127.0.0.1", "[::1]"])
 def test_the_names_of_the_loopback_are_served(url, name):
     assert fetch(Request(f"{url}static/js/bokeh.min.js", headers={"Host": f"{name}:8000"})).status == 200
+
+
+def test_a_release_of_bokeh_that_hides_its_application_gives_a_warning(caplog):
+    refuse_other_names(object(), "127.0.0.1")
+    assert [record.levelname for record in caplog.records] == ["WARNING"]
+    assert "other host names cannot be refused" in caplog.text
 
 
 @pytest.mark.parametrize("module", ["typer", "msgspec", "panel"])
