@@ -66,7 +66,9 @@ class Refuges:
 
     def _beside(self, way: Way, index: int, end: float) -> Iterator[Refuge]:
         for other, indices in self._detours(way, index):
-            if other.traversals[indices[-1]].end < end + other.length - way.length:
+            # From `end` on the run stays as it is, so the whole train must be back on the old route by then.
+            rejoined = other.traversals[indices[-1]].end + self._context.scenario.rolling_stock.length
+            if rejoined <= end + other.length - way.length:
                 for inner in reversed(indices):
                     yield from (Refuge(other, at) for at in self._stands(other, inner, None))
 
@@ -88,7 +90,9 @@ class Refuges:
         """Near its end, at each signal in it, and where the train has only just drawn in, for the longest run-up."""
         first, last = (zero + offset for offset in self._drawn_in(berth))
         signals = sorted({start for start, _, _ in way.closures if first < start < last}, reverse=True)
-        return list(dict.fromkeys([last, *signals[:2], first]))
+        # A train that only just fits must draw right up to the end to clear the points behind it.
+        very_end = [zero + berth.end] if any(last <= end < zero + berth.end for _, end, _ in way.closures) else []
+        return list(dict.fromkeys([last, *very_end, *signals[:2], first]))
 
     def _drawn_in(self, berth: Berth) -> tuple[float, float]:
         """The first and the last offset at which the head stands, with the tail clear of the line if it can be."""

@@ -93,15 +93,29 @@ class Shelter:
 
     def _moves(self, way: Way, run: Envelope, loss: Loss, end: float) -> Iterator[_Sheltered]:
         """Runs that lose no time on the line from the start of `loss` to `end`, those with the fewest waits first."""
-        rest = run.between(end, run.position[-1])
-        if not rest.speed[0] and not way.standard.speed_at(end):
-            rest = followed_by(standing(end, rest.time[0] - _dwell(way, end), run.allowance), rest)
+        kept, rest = run.between(0.0, loss.start), _rest_from(way, run, end)
+        if not rest.speed[0] and (direct := self._straight_to(way, kept, rest)):
+            yield _Sheltered(way, direct, end)
         self._tries_left = _MOST_TRIES_A_LOSS
         for waits in range(1, _MOST_WAITS_IN_A_ROW + 1):
             self._is_worth_another_wait = False
-            yield from self._by_way_of_refuge(way, run.between(0.0, loss.start), rest, waits)
+            yield from self._by_way_of_refuge(way, kept, rest, waits)
             if not self._is_worth_another_wait:
                 break
+
+    def _straight_to(self, way: Way, kept: Envelope, rest: Envelope) -> Envelope | None:
+        """The train stands where `rest` starts anyway, so it may be able to do all its waiting there."""
+        try:
+            arriving = braked(self._dynamics, way.onward(kept, rest.position[0]), 0.0).until(rest.position[0])
+        except Stall:
+            return None
+        run = followed_by(arriving, rest)
+        is_clear = arriving.time[-1] <= rest.time[0] and not self._meets_a_block(way, run, kept, rest.position[0])
+        return run if is_clear else None
+
+    def _meets_a_block(self, way: Way, run: Envelope, kept: Envelope, stand: float) -> bool:
+        changed_from = kept.position[-1] - self._dynamics.braking_distance(self._dynamics.train.max_speed)
+        return way.conflict(run.leaves, changed_from, stand + 1) is not None
 
     def _by_way_of_refuge(self, way: Way, kept: Envelope, rest: Envelope, waits: int) -> Iterator[_Sheltered]:
         """Runs that start as `kept` does, for as long as they like, and end with `rest`."""
@@ -118,8 +132,7 @@ class Shelter:
             if leaving is None:
                 continue
             run = followed_by(arriving, leaving)
-            changed_from = start.position[-1] - self._dynamics.braking_distance(self._dynamics.train.max_speed)
-            if not refuge.way.conflict(run.leaves, changed_from, refuge.position + 1):
+            if not self._meets_a_block(refuge.way, run, start, refuge.position):
                 yield _Sheltered(refuge.way, run, refuge.position)
                 continue
             self._is_worth_another_wait = True
@@ -134,7 +147,7 @@ class Shelter:
         meetings = zip(rest.position, rest.speed, strict=True)
         end = next(x for x, speed in meetings if speed <= leg.speed_at(x) + _SAME_SPEED)
         if end > rest.position[0]:
-            rest = rest.between(end, rest.position[-1])
+            rest = _rest_from(way, rest, end)
         leg, is_halt = leg.between(at, end), not rest.speed[0]
         if is_halt:
             leg = braked(self._dynamics, leg, 0.0)
@@ -168,5 +181,10 @@ def _until_they_part(kept: Envelope, way: Way, refuge: Refuge) -> Envelope:
     return kept.between(0.0, end)
 
 
-def _dwell(way: Way, position: float) -> float:
-    return way.standard.leaves(position) - way.standard.reaches(position)
+def _rest_from(way: Way, run: Envelope, position: float) -> Envelope:
+    """`run` from leaving a position on, or at a stop, from the start of its least dwell."""
+    rest = run.between(position, run.position[-1])
+    if rest.speed[0] or way.standard.speed_at(position):
+        return rest
+    dwell = way.standard.leaves(position) - way.standard.reaches(position)
+    return followed_by(standing(position, rest.time[0] - dwell, run.allowance), rest)

@@ -12,7 +12,7 @@ from stdcm_core.engine.verify import faults
 from stdcm_core.events import EdgeReplaced, PathFound
 from stdcm_core.model import Allowance, Location, Station
 from stdcm_core.recording.trace import Trace
-from tests.builder import FREIGHT, REGIONAL, closed, edge, scenario
+from tests.builder import FREIGHT, REGIONAL, closed, edge, scenario, via
 from tests.engine.watch import Watched
 
 HOUR = 3600
@@ -101,3 +101,25 @@ def test_it_draws_its_tail_into_the_loop_where_that_costs_nothing():
     first, *_, last = (at for at, speed in zip(run.position[1:-1], run.speed[1:-1], strict=True) if not speed)
     assert 5100 <= first <= 5800
     assert 9030 <= last <= 9730
+
+
+def test_two_waits_become_one_in_the_same_loop():
+    assert list(stands(waiting(("c", 1.5, 1.6), ("b", 1.7, 1.8), ("a", 1.7, 1.8), without=["loop0"]))) == ["main1"]
+
+
+def test_a_train_that_only_just_fits_draws_up_to_the_end():
+    request = waiting(("b", 1, 5), without=["loop0"])
+    points = [closed(EDGES[name], 2 * HOUR, 2.1 * HOUR, (0, 790)) for name in ("main1", "loop1")]
+    assert list(stands(replace(request, occupancy=(*request.occupancy, *points)))) == ["main1"]
+
+
+def test_a_stop_just_after_the_loop_keeps_its_dwell():
+    edges = [EDGES["a"], EDGES["main0"], EDGES["loop0"], EDGES["b"]]
+    request = scenario(edges, closed(edges[-1], 0, HOUR, (0, 10)), via=(via(edges[-1], 300, 60),))
+    slot = Watched(request).slot
+    assert slot.linear.leaves(6100) - slot.linear.reaches(6100) == approx(60, abs=0.05)
+    assert (
+        5000
+        < min(at for at, speed in zip(slot.linear.position, slot.linear.speed, strict=True) if at and not speed)
+        < 5800
+    )
