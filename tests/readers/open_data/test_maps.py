@@ -77,6 +77,15 @@ def test_a_bad_map_is_refused_with_its_cause(data, cause):
         Railway("map", data)
 
 
+@pytest.mark.parametrize("is_large", [False, True])
+def test_a_station_that_is_a_relation_is_read_from_a_file_of_any_size(is_large, monkeypatch):
+    monkeypatch.setattr("stdcm_core.readers.osm.files._LARGE", 0 if is_large else 10**9)
+    drawn = Map().line(0, 900).way((400, 10), (500, 10), (500, 30), (400, 10), railway="")
+    tags = '<tag k="railway" v="station"/><tag k="name" v="Hall"/>'
+    relation = f'<relation id="1"><member type="way" ref="2" role="outer"/>{tags}</relation></osm>'
+    assert summary(Railway("map.osm", drawn.xml().replace(b"</osm>", relation.encode())))[1] == ["Hall"]
+
+
 def test_a_way_that_an_editor_deleted_is_not_track():
     xml = Map().line(0, 500).line(0, 900, y=50).xml().replace(b'<way id="2"', b'<way id="2" action="delete"')
     assert summary(Railway("map.osm", xml))[0] == [500, 500]
