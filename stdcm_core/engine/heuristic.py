@@ -9,7 +9,6 @@ from typing import NamedTuple
 from stdcm_core.engine.restarts import restarts
 from stdcm_core.model import Edge, Location, Scenario
 from stdcm_core.model.consists import top_speed
-from stdcm_core.model.infrastructure import predecessors
 from stdcm_core.model.reversal import Reversals
 from stdcm_core.physics.track import lowest_limits
 
@@ -63,7 +62,7 @@ class NetworkHeuristic(Heuristic):
         self._from_end: dict[int, dict[str, float]] = {}
         self._crossing: dict[str, float] = {}
         self._steps: dict[tuple[int, str, float], Step] = {}
-        self.predecessors = predecessors(scenario.infrastructure)
+        self.predecessors = scenario.infrastructure.predecessors
         super().__init__(scenario, reversals)
 
     def from_end(self, stage: int) -> dict[str, float]:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from stdcm_core.model import Edge, Location, PathRange, Scenario
-from stdcm_core.model.infrastructure import predecessors
 from stdcm_core.model.reversal import Body, Reversals
 
 
@@ -14,9 +13,8 @@ def restarts(scenario: Scenario, reversals: Reversals) -> list[dict[Location, li
     for via in request.waypoints:
         heads = {place: [] if via.reverse else [place] for place in via.locations}
         if via.reverse or via.may_reverse:
-            before = predecessors(scenario.infrastructure)
             for place in heads:
-                bodies = _bodies(before, starts, place, scenario.rolling_stock.length)
+                bodies = _bodies(scenario.infrastructure.predecessors, starts, place, scenario.rolling_stock.length)
                 turned = (turned[-1] for body in bodies for turned in reversals.turned(body))
                 heads[place] += dict.fromkeys(Location(head.edge, head.end_offset) for head in turned)
             starts += [head for each in heads.values() for head in each]

@@ -18,6 +18,7 @@ from stdcm_core.explain.printed import printed_departure
 from stdcm_core.explain.rejections import REASON_TITLES
 from stdcm_core.explain.slot_words import leaves
 from stdcm_core.model import Block, Location, PathRange, Request, Scenario, Via
+from stdcm_core.model.infrastructure import path_length
 from stdcm_core.slot import Slot
 from stdcm_core.timetable.edits import with_request
 from stdcm_core.words import units
@@ -167,7 +168,7 @@ def _closures(scenario: Scenario, best: Slot) -> list[Block]:
             stretches.append([])
         if stretches:
             stretches[-1].append(part)
-    stretches.sort(key=lambda stretch: -_length(stretch))
+    stretches.sort(key=lambda stretch: -path_length(stretch))
     firsts = (stretch[0] for stretch in stretches[:DETOURS_TRIED])
     return [Block(p.edge, p.start_offset - 1, p.end_offset, request.earliest_departure - 1, None) for p in firsts]
 
@@ -177,7 +178,7 @@ def _detour(inquiry: Inquiry, scenario: Scenario, best: Slot, closure: Block) ->
     slot = inquiry.slot(replace(scenario, occupancy=(*scenario.occupancy, closure)))
     if not slot or not (part := _other_track(slot, best)):
         return None
-    position = _length(list(slot.path[: slot.path.index(part)])) + _length([part]) / 2
+    position = path_length(slot.path[: slot.path.index(part)]) + path_length([part]) / 2
     via, waypoint = scenario.request.via, Via((Location(part.edge, (part.start_offset + part.end_offset) / 2),))
     rank = sum(call.position <= position for call in slot.calls if call.waypoint < len(via))
     asked = with_request(scenario, via=(*via[:rank], waypoint, *via[rank:]))
@@ -221,17 +222,13 @@ def _other_track(slot: Slot, other: Slot) -> PathRange | None:
     """The longest part of a slot's route that the other does not share, if the routes are distinct."""
     shared = {part.edge for part in other.path}
     own = [part for part in slot.path if part.edge not in shared]
-    if _length(own) <= (1 - SAME_ROUTE) * slot.envelope.position[-1]:
+    if path_length(own) <= (1 - SAME_ROUTE) * slot.envelope.position[-1]:
         return None
-    return max(own, key=lambda part: _length([part]))
+    return max(own, key=lambda part: path_length([part]))
 
 
 def _reordered(order: dict[str, str], other: dict[str, str]) -> list[str]:
     return [name for name, phrase in order.items() if other.get(name, phrase) != phrase]
-
-
-def _length(parts: list[PathRange]) -> float:
-    return sum(part.end_offset - part.start_offset for part in parts)
 
 
 def _rank(request: Request, found: Alternative) -> tuple[float, float]:

@@ -11,6 +11,7 @@ from stdcm_core.explain.clearance import Clearance, clearances
 from stdcm_core.explain.energy import traction_energy
 from stdcm_core.explain.slot_words import how_lost, shown_departure, slot_figures, stands
 from stdcm_core.model import Scenario
+from stdcm_core.model.infrastructure import path_length
 from stdcm_core.reasons import Bound
 from stdcm_core.slot import Delay, Slot
 from stdcm_core.timetable.conflicts import conflicts_passed, describe
@@ -97,7 +98,7 @@ def break_down(places: Places, slot: Slot) -> Breakdown:
     summary = f"The train {slot_figures(slot)}, over {units.distance(slot.envelope.position[-1])}."
     summary += f" It reverses at {turns}." if turns else ""
     edges = scenario.infrastructure.edge_by_id
-    if wrong_way := sum(part.end_offset - part.start_offset for part in slot.path if edges[part.edge].wrong_way):
+    if wrong_way := path_length(part for part in slot.path if edges[part.edge].wrong_way):
         summary += f" For {units.distance(wrong_way)} it runs against the usual direction of its track."
     if slot.slower_by_at_most:
         doubt = duration(ceil(slot.slower_by_at_most))

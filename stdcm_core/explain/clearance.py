@@ -1,14 +1,15 @@
 """How close a run comes to the blocks on its path."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 from msgspec import Struct
 
-from stdcm_core.model import Location, PathRange, Scenario
+from stdcm_core.model import Location, Scenario
+from stdcm_core.model.infrastructure import path_length
 from stdcm_core.model.reversal import Reversals
 from stdcm_core.physics.envelope import Envelope
 from stdcm_core.slot import Slot
@@ -78,17 +79,13 @@ def _placed_edges(scenario: Scenario, slot: Slot) -> dict[str, list[_Placed]]:
     for before, leg in zip([None, *legs], legs, strict=False):
         head = Location(leg[0].edge, leg[0].start_offset)
         body = (before and reversals.standing(before, head, scenario.rolling_stock.length)) or ()
-        behind, last = _length(body), first + _length(leg)
+        behind, last = path_length(body), first + path_length(leg)
         position = first - behind
         for part in merged_path((*body, *leg)):
             placed[part.edge].append(_Placed(position - part.start_offset, first, last, behind))
             position += part.end_offset - part.start_offset
         first = last
     return placed
-
-
-def _length(parts: Iterable[PathRange]) -> float:
-    return sum(part.end_offset - part.start_offset for part in parts)
 
 
 def up_to_conflict(scenario: Scenario, slot: Slot) -> Envelope:

@@ -1,6 +1,7 @@
 """The track: a directed graph of edges."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Literal
 
@@ -134,11 +135,15 @@ class Infrastructure(Struct, frozen=True, omit_defaults=True, dict=True):
             for edge in self.edges
         }
 
+    @cached_property
+    def predecessors(self) -> dict[str, list[Edge]]:
+        """The edges that a train may come from into each edge."""
+        found: dict[str, list[Edge]] = {edge.id: [] for edge in self.edges}
+        for edge in self.edges:
+            for onward in self.successors[edge.id]:
+                found[onward.id].append(edge)
+        return found
 
-def predecessors(network: Infrastructure) -> dict[str, list[Edge]]:
-    """The edges that a train may come from into each edge."""
-    found: dict[str, list[Edge]] = {edge.id: [] for edge in network.edges}
-    for edge in network.edges:
-        for onward in network.successors[edge.id]:
-            found[onward.id].append(edge)
-    return found
+
+def path_length(parts: Iterable[PathRange]) -> float:
+    return sum(part.end_offset - part.start_offset for part in parts)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from stdcm_core.model.infrastructure import Infrastructure, Location, PathRange
+from stdcm_core.model.infrastructure import Infrastructure, Location, PathRange, path_length
 from stdcm_core.model.rails import Rails
 
 Body = tuple[PathRange, ...]
@@ -41,7 +41,7 @@ class Reversals:
         return None
 
     def _back_from(self, head: Location, old: Body) -> Body | None:
-        length = sum(part.end_offset - part.start_offset for part in old)
+        length = path_length(old)
         body: list[PathRange] = []
         covered, ends = 0.0, [head]
         while True:

@@ -6,7 +6,6 @@ from math import inf
 from msgspec import Struct
 
 from stdcm_core.model import Edge, Infrastructure
-from stdcm_core.model.infrastructure import predecessors
 from stdcm_core.physics.envelope import SAME_PLACE
 from stdcm_core.timetable.layout import Layout
 
@@ -33,7 +32,7 @@ class Approaches:
     def __init__(self, infrastructure: Infrastructure, layout: Layout, waits: Mapping[str, float]) -> None:
         self._successors, self._signals, self._waits = infrastructure.successors, layout.signals, waits
         self._farthest = max((signal.blocks for signals in layout.signals.values() for signal in signals), default=0)
-        self._predecessors = predecessors(infrastructure)
+        self._predecessors = infrastructure.predecessors
         self._known: dict[tuple[str, float, int, float], Approach] = {}
 
     def to(self, edge: Edge, offset: float) -> Approach:

@@ -13,7 +13,6 @@ from msgspec.structs import replace
 
 from stdcm_core.model import Edge, Infrastructure, Scenario, Signal
 from stdcm_core.model.consists import consists_of
-from stdcm_core.model.infrastructure import predecessors
 from stdcm_core.model.rails import Rails
 from stdcm_core.physics.envelope import NO_ALLOWANCE, Envelope
 from stdcm_core.physics.track import Range, lowest_limits
@@ -67,7 +66,7 @@ class _SpeedBounds:
 
     def __init__(self, scenario: Scenario) -> None:
         network, request = scenario.infrastructure, scenario.request
-        self._successors, self._predecessors = network.successors, predecessors(network)
+        self._successors, self._predecessors = network.successors, network.predecessors
         self._trains = [Dynamics(train, NO_ALLOWANCE, request.time_step) for train in consists_of(scenario)]
         self._top = max(train.max_speed for train in consists_of(scenario))
         self._profiles: dict[str, list[Range]] = {}

@@ -8,6 +8,7 @@ from math import inf
 from msgspec import Struct
 
 from stdcm_core.model import Crossing, Hold, PathRange, Signal
+from stdcm_core.model.infrastructure import path_length
 from stdcm_core.physics.envelope import SAME_PLACE, Envelope
 from stdcm_core.timetable.cab_signals import as_met_by
 from stdcm_core.timetable.layout import ROUTE_SETTING, Layout
@@ -57,7 +58,7 @@ def _on_leg(
     signals = as_met_by(run, signals, start, end)
     tail = start
     if is_first and journey.behind is not None:
-        under, _ = along(layout, journey.behind, -sum(part.end_offset - part.start_offset for part in journey.behind))
+        under, _ = along(layout, journey.behind, -path_length(journey.behind))
         crossings, tail = [*under, *crossings], -train_length
     offsets, needed_from = (
         [signal.offset for signal in signals],

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from stdcm_core.model import Infrastructure, PathRange
-from stdcm_core.model.infrastructure import predecessors
 from stdcm_core.physics.envelope import Envelope
 from stdcm_core.timetable.holds import Need, zone_needs
 from stdcm_core.timetable.layout import Layout
@@ -25,7 +24,6 @@ class TrainPath(NamedTuple):
 class TrainPaths:
     def __init__(self, infrastructure: Infrastructure, layout: Layout) -> None:
         self._infrastructure, self._layout = infrastructure, layout
-        self._predecessors = predecessors(infrastructure)
         self._known: dict[tuple[Pattern, Itinerary], TrainPath] = {}
         self._runs = KnownRuns()
 
@@ -66,7 +64,7 @@ class TrainPaths:
         origin, first = itinerary.served[0], itinerary.path[0]
         behind = [] if origin.edge == first.edge else [PathRange(origin.edge, 0.0, origin.offset)]
         edge, covered = origin.edge, origin.offset
-        while covered < length and len(before := self._predecessors[edge]) == 1:
+        while covered < length and len(before := self._infrastructure.predecessors[edge]) == 1:
             edge, covered = before[0].id, covered + before[0].length
             behind.insert(0, PathRange(edge, 0.0, before[0].length))
         return tuple(behind)

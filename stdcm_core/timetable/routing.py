@@ -9,7 +9,6 @@ from typing import Any, NamedTuple, Protocol
 from msgspec import Struct
 
 from stdcm_core.model import Edge, Infrastructure, Location, PathRange, RollingStock
-from stdcm_core.model.infrastructure import predecessors
 from stdcm_core.model.rails import Rails
 from stdcm_core.timetable.distances import DistancesTo, Paces
 
@@ -69,7 +68,6 @@ class Router:
         self._infrastructure, self._train, self._rails = infrastructure, train, rails or Rails(infrastructure)
         self._edges = infrastructure.edge_by_id
         self._paces = Paces(self._edges, train.max_speed)
-        self._predecessors: dict[str, list[Edge]] = {}
         self._distances: dict[tuple[Location, ...], DistancesTo] = {}
         self._least: dict[tuple[tuple[Location, ...], DistancesTo, bool], float] = {}
         self._known: dict[object, Itinerary | NoRoute] = {}
@@ -173,8 +171,7 @@ class Router:
     def _distances_to(self, locations: Sequence[Location]) -> DistancesTo:
         key = tuple(locations)
         if key not in self._distances:
-            self._predecessors = self._predecessors or predecessors(self._infrastructure)
-            self._distances[key] = DistancesTo(key, self._predecessors, self._paces)
+            self._distances[key] = DistancesTo(key, self._infrastructure.predecessors, self._paces)
         return self._distances[key]
 
     def _least_cost(self, starts: Sequence[Location], distances: DistancesTo, may_reverse: bool) -> float:

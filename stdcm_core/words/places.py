@@ -7,7 +7,6 @@ from functools import cached_property
 from heapq import heappop, heappush
 
 from stdcm_core.model import Edge, Location, PathRange, Scenario, Window
-from stdcm_core.model.infrastructure import predecessors
 from stdcm_core.words import units
 from stdcm_core.words.holdings import Holdings
 from stdcm_core.words.station_tracks import AT_STATION, LONGEST_STATION_TRACK, StationTracks
@@ -194,10 +193,6 @@ class Places:
                 found[location.edge].append((location.offset, name))
         return {edge: sorted(marks) for edge, marks in found.items()}
 
-    @cached_property
-    def _predecessors(self) -> dict[str, list[Edge]]:
-        return predecessors(self._network)
-
     def _describe(self, edge: str, offset: float) -> tuple[str, str]:
         track = self._network.edge_by_id[edge]
         landmark, berth = self._landmark(track, offset), self._station_tracks.at(edge, offset)
@@ -227,7 +222,7 @@ class Places:
 
     def _walk(self, start: Edge, ahead: bool) -> Landmark | None:
         """The first station beyond one end of an edge."""
-        neighbours = self._network.successors if ahead else self._predecessors
+        neighbours = self._network.successors if ahead else self._network.predecessors
         queue, seen = [(0.0, False, start.id)], {start.id}
         while queue and queue[0][0] <= SIGHT:
             away, is_station, name = heappop(queue)

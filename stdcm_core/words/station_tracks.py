@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 from stdcm_core.model import Edge, Scenario
-from stdcm_core.model.infrastructure import predecessors
 
 AT_STATION = 300.0
 """Within this many metres of a station, a place takes its name."""
@@ -58,7 +57,7 @@ class StationTracks:
             return True
         beside = self._parallel[edge.source, edge.target]
         # Where the line has as many tracks before and after, these are running lines and no loop.
-        before, after = self._predecessors[edge.id], self._network.successors[edge.id]
+        before, after = self._network.predecessors[edge.id], self._network.successors[edge.id]
         return edge.length <= LONGEST_STATION_TRACK and beside > max(min(len(before), len(after)), 1)
 
     @cached_property
@@ -79,7 +78,3 @@ class StationTracks:
         for edge in self._network.edges:
             counts[edge.source, edge.target] += 1
         return counts
-
-    @cached_property
-    def _predecessors(self) -> dict[str, list[Edge]]:
-        return predecessors(self._network)

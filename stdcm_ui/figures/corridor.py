@@ -9,6 +9,7 @@ from itertools import accumulate
 import numpy as np
 
 from stdcm_core.model import Block, Edge, Location, PathRange
+from stdcm_core.model.infrastructure import path_length
 from stdcm_core.words.places import Places, locate
 from stdcm_ui.figures.tracks.legs import Leg, legs_of
 from stdcm_ui.figures.tracks.projection import Projection
@@ -110,8 +111,7 @@ class Corridor:
     def turns(self, path: Path) -> list[float]:
         """If the corridor reverses, and a path does as often: the positions at which the path's legs start and end."""
         legs = self.legs[0].strip.graph.rails.legs(path) if len(self.legs) > 1 else []
-        lengths = (sum(part.end_offset - part.start_offset for part in leg) for leg in legs)
-        ends = list(accumulate(filter(None, lengths), initial=0.0))
+        ends = list(accumulate(filter(None, map(path_length, legs)), initial=0.0))
         return ends if len(ends) == len(self.legs) + 1 else []
 
     def on_strips(self, path: Path) -> Iterator[Projection]:

@@ -6,7 +6,7 @@ from heapq import heapify, heappop, heappush
 
 from stdcm_core.events import SearchEdge
 from stdcm_core.model import Edge, Infrastructure, Location, PathRange, Scenario
-from stdcm_core.model.infrastructure import predecessors
+from stdcm_core.model.infrastructure import path_length
 from stdcm_core.model.rails import Rails
 from stdcm_core.words.places import merged_path
 from stdcm_ui.figures.corridor import Path
@@ -46,7 +46,7 @@ class Router:
         starts = ((PathRange(origin.edge, origin.offset, origin.offset),) for origin in origins)
         paths = [whole for start in starts if (whole := self._onward(start, 0))]
         nowhere = (PathRange(origins[0].edge, origins[0].offset, self._network.edge_by_id[origins[0].edge].length),)
-        return min(paths, key=lambda path: sum(part.end_offset - part.start_offset for part in path), default=nowhere)
+        return min(paths, key=path_length, default=nowhere)
 
     def _onward(self, start: Path, served: int) -> Path | None:
         track, offset, path = self._network.edge_by_id[start[-1].edge], start[-1].end_offset, [*start]
@@ -83,10 +83,6 @@ class Router:
             for leg in self._legs
         ]
 
-    @cached_property
-    def _predecessors(self) -> dict[str, list[Edge]]:
-        return predecessors(self._network)
-
     def _times_to(self, leg: int) -> dict[str, float]:
         """Roughly how long it takes from the start of each edge to the end of a leg, and on from there."""
         if leg not in self._times:
@@ -103,7 +99,7 @@ class Router:
                 time, name = heappop(queue)
                 if name not in times:
                     times[name] = time
-                    for edge in self._predecessors[name]:
+                    for edge in self._network.predecessors[name]:
                         heappush(queue, (time + _seconds(edge, edge.length, self._top_speed), edge.id))
             self._times[leg] = times
         return self._times[leg]

@@ -7,6 +7,7 @@ import msgspec
 from msgspec.structs import replace
 
 from stdcm_core.model import Allowance, Infrastructure, PathRange, RollingStock, ScenarioError, ScheduledCall
+from stdcm_core.model.infrastructure import path_length
 from stdcm_core.model.rails import Rails
 from stdcm_core.physics.envelope import SAME_PLACE, Envelope
 from stdcm_core.physics.track import Range
@@ -137,7 +138,7 @@ def safety_speeds(
     """
     start, legs = 0.0, rails.legs(path)
     for leg in legs:
-        end = start + sum(part.end_offset - part.start_offset for part in leg)
+        end = start + path_length(leg)
         crossings, signals = along(layout, leg, start)
         ends = [*(signal.offset for signal in signals if signal.offset > start + SAME_PLACE), crossings[-1].end]
         here = [stop for stop in stops if (not start or stop[0] > start + SAME_PLACE) and stop[0] <= end + SAME_PLACE]

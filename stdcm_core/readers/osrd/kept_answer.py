@@ -6,6 +6,7 @@ from typing import Literal
 from msgspec.structs import replace
 
 from stdcm_core.model import Location, PathRange, Scenario, ScenarioError
+from stdcm_core.model.infrastructure import path_length
 from stdcm_core.model.osrd import OsrdAnswer, OsrdConflict, OsrdRun, OsrdSlowdown
 from stdcm_core.readers.osrd.answers import Moment, Named, Reply, Report, Source, Span
 from stdcm_core.readers.osrd.dates import Clock, counted_from
@@ -57,7 +58,7 @@ class KeptAnswer:
             raise ScenarioError("the response lacks its path, its simulation or its departure time")
         else:
             return None
-        ours = sum(part.end_offset - part.start_offset for part in path)
+        ours = path_length(path)
         if abs(ours - length) > _SAME_LENGTH or len(report.positions) < 2:
             raise ScenarioError(f"it covers {length:,.0f} m of a path that is {ours:,.0f} m long here")
         start = self._seconds(departure)

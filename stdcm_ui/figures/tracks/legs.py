@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 
 from stdcm_core.model import PathRange, Scenario
+from stdcm_core.model.infrastructure import path_length
 from stdcm_core.words.places import Places
 from stdcm_ui.figures.tracks.projection import Projection
 from stdcm_ui.figures.tracks.rail_graph import RailGraph
@@ -59,15 +60,15 @@ class Legs:
         self._kept: list[Leg] = []
 
     def of(self, path: Sequence[PathRange]) -> list[Leg]:
-        parts = [part for part in self.graph.rails.legs(path) if _length(part)] or [list(path)]
+        parts = [part for part in self.graph.rails.legs(path) if path_length(part)] or [list(path)]
         legs, start = [], 0.0
         for rank, part in enumerate(parts):
             legs.append(self._leg(part, start, (rank == 0, rank == len(parts) - 1)))
-            start += _length(part)
+            start += path_length(part)
         return legs
 
     def _leg(self, path: Sequence[PathRange], start: float, ends: tuple[bool, bool]) -> Leg:
-        course, length = self.graph.course(tuple(path)), _length(path)
+        course, length = self.graph.course(tuple(path)), path_length(path)
         for leg in self._kept:
             if leg.ends == ends and abs(leg.strip.end - start - length) <= length * _DRIFT:
                 there = Projection.of(course, leg.strip.distances)
@@ -89,7 +90,3 @@ def legs_of(places: Places) -> Legs:
         found = Legs(places)
         _recent[:] = [found, *_recent[: _KEPT_NETWORKS - 1]]
     return found
-
-
-def _length(path: Sequence[PathRange]) -> float:
-    return sum(part.end_offset - part.start_offset for part in path)

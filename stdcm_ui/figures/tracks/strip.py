@@ -14,6 +14,7 @@ from math import dist, inf
 import numpy as np
 
 from stdcm_core.model import PathRange
+from stdcm_core.model.infrastructure import path_length
 from stdcm_ui.figures.tracks.rail_graph import Point, RailGraph
 
 OVERRUN = 500.0
@@ -36,7 +37,7 @@ class Strip:
     def __init__(self, graph: RailGraph, path: Sequence[PathRange], start: float, calls: Mapping[str, float]) -> None:
         """`path` does not reverse. Distances run from `start`. `calls` are those of the stations that it passes."""
         self.graph, self.start = graph, start
-        self.end = start + sum(part.end_offset - part.start_offset for part in path)
+        self.end = start + path_length(path)
         self.at: dict[int, float] = {}
         """The distance of both ends of each segment that belongs."""
         self._joints: dict[int, float] = {}
