@@ -3,14 +3,13 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
-from math import inf
 from typing import Any, Literal
 
 from msgspec import Struct, to_builtins
 
 from stdcm_core.explain.changes import journey
 from stdcm_core.explain.clearance import conflicts
-from stdcm_core.explain.fewest import LONG_CLOSURE, FewestTrains
+from stdcm_core.explain.fewest import LONG_CLOSURE, FewestTrains, held_for
 from stdcm_core.explain.inquiry import CutShort, Inquiry, only, without
 from stdcm_core.explain.printed import printed_departure
 from stdcm_core.model import Scenario, ScheduledCall
@@ -154,10 +153,10 @@ def _ever_fewer_blocks(
     removed, slot = _only_conflicts(inquiry, scenario, removed, slot)
     yield removed, slot
     # Short blocks are let off first, so that a long closure is blamed rather than the trains around it.
-    for index in sorted(removed, key=lambda index: (_held_for(scenario, index), index)):
+    for index in sorted(removed, key=lambda index: (held_for(scenario, index), index)):
         if index not in removed or len(removed) == 1:
             continue
-        is_wall = _held_for(scenario, index) >= LONG_CLOSURE and not inquiry.slot(only(scenario, [index]))
+        is_wall = held_for(scenario, index) >= LONG_CLOSURE and not inquiry.slot(only(scenario, [index]))
         if not is_wall and (other := inquiry.slot(without(scenario, removed - {index}))):
             removed, slot = _only_conflicts(inquiry, scenario, removed - {index}, other)
             yield removed, slot
@@ -171,8 +170,3 @@ def _only_conflicts(
     if needed and needed != removed and (confirmed := inquiry.slot(without(scenario, needed))):
         return needed, confirmed
     return removed, slot
-
-
-def _held_for(scenario: Scenario, index: int) -> float:
-    block = scenario.occupancy[index]
-    return inf if block.end_time is None else block.end_time - block.start_time

@@ -11,6 +11,7 @@ from math import inf
 
 from stdcm_core.explain.clearance import ROUNDING, clearances
 from stdcm_core.explain.inquiry import Inquiry, fences, only, without
+from stdcm_core.model import Scenario
 from stdcm_core.slot import Slot
 from stdcm_core.words.places import Places
 
@@ -62,7 +63,7 @@ class FewestTrains:
                 opened[train] = slot
 
         def rank(train: int) -> tuple[bool, float]:
-            return self._held_for(train) < LONG_CLOSURE, self._dodges(opened[train]).get(train, inf)
+            return held_for(self._scenario, train) < LONG_CLOSURE, self._dodges(opened[train]).get(train, inf)
 
         if opened:
             first, *self.rivals = sorted(opened, key=rank)
@@ -91,7 +92,7 @@ class FewestTrains:
     def _in_the_way_of(self, run: Slot) -> list[int]:
         """The train that is hardest to dodge comes first."""
         dodges = self._dodges(run)
-        return sorted(dodges, key=lambda train: (-dodges[train], -self._held_for(train)))
+        return sorted(dodges, key=lambda train: (-dodges[train], -held_for(self._scenario, train)))
 
     def _barrier(self, absent: Trains, at_least: int) -> Trains | None:
         """One without the `absent`, which open no slot. None if the `best` shrinks to `at_least` on the way."""
@@ -112,7 +113,7 @@ class FewestTrains:
 
     def _least_cover(self, at_least: int) -> Trains:
         """Among covers of one size, a long closure is blamed rather than the trains around it."""
-        barriers = [sorted(each, key=lambda train: (-self._held_for(train), train)) for each in self.barriers]
+        barriers = [sorted(each, key=lambda train: (-held_for(self._scenario, train), train)) for each in self.barriers]
         for size in range(at_least, len(self.best)):
             if (cover := self._cover(sorted(barriers, key=len), size, ())) is not None:
                 return cover
@@ -129,6 +130,7 @@ class FewestTrains:
                 return rest | {train}
         return None
 
-    def _held_for(self, train: int) -> float:
-        block = self._scenario.occupancy[train]
-        return inf if block.end_time is None else block.end_time - block.start_time
+
+def held_for(scenario: Scenario, index: int) -> float:
+    block = scenario.occupancy[index]
+    return inf if block.end_time is None else block.end_time - block.start_time

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from stdcm_core.model import Scenario
 from stdcm_core.model.rails import Rails
-from stdcm_core.timetable.conflicts import TOUCHING, conflicts_of, place_of
+from stdcm_core.timetable.conflicts import TOUCHING, conflicts_of, holds_by_name, place_of
 from stdcm_core.timetable.coverage import FENCES
 from stdcm_core.words import units
 from stdcm_core.words.places import Places
@@ -97,12 +97,9 @@ def free_moves(places: Places, name: str, moves: Iterable[float]) -> Iterator[fl
 
 def _in_shared_zones(places: Places, name: str) -> Iterator[tuple[_Use, _Use]]:
     uses = defaultdict(list)
-    for train in places.scenario.scheduled_trains:
-        for hold in train.holds:
-            uses[hold.zone].append(_Use(train.name, hold.start_time, hold.end_time))
-    for works in places.scenario.scheduled_works:
-        for zone in works.zones:
-            uses[zone].append(_Use(works.name, works.start_time, inf if works.end_time is None else works.end_time))
+    for holder, holds in holds_by_name(places.scenario):
+        for hold in holds:
+            uses[hold.zone].append(_Use(holder, hold.start_time, hold.end_time))
     return _pairs(uses.values(), name)
 
 

@@ -36,11 +36,11 @@ class Conflict(Struct, frozen=True):
 
 def find_conflicts(scenario: Scenario) -> list[Conflict]:
     """In order of time."""
-    return _conflicts(scenario, _holders(scenario))
+    return _conflicts(scenario, holds_by_name(scenario))
 
 
 def conflicts_of(scenario: Scenario, name: str) -> list[Conflict]:
-    own = [hold for holder, holds in _holders(scenario) if holder == name for hold in holds]
+    own = [hold for holder, holds in holds_by_name(scenario) if holder == name for hold in holds]
     start, end = min((hold.start_time for hold in own), default=inf), max((hold.end_time for hold in own), default=-inf)
     near = _within(scenario, {hold.zone for hold in own}, start, end)
     return [conflict for conflict in _conflicts(scenario, near) if name in conflict.trains]
@@ -82,13 +82,13 @@ def describe(places: Places, conflict: Conflict) -> str:
     return f"{first} and {second} need the same track {period}, mostly on {place_of(places, conflict)}"
 
 
-def _holders(scenario: Scenario) -> Iterator[tuple[str, Sequence[Hold]]]:
+def holds_by_name(scenario: Scenario) -> Iterator[tuple[str, Sequence[Hold]]]:
     yield from ((works.name, holds_of_works(works)) for works in scenario.scheduled_works)
     yield from ((train.name, train.holds) for train in scenario.scheduled_trains)
 
 
 def _within(scenario: Scenario, zones: Collection[str], start: float, end: float) -> Iterator[tuple[str, list[Hold]]]:
-    for name, holds in _holders(scenario):
+    for name, holds in holds_by_name(scenario):
         yield name, [hold for hold in holds if hold.start_time < end and hold.end_time > start and hold.zone in zones]
 
 
