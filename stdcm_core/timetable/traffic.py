@@ -50,17 +50,9 @@ class Traffic:
         self._drawn: dict[int, tuple[Envelope, list[tuple[float, float]]]] = {}
         self.names = Names(scenario)
 
-    def add_train(
-        self,
-        name: str,
-        start_time: float,
-        journey: Journey,
-        run: Envelope,
-        calls: Sequence[ScheduledCall] = (),
-        rolling_stock: str | None = None,
-    ) -> str:
-        """Returns the name that it gets. The run's times count from `start_time`, and give the calls theirs."""
-        train = ScheduledTrain(self.names.unique(name), tuple(calls), rolling_stock=rolling_stock or journey.train.name)
+    def add_train(self, name: str, start_time: float, journey: Journey, run: Envelope) -> str:
+        """Returns the name that it gets. The run's times count from `start_time`."""
+        train = ScheduledTrain(self.names.unique(name), rolling_stock=journey.train.name)
         self.add_placed(train, start_time, journey, run, zone_needs(self._layout, journey, run))
         return train.name
 
@@ -73,7 +65,7 @@ class Traffic:
         needs: Sequence[Need],
         stays_until: float | None = None,
     ) -> None:
-        """The same for a train whose name is unique already, and whose needs are known."""
+        """The same for a train whose name is unique already, and whose needs are known. The run times its calls."""
         self.add(
             replace(
                 train,

@@ -82,13 +82,6 @@ class Places:
             where = f"at the passing loop {where}"
         return f"on {label} {where}" if label and label not in where else where
 
-    def brief(self, edge: str, offset: float) -> str:
-        """For narrow columns, with the station first: "Norbury +600 m"."""
-        name = self.name(edge, offset)
-        away, station, side = self._landmark(self._network.edge_by_id[edge], offset) or (0.0, name, "")
-        sign = "+" if side == "past" else "\N{MINUS SIGN}"
-        return name if away <= AT_STATION or name in self.stations else f"{station} {sign}{units.distance(away)}"
-
     def on_path(self, path: Sequence[PathRange], position: float) -> str:
         """Where a position along a path is."""
         location = locate(path, position)

@@ -267,15 +267,14 @@ class Chart:
         for event in (events.MouseMove, events.MouseLeave, events.Tap):
             self.figure.js_on_event(event, report)
 
-    def add_axis(self, side: str, label: str = "", **properties: Any) -> LinearAxis:
+    def add_axis(self, side: str, **properties: Any) -> LinearAxis:
         size = f"{self.font_size}px"
         axis = LinearAxis(
-            axis_label=label, axis_label_text_font_style="normal", axis_label_text_font=FONT, axis_label_standoff=2,
-            axis_label_text_font_size=size, major_label_text_font=FONT, major_label_text_font_size=size,
+            major_label_text_font=FONT, major_label_text_font_size=size,
             axis_line_color=None, minor_tick_out=0, major_tick_in=0, major_tick_out=3, major_label_standoff=3,
         )  # fmt: skip
         axis.update(**properties)
-        self.paint(axis, major_label_text_color="muted", axis_label_text_color="muted", major_tick_line_color="border")
+        self.paint(axis, major_label_text_color="muted", major_tick_line_color="border")
         self.figure.add_layout(axis, side)
         return axis
 

@@ -11,7 +11,6 @@ def test_places_go_by_the_nearest_station():
     assert [places.where("e1", offset) for offset in (0, 250, 1000, 2100)] == [
         "at Brook", "at Brook", "1.0 km past Brook", "900 m before Cross",
     ]  # fmt: skip
-    assert [places.brief("e1", at) for at in (0, 1000, 2100)] == ["Brook", "Brook +1.0 km", "Cross \N{MINUS SIGN}900 m"]
     assert places.section("e1") == "the line between Brook and Cross"
 
 
