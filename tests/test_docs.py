@@ -7,6 +7,11 @@ import sys
 from pathlib import Path
 
 import pytest
+import typer
+
+import stdcm_core
+from stdcm_core import events, reasons
+from stdcm_ui.cli import app
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -40,10 +45,35 @@ def test_examples_run(page, tmp_path):
     assert done.returncode == 0, done.stderr
 
 
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(), flags=re.M | re.S)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", prose(page), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_and_pictures_exist(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", prose(page)):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        assert not anchor or anchor in anchors(target), f"{name}#{anchor}"
+
+
+def test_every_command_and_option_is_described():
+    page = (ROOT / "docs" / "command-line.md").read_text()
+    commands = typer.main.get_command(app).commands
+    options = {name for command in commands.values() for each in command.params for name in each.opts if name[0] == "-"}
+    assert [name for name in commands if f"`stdcm {name}" not in page] == []
+    assert options - set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", page)) == set()
+
+
+def test_every_public_name_and_event_is_described():
+    page = (ROOT / "docs" / "library.md").read_text()
+    kinds = [kind.__name__ for kind in (*events.Event.__subclasses__(), *reasons.Reason.__subclasses__())]
+    assert [name for name in (*stdcm_core.__all__, *kinds) if not re.search(rf"`{name}\b", page)] == []
 
 
 def test_readme_lists_every_page():
