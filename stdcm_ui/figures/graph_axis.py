@@ -145,11 +145,12 @@ class GraphAxis:
             return own
         for part in self.corridor.legs[0].strip.graph.parts(edge, offset, offset):
             for leg in self.corridor.legs:
-                at = leg.strip.distance_of(part.segment, part.first) if own is None else own
+                segment, share = leg.strip.taken_in(part.segment, part.first)
+                at = leg.strip.distance_of(segment, share) if own is None else own
                 if at is not None and leg.low <= at <= leg.high:
                     around = (
                         band for band in self.bands if band.leg is leg and band.station.start <= at <= band.station.end
                     )
-                    row = next((band.row_of(part.segment) for band in around), None)
+                    row = next((band.row_of(segment) for band in around), None)
                     return float(self.place(np.array(at))) if row is None else row
         return None

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from itertools import combinations
 from pathlib import Path
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -27,6 +28,12 @@ REAL_LINE = Path(__file__).parents[3] / "shared/cases/lines/trainruns_east_saxon
 
 def ends(layer):
     return [layer[axis][end] for end in (0, -1) for axis in "xy"]
+
+
+def in_kilometres(app, layer):
+    """A station that is open stretches the train graph's axis."""
+    drawn, axis = app.layer("space_time", layer), app.layer("space_time", "axis")
+    return drawn | {"y": np.interp(drawn["y"], axis["at"], axis["km"])} if axis["at"] else drawn
 
 
 def assert_slot_drawn(app, slot):
@@ -58,7 +65,7 @@ def assert_step_drawn(app, trace, step):
             assert not app.layer("space_time", "branch")["x"]
         case events.NodeQueued(edge=edge):
             run = [edge.departure, 0, edge.departure + edge.run_time, edge.end_position / 1000]
-            assert ends(app.layer("space_time", "branch")) == pytest.approx(run, abs=0.02)
+            assert ends(in_kilometres(app, "branch")) == pytest.approx(run, abs=0.02)
             waiting = [queued.edge.id for queued in trace.frontier(step)[1]]
             assert app.layer("map", "frontier")["node"] == waiting
             # The train graph leaves those on other routes to the map.
@@ -77,7 +84,7 @@ def assert_step_drawn(app, trace, step):
         case events.EngineeringAllowance():
             assert app.layer("speed", "delays")["x"][0] == pytest.approx(event.delay.start / 1000, abs=0.02)
         case events.CandidateRejected():
-            assert app.layer("space_time", "rejected")["node"][-1] == event.edge.id
+            assert app.layer("map", "rejected")["node"][-1] == event.edge.id
         case events.MarecoRound():
             assert len(app.layer("space_time", "splits")["x"]) == len(event.ranges) - 1
             assert bool(app.layer("space_time", "bounds")["x"]) == bool(event.conflict)

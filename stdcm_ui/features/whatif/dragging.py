@@ -102,7 +102,7 @@ class DragTools(HtmlView):
         conflicts = conflicts_of(edits.move_train(replace(scene.scenario, occupancy=()), name, drag.left), name)
         others = [other for conflict in conflicts for other in conflict.trains if other != name]
         marks = clash_marks(scene, self._chart.axis(self.state.moment), conflicts)
-        words = f"conflicts with {units.listed(others, 3)}" if others else "no conflict"
+        words = f"conflicts with {units.listed(others, 3)}" if others else "no conflict in the timetable"
         return {"words": words, "x": marks["x"], "y": marks["y"]}
 
 

@@ -74,7 +74,7 @@ class Drawing:
 
     def point(self, edge: str, offset: float) -> tuple[int, float] | None:
         spots = (
-            self.spot(leg, part.segment, part.first)
+            self.spot(leg, *leg.strip.taken_in(part.segment, part.first))
             for part in self.graph.parts(edge, offset, offset)
             for leg in self.legs
         )

@@ -54,6 +54,14 @@ class Strip:
         first = self.at.get(2 * segment)
         return None if first is None else first + share * (self.at[2 * segment + 1] - first)
 
+    def taken_in(self, segment: int, share: float) -> tuple[int, float]:
+        """A point or, if it is the very end of track that leaves the strip, the same point on the track that stays."""
+        if 2 * segment not in self.at and share in (0, 1):
+            for dart in self.graph.onward[(2 * segment + int(share)) ^ 1]:
+                if dart in self.at:
+                    return dart >> 1, dart & 1
+        return segment, share
+
     def stations(self) -> dict[str, float]:
         """Those on the route, and those that only track beside it serves."""
         found = dict(self._stations)

@@ -10,7 +10,7 @@ from stdcm_core.timetable import edits
 from stdcm_core.timetable.coverage import fenced
 from stdcm_core.words.places import track_title
 from stdcm_ui.figures import trains
-from stdcm_ui.figures.moment import Moment, Overlay
+from stdcm_ui.figures.moment import GraphChoice, Moment, Overlay
 from stdcm_ui.figures.plain_charts import TrainGraph
 from stdcm_ui.figures.space_time_chart import SpaceTimeChart
 from stdcm_ui.figures.speed_chart import SpeedChart
@@ -264,3 +264,13 @@ def test_every_stop_is_drawn_on_the_row_of_its_calls_track(graph, name):
         assert place_at(frame, train_name, time) == pytest.approx(
             tracks[call.station, track_title(call.track)], abs=1e-3
         )
+
+
+def test_a_candidate_that_is_rejected_as_it_turns_off_is_marked_at_the_switch():
+    scene = sample("region")
+    steps = scene.trace.steps_of(events.CandidateRejected)
+    step = next(step for step in steps if scene.trace[step].edge.track == "redcliff-eastgate/east")
+    shown = Moment(scene, step, graph=GraphChoice(opened=()))
+    switch = shown.corridor.position_of("terminal", 0)
+    assert SpaceTimeChart().data(shown)["tip"]["y"] == [pytest.approx(switch / 1000)]
+    assert TrackPlan.of(shown).step(shown)["rejected"][-1][1:3] == (pytest.approx(switch), shown.edge.id)
