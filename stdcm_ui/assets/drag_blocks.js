@@ -12,7 +12,6 @@ const snapped = (value, steps, perPixel) => {
   const step = steps.find((step) => step >= 1.5 * Math.abs(perPixel)) ?? steps.at(-1)
   return Math.round(value / step) * step
 }
-const clock = (time) => new Date(time * 1000).toISOString().slice(11, Math.round(time) % 60 ? 19 : 16)
 const signed = (value, text) => `${value < 0 ? "−" : "+"}${text(Math.abs(value))}`
 const duration = (s) => [s >= 60 && `${Math.floor(s / 60)} min`, (s % 60 || !s) && `${s % 60} s`].filter(Boolean).join(" ")
 
@@ -80,7 +79,7 @@ export function render({ model }) {
     if (!box) {
       const [left, right] = [time(start.time), time(now.time)].sort((a, b) => a - b)
       const [top, bottom] = [place(start.metres), place(now.metres)].sort((a, b) => a - b)
-      const text = `${clock(left)} to ${clock(right)}, km ${top / 1000} to ${bottom / 1000}`
+      const text = `${clockText(left)} to ${clockText(right)}, km ${top / 1000} to ${bottom / 1000}`
       return { moved: { left, right, top, bottom }, drawn: [{ left, right, top: start.place, bottom: now.place }], text }
     }
     const seconds = whole && Math.abs(now.x - start.x) < SLOP ? 0 : time(now.time - start.time)

@@ -1,5 +1,5 @@
 // The track plan: the search on its tracks, and the trains at the time under the pointer or as they play.
-// figures/track_plan.py makes the data, and track_drawing.js comes just before this script.
+// figures/track_plan.py makes the data, and clock.js and track_drawing.js come just before this script.
 
 const PLAY_SECONDS = 40
 const CLOSEST_VIEW = 0.02
@@ -9,11 +9,6 @@ const MEANINGS =
   swatch('<path class="held" style="--tone: var(--explored)" d="M0 5h16"/>', "Held") +
   swatch('<path class="held works" d="M0 5h16"/>', "Works") +
   swatch('<path class="signals" d="M11 5l-6 3.5v-7z"/>', "Signal")
-
-function clockText(time) {
-  const day = Math.floor(Math.round(time) / 86400)
-  return new Date(Math.round(time) * 1000).toISOString().slice(11, 19) + (day ? ` ${day > 0 ? "+" : ""}${day}d` : "")
-}
 
 // The spans of a course, as far as a position along its path.
 const spansUntil = (course, until) =>
@@ -139,7 +134,7 @@ function markOnGraph(line, time) {
   const box = view?.frame.bbox
   if (!(x >= box?.left && x <= box.right)) return line.remove()
   line.style.cssText = `position: absolute; left: ${x}px; top: ${box.top}px; height: ${box.height}px; border-left: 1px solid color-mix(in srgb, var(--ink) 45%, transparent); pointer-events: none`
-  line.firstChild.textContent = clockText(time)
+  line.firstChild.textContent = clockText(time, true)
   if (!line.isConnected) view.canvas_view.events_el.append(line)
 }
 
@@ -177,7 +172,7 @@ function trackPlan(element, { plain, large, buttons = "", send }) {
     const shapes = trafficShapes(traffic, step, time, plan, drawing)
     below.replaceChildren(...shapes.below)
     above.replaceChildren(...shapes.above)
-    clock.textContent = slider.ariaValueText = clockText(time)
+    clock.textContent = slider.ariaValueText = clockText(time, true)
     words.textContent = words.title = whereabouts(step.own, time)
     slider.value = time
     markOnGraph(line, ((pointed ?? set) !== null || step.isMarked) && isVisible() ? time : null)

@@ -7,13 +7,9 @@ from bokeh.models import CustomJSTicker, CustomJSTickFormatter, CustomLabelingPo
 from stdcm_ui.figures.chart import STATION_COLUMNS, Chart
 from stdcm_ui.figures.curves import Columns, columns
 from stdcm_ui.figures.graph_axis import GraphAxis
+from stdcm_ui.markup import asset
 
-CLOCK = """
-const clock = (time, seconds) => {
-  const day = Math.floor(time / 86400)
-  return new Date(time * 1000).toISOString().slice(11, seconds ? 19 : 16) + (day ? ` ${day > 0 ? "+" : ""}${day}d` : "")
-}
-"""
+CLOCK = asset("clock.js")
 _CLOCK_TICKS = """
 const span = cb_data.end - cb_data.start, [plot] = cb_data.range.linked_plots
 const room = Math.max(2, (plot?.frame.bbox.width || 600) / spacing)
@@ -22,7 +18,7 @@ const size = sizes.find((size) => span / size <= room) ?? 86400 * Math.ceil(span
 const first = Math.ceil(cb_data.start / size)
 return Array.from({ length: Math.floor(cb_data.end / size) - first + 1 }, (_, index) => (first + index) * size)
 """
-_CLOCK_LABEL = CLOCK + "return clock(tick, ticks.some((other) => other % 60))"
+_CLOCK_LABEL = CLOCK + "return clockText(tick, ticks.some((other) => other % 60))"
 _CONVERT = """
 const convert = (value, from, to) => {
   const next = Math.max(from.findIndex((other) => other > value), 1)

@@ -26,7 +26,7 @@ from stdcm_ui.figures.traffic import FOR_EVER, KIND_NAMES, NAME_COLUMNS, SHADES,
 from stdcm_ui.figures.trains import lines_layer, passings, train_lines
 from stdcm_ui.markup import asset
 
-_BLOCK_TIME = CLOCK + f"return value < {FOR_EVER} ? clock(Math.round(value), Math.round(value) % 60) : 'further notice'"
+_BLOCK_TIME = CLOCK + f"return value < {FOR_EVER} ? clockText(value) : 'further notice'"
 _BLOCK_TOOLTIP = "<b>@cause</b><br>@kind{name}<br>From @left{clock} until @right{clock}"
 _TELL_TIME = """
 const { event_name, origin: { x_range }, x } = cb_obj

@@ -22,7 +22,7 @@ from stdcm_ui.figures.stations import axis_of
 _PROFILE_SHARE = 0.22
 """How much of the chart's height the line's profile may take."""
 _LEAST_RELIEF = 20.0
-_PLACE = CLOCK + "return axis.data.at.length ? clock(Math.round(value), true) : `${value.toFixed(1)} km`"
+_PLACE = CLOCK + "return axis.data.at.length ? clockText(value, true) : `${value.toFixed(1)} km`"
 
 
 class SpeedChart(RunChart):

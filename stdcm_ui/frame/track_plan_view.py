@@ -12,7 +12,7 @@ from stdcm_ui.frame.view import View
 from stdcm_ui.markup import asset, icon_button
 from stdcm_ui.state.tab import State
 
-_SCRIPTS = ("track_drawing.js", "track_plan.js")
+_SCRIPTS = ("clock.js", "track_drawing.js", "track_plan.js")
 _BEFORE, _AFTER = 3600.0, 2 * 3600.0
 """The traffic that is sent around a time that the browser asks for."""
 _RENDER = """

@@ -104,7 +104,7 @@ def _page(story: Story, steps: Sequence[int], stops: Sequence[Stop], original: S
         icon_button=icon_button,
         styles="\n".join((css_variables(), *map(asset, ("base.css", "sheet.css", "track_plan.css", "replay.css")))),
         bokeh=Resources(mode="inline", components=["bokeh"], log_level="warn").js_raw,
-        script="\n".join(map(asset, ("track_drawing.js", "track_plan.js", "replay.js"))),
+        script="\n".join(map(asset, ("clock.js", "track_drawing.js", "track_plan.js", "replay.js"))),
         # In base 64, no name from a file can end the script element that carries it.
         content=b64encode(gzip.compress(msgspec.json.encode(content), mtime=0)).decode(),
     )

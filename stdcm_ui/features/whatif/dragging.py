@@ -48,7 +48,7 @@ class Dragger(JSComponent):
     edition = param.Integer(0, doc="Counts the searches, so that a drag on an outdated picture is recognised.")
     preview = param.Dict({}, doc="What the drag under way would lead to: a few words, and marks for its conflicts.")
 
-    _esm = asset("graph_places.js") + asset("drag_blocks.js")
+    _esm = asset("clock.js") + asset("graph_places.js") + asset("drag_blocks.js")
 
 
 class DragTools(HtmlView):
