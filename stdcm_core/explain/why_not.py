@@ -17,6 +17,7 @@ from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progr
 from stdcm_core.explain.printed import printed_departure
 from stdcm_core.explain.slot_words import leaves, slot_figures
 from stdcm_core.model import Location, Scenario, ScenarioError, Via
+from stdcm_core.model.rails import Rails
 from stdcm_core.slot import Slot
 from stdcm_core.timetable.edits import with_request
 from stdcm_core.validation.checks import Checks
@@ -111,6 +112,9 @@ def named_place(scenario: Scenario, name: str) -> tuple[Location, ...]:
 
 def either_way(scenario: Scenario, location: Location) -> tuple[Location, ...]:
     """A place that was pointed at, and the same place for trains in the other direction."""
+    if opposite := Rails(scenario.infrastructure).opposite(location):
+        return (location, *opposite)
+    # On a double track they take the line beside it.
     track = scenario.infrastructure.edge_by_id[location.edge]
     back = (e for e in scenario.infrastructure.edges if (e.source, e.target) == (track.target, track.source))
     twin = min(back, key=lambda edge: (edge.track != track.track, abs(edge.length - track.length)), default=None)

@@ -1,8 +1,9 @@
 import pytest
+from msgspec.structs import replace
 
 from stdcm_core import load_sample
 from stdcm_core.explain.why_not import either_way, why_not
-from stdcm_core.model import Location, ScenarioError
+from stdcm_core.model import Location, ScenarioError, TrackPiece
 from tests.builder import edge, via
 from tests.explain.lines import AB, BC, CD, LOOP, TEN, held, named, with_loop
 
@@ -68,6 +69,13 @@ def test_a_place_off_every_route():
 def test_a_click_on_a_two_way_track_counts_for_both_directions():
     scenario = named(edges=[AB, BC, edge("back", "n2", "n1", 3000), CD])
     assert either_way(scenario, Location("back", 600)) == (Location("back", 600), Location("e1", 2400))
+
+
+def test_a_click_counts_for_both_directions_where_their_edges_end_at_different_nodes():
+    up = replace(BC, pieces=(TrackPiece("T", 0, 3000),))
+    down = replace(edge("back", "x", "y", 2000), pieces=(TrackPiece("T", 2500, 500),))
+    scenario = named(edges=[AB, up, down, CD])
+    assert either_way(scenario, Location("e1", 600)) == (Location("e1", 600), Location("back", 1900))
 
 
 def test_bad_questions():

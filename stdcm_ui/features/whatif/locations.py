@@ -4,6 +4,7 @@ import re
 from functools import cached_property
 
 from stdcm_core.model import Location
+from stdcm_core.model.rails import Rails
 from stdcm_core.words.names import Directory, UnknownName, station_directory, track_directory
 from stdcm_core.words.places import Places
 from stdcm_ui.frame.typed_values import Unit
@@ -31,15 +32,10 @@ class Locations:
         near = [(abs(offset - place.offset), name) for offset, name in self._places.stations_on(place.edge)]
         if near and min(near)[0] <= reach:
             return self._places.stations[min(near)[1]]
-        track = self._network.edge_by_id[place.edge]
-        offset = min(max(float(round(place.offset)), 0.0), track.length)
-        back = (
-            Location(edge.id, edge.length - offset)
-            for edge in self._network.edges
-            if (edge.source, edge.target, edge.length, edge.track)
-            == (track.target, track.source, track.length, track.track)
+        spot = Location(
+            place.edge, min(max(float(round(place.offset)), 0.0), self._network.edge_by_id[place.edge].length)
         )
-        return (Location(track.id, offset), *back)
+        return (spot, *Rails(self._network).opposite(spot))
 
     @cached_property
     def _stations(self) -> Directory[Location]:

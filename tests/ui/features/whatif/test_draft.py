@@ -2,7 +2,7 @@ import pytest
 from msgspec.structs import replace
 
 from stdcm_core.engine.options import SearchOptions
-from stdcm_core.model import Allowance, Effort, Location, Via, Window
+from stdcm_core.model import Allowance, Effort, Location, TrackPiece, Via, Window
 from stdcm_core.readers.samples import load_sample, sample_names
 from stdcm_core.timetable import edits
 from stdcm_core.timetable.presets import PRESETS
@@ -133,3 +133,10 @@ def test_a_click_takes_a_station_nearby_or_else_the_track_both_ways():
     assert len(draft_of().locations.around(Location("brindle_carwell", 300), reach=500)) == 2
     two_way = scenario([edge("ab", "a", "b", 1000), edge("ba", "b", "a", 1000)])
     assert draft_of(two_way).locations.around(Location("ab", 300.2), 500) == (Location("ab", 300), Location("ba", 700))
+
+
+def test_a_click_takes_both_ways_where_their_edges_end_at_different_nodes():
+    up = replace(edge("up", "a", "b", 1000), pieces=(TrackPiece("T", 0, 1000),))
+    down = replace(edge("down", "c", "d", 600), pieces=(TrackPiece("T", 800, 200),))
+    locations = draft_of(scenario([up, down])).locations
+    assert locations.around(Location("up", 300), 500) == (Location("up", 300), Location("down", 500))
