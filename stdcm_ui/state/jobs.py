@@ -21,27 +21,38 @@ log = logging.getLogger(__name__)
 
 
 class Job:
-    """What the work sees of its job. Both methods may be called from the work's thread, as often as it likes."""
+    """What the work sees of its job. Its methods may be called from the work's thread, as often as it likes."""
 
-    def __init__(self, key: str, label: str, quiet: bool, jobs: "Jobs") -> None:
+    def __init__(self, key: str, label: str, quiet: bool, gives_way: bool, jobs: "Jobs") -> None:
         self.key, self.label, self.quiet = key, label, quiet
         self.detail = ""
         self.fraction: float | None = None
         self.cancelled = False
-        self._jobs = jobs
+        self._jobs, self._gives_way = jobs, gives_way
         self._next_report = time.monotonic() + REPORT_EVERY
 
     def should_stop(self) -> bool:
-        # Python runs one thread at a time, so work that nobody waits for would slow down every paint.
-        while self.quiet and not self.cancelled and time.monotonic() < self._jobs.busy_until:
-            time.sleep(0.02)
+        # Python runs one thread at a time, so long work would slow down every paint.
+        while self._gives_way and not self.cancelled and time.monotonic() < self._jobs.busy_until:
+            time.sleep(0.02 if self.quiet else 0.005)
+            if not self.quiet:
+                break  # Somebody waits for this one, so it must get on while steps are played.
         return self.cancelled
 
     def report(self, detail: str = "", fraction: float | None = None) -> None:
         self.detail, self.fraction = detail, fraction
         if time.monotonic() >= self._next_report:
             self._next_report = time.monotonic() + REPORT_EVERY
-            self._jobs.on_page(lambda: self._jobs.param.trigger("running"))
+            self.show(lambda: self._jobs.param.trigger("running"))
+
+    def show(self, callback: Callable[[], None]) -> None:
+        """Paints progress or a partial result, for which no work pauses."""
+
+        def unhurried() -> None:
+            self._jobs.busy_until = 0.0
+            callback()
+
+        self._jobs.on_page(unhurried)
 
 
 class Jobs(param.Parameterized):
@@ -57,7 +68,7 @@ class Jobs(param.Parameterized):
 
     @contextmanager
     def giving_way(self) -> Iterator[None]:
-        """Quiet jobs pause meanwhile, and until what was changed has had time to reach the browser."""
+        """Jobs that give way pause meanwhile, and until what was changed has had time to reach the browser."""
         self.busy_until = time.monotonic() + _LONGEST_PAUSE if self._dispatch else 0.0
         try:
             yield
@@ -72,14 +83,15 @@ class Jobs(param.Parameterized):
         done: Callable[[Outcome], object] = lambda _: None,
         *,
         quiet: bool = False,
+        gives_way: bool = False,
     ) -> Job:
-        """Run `work` in a thread, then `done` on the page's. A `quiet` job shows no progress.
+        """Run `work` in a thread, then `done` on the page's. A `quiet` job shows no progress, and always gives way.
 
         After Cancel, `done` still gets what the work returns. It is not called once a newer job has the same `key`,
         or the scenario has changed.
         """
         self.drop(key)
-        job = self._latest[key] = Job(key, label, quiet, self)
+        job = self._latest[key] = Job(key, label, quiet, quiet or gives_way, self)
         self.running = (*self.running, job)
         if self._dispatch:
             threading.Thread(target=self._run, args=(job, work, done), name=label, daemon=True).start()
@@ -88,7 +100,6 @@ class Jobs(param.Parameterized):
         return job
 
     def on_page(self, callback: Callable[[], None]) -> None:
-        """The way for work to show a partial result."""
         if self._dispatch:
             self._dispatch(callback)
         else:

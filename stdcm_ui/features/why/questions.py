@@ -2,10 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from time import monotonic, sleep
 from typing import Generic, TypeVar
 
-from stdcm_core.engine.options import StopCheck
 from stdcm_core.explain.alternatives import Alternatives, alternative_stages
 from stdcm_core.explain.attempts import Attempt
 from stdcm_core.explain.failure import Failure, failure_stages
@@ -19,8 +17,6 @@ from stdcm_ui.state.tab import State
 
 Answer = TypeVar("Answer")
 
-STEP_SECONDS = 0.15
-IDLE_SECONDS = 0.005
 ALTERNATIVE_TONES = ("slot", "other", "new", "old", "frontier", "branch", "works", "explored")
 
 
@@ -49,11 +45,11 @@ class Question(Generic[Answer]):
             answer = None
             try:
                 for answer in stages(job):
-                    jobs.on_page(partial(self._show, asking, answer, True))
+                    job.show(partial(self._show, asking, answer, True))
             finally:
                 jobs.on_page(partial(self._show, asking, answer, False))
 
-        jobs.start(self._label, self._label, work)
+        jobs.start(self._label, self._label, work, gives_way=True)
 
     def ask_again(self) -> None:
         if self.asked:
@@ -95,12 +91,7 @@ class Questions:
 
         def stages(job: Job) -> Iterator[Verdict]:
             yield why_not(
-                scenario,
-                options,
-                departure=departure,
-                via=via,
-                should_stop=self._giving_way(job),
-                on_progress=job.report,
+                scenario, options, departure=departure, via=via, should_stop=job.should_stop, on_progress=job.report
             )
 
         self.verdict.ask(stages)
@@ -119,21 +110,7 @@ class Questions:
         self.state.overlay("alternatives", runs)
 
     def _inquiry(self, job: Job) -> Inquiry:
-        return Inquiry(self.state.options, should_stop=self._giving_way(job), on_progress=job.report)
-
-    def _giving_way(self, job: Job) -> StopCheck:
-        """The job's own check, which also idles while a step is painted: both threads share one interpreter."""
-        cursor, until = self.state.cursor, 0.0
-
-        def should_stop() -> bool:
-            nonlocal cursor, until
-            if cursor != self.state.cursor:
-                cursor, until = self.state.cursor, monotonic() + STEP_SECONDS
-            if monotonic() < until:
-                sleep(IDLE_SECONDS)
-            return job.should_stop()
-
-        return should_stop
+        return Inquiry(self.state.options, should_stop=job.should_stop, on_progress=job.report)
 
     def _light_verdict(self) -> None:
         if verdict := self.verdict.answer:

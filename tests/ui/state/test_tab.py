@@ -1,6 +1,7 @@
 import random
 import threading
 from queue import Queue
+from types import SimpleNamespace
 
 import pytest
 
@@ -103,3 +104,18 @@ def test_cancelling_one_job_leaves_the_others_and_a_dropped_job_has_no_outcome()
     for _ in range(3):
         page.get(timeout=30)()
     assert (outcomes, jobs.running) == ({"cancelled": True, "left": False}, ())
+
+
+@pytest.mark.parametrize(("kind", "pauses"), [({}, 0), ({"gives_way": True}, 1), ({"quiet": True}, 3)])
+def test_during_a_paint_a_quiet_job_waits_and_one_that_gives_way_only_slows_down(kind, pauses, monkeypatch):
+    jobs, slept = Jobs(None, pytest.fail), []
+
+    def sleep(seconds):
+        slept.append(seconds)
+        if len(slept) == 3:
+            jobs.busy_until = 0.0
+
+    monkeypatch.setattr("stdcm_ui.state.jobs.time", SimpleNamespace(sleep=sleep, monotonic=lambda: 1.0))
+    jobs.busy_until = 2.0
+    jobs.start("work", "Working", lambda job: job.should_stop(), **kind)
+    assert len(slept) == pauses
