@@ -15,7 +15,7 @@ from stdcm_core.explain.breakdown import slot_warnings
 from stdcm_core.explain.failure import NO_CAPACITY, diagnose
 from stdcm_core.explain.inquiry import DEFAULT_SECONDS, CutShort, Inquiry, Progress, slot_of, without
 from stdcm_core.explain.printed import printed_departure
-from stdcm_core.explain.slot_words import leaves, slot_figures
+from stdcm_core.explain.slot_words import leaves, slot_figures, time_lost
 from stdcm_core.model import Location, Scenario, ScenarioError, Via
 from stdcm_core.model.rails import Rails
 from stdcm_core.slot import Slot
@@ -199,7 +199,7 @@ def _losses(places: Places, slot: Slot, best: Slot) -> str:
         losses.append(f"it loses {duration(sum(delay.seconds for delay in worst[2:]))} more to {others}")
     offsets = [f"its route is {duration(-longer)} faster on a clear line"] if longer <= -SAME_TIME else []
     if best.delays:
-        offsets.append(f"the best slot loses {duration(sum(delay.seconds for delay in best.delays))} itself")
+        offsets.append(f"the best slot loses {duration(time_lost(best))} itself")
     return ", and ".join(losses) + (f". Against that, {' and '.join(offsets)}" if offsets else "")
 
 

@@ -35,14 +35,14 @@ def day_shifts(items: Sequence[Undated | None], span: Span) -> tuple[list[float]
         if item and any(other != day for other in days):
             unrepeated.append(item.name)
     doubts = [
-        f"with no date, {listed(dict.fromkeys(names))} is taken for the day {side} the first, where it meets the "
+        f"with no date, {listed(names)} is taken for the day {side} the first, where it meets the "
         "request; add dates if that is wrong"
         for side, names in (("before", moved[-1]), ("after", moved[1]))
         if names
     ]
     if unrepeated:
         doubts.append(
-            f"with no date, {listed(dict.fromkeys(unrepeated))} is taken for one day only, but would also meet the "
+            f"with no date, {listed(unrepeated)} is taken for one day only, but would also meet the "
             "request on the other side of midnight; add a row for that day if it runs then"
         )
     return shifts, doubts

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from stdcm_core.model import Infrastructure, Location
 from stdcm_core.readers.spreadsheets.vocabulary import event_of, folded
-from stdcm_core.words.names import UnknownName, station_directory
+from stdcm_core.words.names import station_directory
 from stdcm_core.words.quoting import nearest
 
 _LABELLED = (
@@ -52,10 +52,7 @@ class Stations:
         return None
 
     def locations(self, name: str) -> list[Location]:
-        try:
-            return self._directory.find(name)
-        except UnknownName:
-            return []
+        return self._directory.get(name)
 
     def beyond(self, before: str, last: str) -> str | None:
         """Where a train that came from `before` must run after `last`: the end of the line, or the next junction."""

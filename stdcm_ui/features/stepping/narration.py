@@ -5,6 +5,7 @@ from markupsafe import Markup
 from stdcm_core import events
 from stdcm_core.explain.sentences import EVENT_TITLES
 from stdcm_core.recording.breakpoints import any_hit, blocks_at_fault
+from stdcm_ui.features.why.parts import pointing
 from stdcm_ui.frame.view import HtmlView
 from stdcm_ui.markup import icon_button, tag
 
@@ -66,6 +67,6 @@ class Narration(HtmlView):
                 data_testid="narration",
                 tabindex=0,
                 aria_live="off" if state.playing else "polite",
-                data_blocks=",".join(map(str, blocks_at_fault(event))) or None,
+                **pointing(blocks_at_fault(event)),
             ),
         )

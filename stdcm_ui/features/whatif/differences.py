@@ -7,6 +7,7 @@ from typing import NamedTuple
 from stdcm_core.engine.options import SearchOptions
 from stdcm_core.events import CandidateRejected, NodeTaken
 from stdcm_core.explain.energy import traction_energy
+from stdcm_core.explain.slot_words import time_lost
 from stdcm_core.recording.trace import Trace
 from stdcm_core.slot import Slot
 from stdcm_core.words import units
@@ -98,7 +99,7 @@ def _figures(run: Trace) -> dict[str, float]:
             "Arrives": round(slot.arrival_time),
             "Run time": round(slot.run_time),
             "Allowance": round(slot.allowance_seconds),
-            "Delays": round(sum(delay.seconds for delay in slot.delays)),
+            "Delays": round(time_lost(slot)),
             "Distance": slot.envelope.position[-1],
             "Energy": traction_energy(run.scenario, slot.path, slot.envelope),
         }

@@ -6,13 +6,14 @@ from markupsafe import Markup
 
 from stdcm_core.explain.osrd.comparison import OsrdComparison
 from stdcm_core.explain.osrd.suspects import Suspect
+from stdcm_ui.features.why.parts import pointing
 from stdcm_ui.markup import join, prose, tag
 
 
 def osrd_html(comparison: OsrdComparison, is_open: bool, is_refused: bool) -> Markup:
     """`is_open` while trains are still being tried, and `is_refused` where our search has no slot."""
     faults = (
-        tag("div.item.small", prose(fault.text), data_blocks=_indices(fault.blocks), data_testid="osrd-fault")
+        tag("div.item.small", prose(fault.text), data_testid="osrd-fault", **pointing(fault.blocks))
         for fault in comparison.faults
     )
     suspects = sorted(comparison.suspects, key=lambda suspect: not suspect.is_in_the_way)
@@ -35,8 +36,8 @@ def _suspect(suspect: Suspect, is_open: bool) -> Markup:
         tag("div.row", tag("b.grow", suspect.name), badge),
         tag("div.small", tag("span.muted", "OSRD: "), prose(suspect.osrd or "Not ranked.")),
         tag("div.small", tag("span.muted", "Here: "), prose(ours)),
-        data_blocks=_indices(suspect.blocks),
         data_testid="osrd-train",
+        **pointing(suspect.blocks),
     )
 
 
@@ -47,7 +48,3 @@ def _items(texts: Iterable[str], test_id: str) -> Iterable[Markup]:
 def _section(title: str, items: Iterable[Markup]) -> Markup:
     content = join(items)
     return join(tag("h3.compared", title), content) if content else content
-
-
-def _indices(blocks: Iterable[int]) -> str | None:
-    return ",".join(map(str, blocks)) or None
