@@ -208,5 +208,5 @@ def test_the_slot_plays_on_the_track_plan_and_its_speed_runs_against_time(app):
     app.wait_for_model(f"speed.{layer}", "model?.data.x[0] === 0")
     page.get_by_role("button", name="By time").click()
     app.wait_for_model(f"speed.{layer}", f"Math.abs(model.data.x[0] - {slot.departure_time}) < 0.1")
-    assert app.ranges("speed")[:2] == app.ranges(GRAPH)[:2]
+    assert app.settle().ranges("speed")[:2] == app.ranges(GRAPH)[:2]
     assert app.press("X").layer("speed", layer)["x"][-1] == pytest.approx(slot.envelope.position[-1] / 1000, abs=0.01)
