@@ -83,6 +83,6 @@ def test_the_refusal_is_one_trains_fault_and_a_later_departure_mends_it():
     assert refused.infrastructure == load_sample("region").infrastructure
     explanation = solve(refused).to_dict()["explanation"]
     assert {refused.occupancy[index].cause for index in explanation["blocking"]} == {"Stone 66204"}
-    later = explanation["remedies"][0]["request"]
+    later = next(remedy["request"] for remedy in explanation["remedies"] if remedy["kind"] == "later")
     assert later["latest_departure"] > refused.request.latest_departure
     assert solve(replace(refused, request=replace(refused.request, **later)), explain=False).status == "found"
