@@ -1,8 +1,6 @@
 """What a search may spend."""
 
-import gc
 from collections.abc import Iterator
-from contextlib import contextmanager
 from time import perf_counter
 
 import psutil
@@ -45,15 +43,3 @@ class Meter:
             if self._process.memory_info().rss - self._memory_at_start > options.max_memory_mb * 1e6:
                 return "memory"
         return None
-
-
-@contextmanager
-def without_collecting() -> Iterator[None]:
-    """A search makes many small objects and hardly any cycles, and each full collection would walk all the blocks."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

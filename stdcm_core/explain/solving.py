@@ -5,8 +5,8 @@ from math import isfinite
 from time import perf_counter
 from typing import Any
 
+from stdcm_core.collector import without_collecting
 from stdcm_core.engine.astar import search
-from stdcm_core.engine.budget import without_collecting
 from stdcm_core.engine.options import DEFAULT_OPTIONS, SearchOptions, StopCheck
 from stdcm_core.events import AnyEvent, SearchEnded
 from stdcm_core.explain.failure import explain_failure

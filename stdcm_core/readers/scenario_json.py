@@ -6,6 +6,7 @@ from typing import Any
 
 from msgspec.structs import asdict
 
+from stdcm_core.collector import without_collecting
 from stdcm_core.model import Scenario, ScenarioError
 from stdcm_core.readers.decoding import decode_json
 from stdcm_core.readers.fields import read_fields
@@ -46,6 +47,7 @@ def parse_scenario(data: bytes, name: str, *, warn: Warn = python_warning) -> Sc
     return scenario
 
 
+@without_collecting()
 def examine_scenario(data: bytes, name: str, findings: Findings) -> Scenario:
     """Notes every problem in `findings`; with any, the answer is of no use. Raises if this is no scenario at all."""
     if may_have_too_many_blocks(data):

@@ -45,7 +45,8 @@ def holds_from(needs: Sequence[Need], start_time: float, stays_until: float | No
         end_time = start_time + need.end_time
         if need.is_last and stays_until is not None:
             end_time = max(end_time, stays_until)
-        holds.append(Hold(need.zone, round(start_time + need.start_time, 2), round(end_time, 2)))
+        # To a hundredth. Rounding to a whole number is several times quicker than rounding to digits.
+        holds.append(Hold(need.zone, round((start_time + need.start_time) * 100) / 100, round(end_time * 100) / 100))
     return tuple(holds)
 
 

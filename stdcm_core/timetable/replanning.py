@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 
 from msgspec.structs import replace
 
+from stdcm_core.collector import without_collecting
 from stdcm_core.model import Location, Scenario, ScheduledCall, ScheduledRun, ScheduledTrain
 from stdcm_core.timetable.conflicts import find_conflicts
 from stdcm_core.timetable.placing import OnUnplaced, Progress, TimetableError, placed
@@ -17,6 +18,7 @@ _MOST_MAKING_ROOM = 500
 """Beyond this many trains in conflict, it is the times that are wrong and not the tracks."""
 
 
+@without_collecting()
 def with_timetable(
     scenario: Scenario,
     timetable: Timetable,

@@ -108,14 +108,15 @@ def drawn(run: Envelope) -> list[tuple[float, float]]:
     points: list[tuple[float, float]] = []
     for index in sorted(kept | {last}):
         position, time, speed = positions[index], times[index], speeds[index]
-        if not points or time > points[-1][1] + 0.05 or round(position, 1) != points[-1][0]:
-            points.append((round(position, 1), time))
+        place = round(position * 10) / 10
+        if not points or time > points[-1][1] + 0.05 or place != points[-1][0]:
+            points.append((place, time))
         # A braking curve is one long step, which a straight line would cut short.
         if index < last and (duration := times[index + 1] - time) > _DRAWN_EVERY and speed != speeds[index + 1]:
             length, onward, parts = positions[index + 1] - position, speeds[index + 1], ceil(duration / _DRAWN_EVERY)
             for share in (part / parts for part in range(1, parts)):
                 covered = share * (2 * speed + share * (onward - speed)) / (speed + onward)
-                points.append((round(position + length * covered, 1), time + duration * share))
+                points.append((round((position + length * covered) * 10) / 10, time + duration * share))
     return points
 
 

@@ -80,7 +80,7 @@ class Traffic:
         if id(run) not in self._drawn:
             self._drawn[id(run)] = run, drawn(run)
         points = self._drawn[id(run)][1]
-        position, time = [at for at, _ in points], [round(start_time + moment, 1) for _, moment in points]
+        position, time = [at for at, _ in points], [round((start_time + moment) * 10) / 10 for _, moment in points]
         if stays_until is not None and stays_until > time[-1]:
             position.append(position[-1])
             time.append(round(stays_until, 1))

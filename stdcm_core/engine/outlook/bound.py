@@ -3,8 +3,9 @@
 from math import inf
 from typing import NamedTuple
 
+from stdcm_core.collector import without_collecting
 from stdcm_core.engine.branch import SLACK, Node
-from stdcm_core.engine.budget import Meter, without_collecting
+from stdcm_core.engine.budget import Meter
 from stdcm_core.engine.context import Context
 from stdcm_core.engine.outlook.backward_pass import BackwardPass, Onward
 from stdcm_core.engine.outlook.checkpoints import Checkpoint, Checkpoints
