@@ -1,6 +1,7 @@
 """One server for all browser tests, and a fresh, watched page for each."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -12,6 +13,8 @@ from stdcm_ui.serving.server import serve_in_thread
 from tests.browser.driver import App
 
 PATIENCE_MS = 30_000
+_RECONNECTING = re.compile(r"^WebSocket connection .*ERR_CONNECTION_REFUSED|Could not open websocket$")
+"""What Bokeh 3.8 logs as it tries to reach a server that the test has stopped."""
 
 
 def pytest_collection_modifyitems(items):
@@ -52,7 +55,7 @@ def page(browser):
     context.on("weberror", lambda failure: faults.append(failure.error.stack))
     yield context.new_page()
     context.close()
-    assert not faults
+    assert not [fault for fault in faults if not _RECONNECTING.search(fault)]
 
 
 @pytest.fixture(scope="session")
@@ -70,7 +73,7 @@ def app(page, shared_server, caplog):
 
 
 @pytest.fixture
-def serve(page):
+def serve():
     """Starts a server for a scenario of the test's own, and returns its address."""
     stops = []
 
@@ -80,8 +83,5 @@ def serve(page):
         return url
 
     yield start
-    # Some releases of Panel report in the console that they cannot reconnect.
-    for tab in page.context.pages:
-        tab.close()
     for stop in stops:
         stop()

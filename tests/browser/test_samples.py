@@ -124,7 +124,14 @@ def test_each_sample_is_stepped_through_to_its_result(app):
 def stdcm_ui(file):
     """The address that the real command prints. It must then stop quietly on Ctrl-C."""
     command = [Path(sys.executable).with_name("stdcm"), "ui", file, "--port", "0", "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell ignores Ctrl-C on behalf of the jobs that it runs in the background.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as server:
         try:
             yield re.search(r"http://127\.0\.0\.1:\d+/", server.stdout.readline())[0]
             server.send_signal(signal.SIGINT)
