@@ -129,7 +129,9 @@ class _Placing:
         for working in workings:
             path, stock = placements[working].path, working.pattern.stock
             name = working.train.rolling_stock and stock.name
-            train = ScheduledTrain(working.name, self._calls(working), (), 0.0, name, working.next_working)
+            train = ScheduledTrain(
+                working.name, self._calls(working), placements[working].holds, 0.0, name, working.next_working
+            )
             self._traffic.add_placed(train, working.start_time, path.journey, path.run, path.needs, working.stays_until)
         shortfalls = {working.name: placements[working].path.shortfall for working in workings}
         notes = [*hurried_note(shortfalls, "They keep their times anyway."), *self._turnround_notes(workings)]

@@ -67,18 +67,22 @@ class Journey(Struct, frozen=True):
     """The edges before the path's first that lie under the train as it starts. None if it appears as a point."""
 
 
-class KnownRuns(dict[object, Envelope]):
-    """Fastest runs, which trains share even where their times differ, or their tracks are only alike."""
+class KnownRuns:
+    """What trains on one infrastructure share, even where their times differ or their tracks are only alike."""
+
+    def __init__(self) -> None:
+        self.stretches: dict[object, Stretch] = {}
+        self.fastest: dict[object, Envelope] = {}
 
 
 def drive(infrastructure: Infrastructure, journey: Journey, known: KnownRuns | None = None) -> tuple[Envelope, float]:
     """The run from time 0, and the most seconds by which the train is too slow for its times. Raises `Stall`."""
     timings = _deciding(journey.timings)
-    stretch = _stretch(infrastructure, journey)
-    known = KnownRuns() if known is None else known
+    known, way = known or KnownRuns(), replace(journey, timings=(), behind=None)
+    stretch = known.stretches[way] = known.stretches.get(way) or _stretch(infrastructure, journey)
     stops = tuple((timing.position, bool(timing.dwell)) for timing in timings if timing.dwell is not None)
-    key = stretch, stops, replace(journey, path=(), timings=(), behind=None)
-    fastest = known[key] = known.get(key) or _fastest(stretch, journey)
+    key = stretch, stops, replace(way, path=())
+    fastest = known.fastest[key] = known.fastest.get(key) or _fastest(stretch, journey)
     legs = [fastest.between(before.position, timing.position) for before, timing in pairwise(timings)]
     allowed = [_allowed(leg, timing.allowance, stretch, journey) for leg, timing in zip(legs, timings[1:], strict=True)]
     start = _start(allowed, timings) if journey.starts_untimed else 0.0

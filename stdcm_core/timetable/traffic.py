@@ -70,7 +70,7 @@ class Traffic:
             replace(
                 train,
                 calls=tuple(_timed(call, run, start_time) for call in train.calls),
-                holds=holds_from(needs, start_time, stays_until),
+                holds=train.holds or holds_from(needs, start_time, stays_until),
                 length=journey.train.length,
                 enters_running=journey.enters_running,
                 leaves_running=journey.leaves_running,
