@@ -161,7 +161,7 @@ def test_the_debugger_shows_the_search_on_its_tracks_and_any_corridor_all_day(ap
     for prompt, edge in (("where the corridor starts", "fernhill/1/east"), ("From Fernhill", "oakley/1/east")):
         expect(page.get_by_text(prompt)).to_be_visible()
         app.click_chart("map", *scene.layout.point(edge, 400))
-        page.wait_for_timeout(400)  # Bokeh 3.8 takes any two clicks within 300 ms for a double click.
+        page.wait_for_timeout(400)  # Bokeh takes two clicks in quick succession for a double click.
     expect(page.get_by_test_id("corridor")).to_contain_text("Fernhill \N{EN DASH} Oakley")
     assert app.layer(GRAPH, "stations")["station"] == ["Fernhill", "Millbrook", "Oakley"]
 
